@@ -1,0 +1,1 @@
+"""Files become typed tables and a time axis. Knows no model by name."""

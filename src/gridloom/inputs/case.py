@@ -1,0 +1,91 @@
+"""A case: one scenario's data, validated, with overrides and horizon applied."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+HOURS_PER_YEAR = 8760
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    """Equal steps. `stamps` holds each step's start: a date, or an hour numbered from 1."""
+
+    stamps: pd.Index
+    step_hours: float
+    annualise: bool = False
+
+    def __len__(self) -> int:
+        return len(self.stamps)
+
+    @property
+    def dated(self) -> bool:
+        return isinstance(self.stamps, pd.DatetimeIndex)
+
+    @property
+    def column(self) -> str:
+        """The name of the first column of an hourly table."""
+        return "time" if self.dated else "hour"
+
+    @property
+    def hours(self) -> float:
+        return len(self) * self.step_hours
+
+    @property
+    def weight(self) -> float:
+        """How often the horizon counts against a year's fixed costs."""
+        return HOURS_PER_YEAR / self.hours if self.annualise else 1.0
+
+    @property
+    def weighted_hours(self) -> float:
+        """The hours that one step stands for in a sum over time."""
+        return self.weight * self.step_hours
+
+    @property
+    def days(self) -> np.ndarray:
+        """Each step's local calendar day, numbered from 0. Needs dates."""
+        return pd.factorize(self.stamps.tz_localize(None).normalize())[0]
+
+    @property
+    def months(self) -> np.ndarray:
+        """Each step's calendar month, numbered from 0; two Januaries are two months. Needs dates."""
+        return pd.factorize(self.stamps.year * 12 + self.stamps.month)[0]
+
+    @property
+    def month_weight(self) -> float:
+        """How often the months touched count against a year's fixed costs."""
+        return 12 / (int(self.months.max()) + 1) if self.annualise else 1.0
+
+    def label(self, step: int) -> str:
+        stamp = self.stamps[step]
+        return f"{stamp:%Y-%m-%d %H:%M}" if self.dated else f"hour {stamp:.10g}"
+
+
+@dataclass(frozen=True)
+class Case:
+    """Every declared table, column and parameter is present, with defaults filled in.
+
+    Tables and `series` are indexed by position. An absent optional table has no rows.
+    """
+
+    tables: dict[str, pd.DataFrame]
+    parameters: dict[str, Any]
+    series: pd.DataFrame
+    time: TimeAxis
+    warnings: list[str] = field(default_factory=list)
+    colors: dict[str, str] = field(default_factory=dict)
+
+    def rows(self, table: str) -> list[Any]:
+        """A table's rows, with columns as attributes."""
+        return list(self.tables[table].itertuples(index=False))
+
+    def profiles(self, table: str, column: str, blank: float = 1.0) -> np.ndarray:
+        """The series that a table's rows name in `column`, as rows by steps."""
+        names = self.tables[table][column]
+        values = np.full((len(names), len(self.time)), blank, dtype=float)
+        for row, name in enumerate(names):
+            if name:
+                values[row] = self.series[name]
+        return values

@@ -1,0 +1,76 @@
+"""The vocabulary of result tables that all models use."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from gridloom.inputs.case import TimeAxis
+
+
+@dataclass(frozen=True)
+class Results:
+    tables: dict[str, pd.DataFrame]
+    metrics: dict[str, float | None]
+    warnings: list[str] = field(default_factory=list)
+
+
+def cost_table(rows: Iterable[tuple[str, str, float]]) -> pd.DataFrame:
+    frame = pd.DataFrame(list(rows), columns=["asset", "category", "cost"])
+    return frame.astype({"asset": "str", "category": "str", "cost": float})
+
+
+def capacity_table(rows: Iterable[tuple[str, str, float, str]]) -> pd.DataFrame:
+    frame = pd.DataFrame(list(rows), columns=["asset", "quantity", "value", "unit"])
+    return frame.astype({"asset": "str", "quantity": "str", "value": float, "unit": "str"})
+
+
+def step_table(time: TimeAxis, **columns: np.ndarray) -> pd.DataFrame:
+    """A row per step."""
+    return pd.DataFrame({time.column: time.stamps, **columns})
+
+
+def asset_step_table(
+    time: TimeAxis, names: Sequence[str], key: str = "asset", **columns: np.ndarray
+) -> pd.DataFrame:
+    """A row per asset and step, from arrays of assets by steps."""
+    steps = np.tile(np.arange(len(time)), len(names))
+    return pd.DataFrame(
+        {
+            time.column: time.stamps.take(steps),
+            key: pd.array(list(names), dtype="str").repeat(len(time)),
+            **{name: np.asarray(values).ravel() for name, values in columns.items()},
+        }
+    )
+
+
+def ratio(part: float, whole: float) -> float | None:
+    """A metric that has no value when its base is zero."""
+    return float(part / whole) if whole else None
+
+
+def ratios(parts: np.ndarray, wholes: np.ndarray) -> np.ndarray:
+    """A column that is blank where its base is zero."""
+    return np.divide(parts, wholes, out=np.full(np.shape(parts), np.nan), where=wholes != 0)
+
+
+def storage_overlap(time: TimeAxis, charge: np.ndarray, discharge: np.ndarray) -> tuple[float, list[str]]:
+    """The energy charged and discharged in the same step, and a warning if that is more than rounding."""
+    overlap = float(np.minimum(charge, discharge).sum() * time.weighted_hours)
+    if overlap <= 1e-7 * charge.sum() * time.weighted_hours:
+        return overlap, []
+    return overlap, [
+        f"Storage charges and discharges in the same step, {overlap:,.1f} MWh in all. "
+        "This happens when wasting energy is free or pays, as at negative prices."
+    ]
+
+
+def horizon_warnings(time: TimeAxis) -> list[str]:
+    """For models that weigh operation against a year's fixed costs."""
+    if time.annualise or 8736 <= time.hours <= 8784:
+        return []
+    return [
+        f"The horizon has {time.hours:,.10g} hours, but fixed costs are those of one year. "
+        "Set `annualise: true` in `horizon` to weigh operation as a year."
+    ]

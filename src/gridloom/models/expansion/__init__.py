@@ -1,0 +1,1 @@
+"""Single-zone capacity expansion, after SELCM (Columbia University)."""

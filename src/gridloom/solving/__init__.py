@@ -1,0 +1,1 @@
+"""From a Pyomo model to a solution with a proven bound. Knows no model by name."""

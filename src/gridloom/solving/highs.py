@@ -1,0 +1,184 @@
+"""The one place that talks to HiGHS. Its errors are return values, so every call is checked."""
+
+import logging
+import math
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from gridloom.errors import SolverError
+from gridloom.solving.program import Outcome, Program
+from gridloom.solving.run import Run, solver_log
+
+_Model = highspy.HighsModelStatus
+_FEASIBLE = highspy.SolutionStatus.kSolutionStatusFeasible
+_pool_threads: int | None = None
+
+
+class Highs:
+    """A program held by HiGHS. After a change, the next solve starts from the last basis."""
+
+    def __init__(self, program: Program, run: Run, quiet: bool = False, **options: Any) -> None:
+        self.run = run
+        self.is_mip = bool(program.integer.any())
+        self.cost_unit = 1.0  # of the objective, for the progress log
+        self._highs = highspy.Highs()
+        self._errors: list[str] = []
+        self.set_options(output_flag=False, log_to_console=False)
+        self.set_options(output_flag=not quiet)
+        self._highs.cbLogging.subscribe(_log_to(self._errors))
+        self.set_options(
+            threads=run.threads, mip_rel_gap=run.gap, mip_abs_gap=0.0, small_matrix_value=1e-12, **options
+        )
+        self.set_options(**run.options)
+        self._load(program)
+
+    def _load(self, program: Program) -> None:
+        matrix = program.matrix
+        if np.isnan(program.cost).any() or np.isnan(matrix.data).any():
+            raise SolverError("The model holds a NaN.")
+        status = self._highs.passModel(
+            matrix.shape[1],
+            matrix.shape[0],
+            matrix.nnz,
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMinimize),
+            program.offset,
+            program.cost,
+            program.lower,
+            program.upper,
+            program.row_lower,
+            program.row_upper,
+            matrix.indptr.astype(np.int32),
+            matrix.indices.astype(np.int32),
+            matrix.data,
+            program.integer.astype(np.int32),
+        )
+        self._check(status, "the model")
+
+    def _check(self, status: Any, what: str) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise SolverError(f"HiGHS refused {what}. {' '.join(self._errors[-3:])}".strip())
+
+    def set_options(self, **options: Any) -> None:
+        for name, value in options.items():
+            self._check(self._highs.setOptionValue(name, value), f"the option {name} = {value!r}")
+
+    def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        at = np.asarray(columns, dtype=np.int32)
+        self._check(self._highs.changeColsBounds(len(at), at, lower, upper), "new bounds")
+
+    def set_row_bounds(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        at = np.asarray(rows, dtype=np.int32)
+        self._check(self._highs.changeRowsBounds(len(at), at, lower, upper), "new row bounds")
+
+    def set_costs(self, columns: np.ndarray, cost: np.ndarray) -> None:
+        at = np.asarray(columns, dtype=np.int32)
+        self._check(self._highs.changeColsCost(len(at), at, cost), "new costs")
+
+    def add_rows(self, matrix: sparse.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
+        starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        status = self._highs.addRows(len(lower), lower, upper, matrix.nnz, starts, columns, matrix.data)
+        self._check(status, "new rows")
+
+    def start_from(self, x: np.ndarray) -> None:
+        start = highspy.HighsSolution()
+        start.col_value = x
+        self._check(self._highs.setSolution(start), "a starting solution")
+
+    def forget_basis(self) -> None:
+        self._check(self._highs.clearSolver(), "to start afresh")
+
+    def solve(self, seconds: float = math.inf) -> Outcome:
+        """Solve within the run's time limit, and within `seconds`."""
+        seconds = min(seconds, self.run.remaining)
+        if seconds <= 0:
+            return Outcome("no_solution")
+        _size_thread_pool(self.run.threads)
+        # The clock of a linear program runs on over repeated solves.
+        self.set_options(time_limit=seconds + (0.0 if self.is_mip else self._highs.getRunTime()))
+        with _Progress(self):
+            failed = self._highs.run() == highspy.HighsStatus.kError
+        if failed:
+            solver_log.warning("HiGHS failed. %s", " ".join(self._errors[-3:]))
+            return Outcome("no_solution")
+        return self._outcome()
+
+    def _outcome(self) -> Outcome:
+        status, info = self._highs.getModelStatus(), self._highs.getInfo()
+        if status == _Model.kInfeasible:
+            return Outcome("infeasible")
+        if status == _Model.kUnbounded and not self.is_mip:
+            return Outcome("unbounded")
+        if status in (_Model.kUnbounded, _Model.kUnboundedOrInfeasible):
+            return self._unbounded_or_infeasible()
+        if status == _Model.kModelEmpty:
+            return self._without_columns()
+        proven = status in (_Model.kOptimal, _Model.kTimeLimit, _Model.kSolutionLimit, _Model.kInterrupt)
+        bound = info.mip_dual_bound if self.is_mip and proven else -math.inf
+        # HiGHS returns a full vector even when it has found nothing.
+        if info.primal_solution_status != _FEASIBLE:
+            return Outcome("no_solution", bound=bound)
+        solution, objective = self._highs.getSolution(), info.objective_function_value
+        x, y = np.array(solution.col_value), None
+        if status == _Model.kOptimal and not self.is_mip:
+            bound, y = objective, np.array(solution.row_dual)
+        return Outcome("feasible", objective, bound, x, y).judged(self.run)
+
+    def _unbounded_or_infeasible(self) -> Outcome:
+        """Without costs, a program cannot be unbounded."""
+        cost = np.array(self._highs.getLp().col_cost_)
+        if not cost.any():
+            return Outcome("infeasible")
+        columns = np.arange(len(cost))
+        self.set_costs(columns, np.zeros(len(cost)))
+        outcome = self.solve()
+        self.set_costs(columns, cost)
+        return Outcome("unbounded") if outcome.x is not None else replace(outcome, bound=-math.inf)
+
+    def _without_columns(self) -> Outcome:
+        program = self._highs.getLp()
+        if max(program.row_lower_, default=0) > 0 or min(program.row_upper_, default=0) < 0:
+            return Outcome("infeasible")
+        return Outcome("optimal", program.offset_, program.offset_, np.zeros(0), np.zeros(program.num_row_))
+
+
+class _Progress:
+    """Reports a branch-and-bound search while it runs."""
+
+    def __init__(self, solver: Highs) -> None:
+        self.solver = solver
+        self.wanted = solver.is_mip and solver.run.shows_progress
+
+    def _report(self, event: Any) -> None:
+        unit, state = self.solver.cost_unit, event.data_out
+        self.solver.run.progress(state.mip_primal_bound * unit, state.mip_dual_bound * unit)
+
+    def __enter__(self) -> None:
+        if self.wanted:
+            self.solver._highs.cbMipInterrupt.subscribe(self._report)
+
+    def __exit__(self, *_: object) -> None:
+        if self.wanted:
+            self.solver._highs.cbMipInterrupt.clear()
+
+
+def _log_to(errors: list[str]) -> Any:
+    def write(event: Any) -> None:
+        line = event.message.rstrip()
+        if line.startswith("ERROR"):
+            errors.append(" ".join(line.removeprefix("ERROR:").split()))
+        solver_log.log(logging.DEBUG, line)
+
+    return write
+
+
+def _size_thread_pool(threads: int) -> None:
+    """The pool belongs to the process, and a solve that asks for another size fails."""
+    global _pool_threads
+    if threads != _pool_threads:
+        highspy.Highs.resetGlobalScheduler(True)
+        _pool_threads = threads

@@ -1,0 +1,94 @@
+"""Questions to put to a program that has no optimum. A model turns the answers into sentences."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from gridloom.solving.auto import solve_program
+from gridloom.solving.program import Program
+from gridloom.solving.run import Run
+from gridloom.solving.whole import solve_whole
+
+# Below this share of the largest violation, a value is the solver's noise.
+NOISE = 1e-7
+
+
+@dataclass(frozen=True)
+class Violation:
+    """The least total by which some constraints must be broken for all others to hold."""
+
+    short: dict[str, np.ndarray]  # by how much each left-hand side stays below its lower limit
+    over: dict[str, np.ndarray]  # by how much it exceeds its upper limit
+    values: dict[str, np.ndarray]
+    raise_upper: dict[str, np.ndarray]  # the variables at an upper bound whose raising would help
+    lower_lower: dict[str, np.ndarray]  # and those at a lower bound whose lowering would help
+
+    @property
+    def total(self) -> float:
+        return float(sum(part.sum() for part in (*self.short.values(), *self.over.values())))
+
+
+def without(program: Program, *constraints: str) -> Program:
+    """The program with these constraints lifted. Names that it lacks are passed over."""
+    lower, upper = program.row_lower.copy(), program.row_upper.copy()
+    for name in set(constraints) & program.rows.keys():
+        at = program.rows[name].indices
+        lower[at], upper[at] = -np.inf, np.inf
+    return replace(program, row_lower=lower, row_upper=upper)
+
+
+def least_violation(program: Program, constraints: Sequence[str], run: Run) -> Violation | None:
+    """None if breaking these constraints does not suffice, or time ran out. Each unit broken counts 1."""
+    height, width = program.matrix.shape
+    elastic = np.concatenate([program.rows[name].indices.ravel() for name in constraints])
+    low, high = (elastic[np.isfinite(side[elastic])] for side in (program.row_lower, program.row_upper))
+    rows, signs = np.r_[low, high], np.r_[np.ones(len(low)), -np.ones(len(high))]
+    slack = sparse.csr_array((signs, (rows, np.arange(len(rows)))), shape=(height, len(rows)))
+    relaxed = replace(program, cost=np.zeros(width), offset=0.0).with_columns(slack, np.ones(len(rows)))
+    outcome = solve_program(relaxed, run.part())
+    if outcome.x is None or outcome.status != "optimal":
+        return None
+
+    x, broken = outcome.x[:width], outcome.x[width:].copy()
+    activity = abs(program.matrix) @ abs(x)
+    broken[broken <= NOISE * max(broken.max(initial=0), 0.01 * activity[rows].max(initial=0))] = 0
+    short, over = np.zeros((2, height))
+    short[low], over[high] = broken[: len(low)], broken[len(low) :]
+    gain = np.zeros(width) if outcome.y is None else program.matrix.T @ outcome.y
+    up = (gain > NOISE) & np.isclose(x, program.upper, rtol=1e-3)
+    down = (gain < -NOISE) & np.isclose(x, program.lower, rtol=1e-3)
+    return Violation(
+        {name: program.rows[name].of(short) for name in constraints},
+        {name: program.rows[name].of(over) for name in constraints},
+        *({name: family.of(v) for name, family in program.columns.items()} for v in (x, up, down)),
+    )
+
+
+def improving_direction(program: Program, run: Run) -> dict[str, np.ndarray] | None:
+    """For an unbounded program: a direction in which the cost falls for ever, or None if none was found.
+
+    Of all such directions it has the least design, so assets that merely could grow along are zero.
+    """
+
+    def cone(limits: np.ndarray) -> np.ndarray:
+        return np.where(np.isfinite(limits), 0.0, limits)
+
+    gain = max(float(abs(program.cost).max(initial=0)), 1e-12)
+    counted = program.design if program.design.any() else program.lower >= 0
+    directions = replace(
+        program.relaxed(),
+        cost=counted.astype(float),
+        offset=0.0,
+        matrix=sparse.vstack([program.matrix, sparse.csr_array(program.cost[None, :])], format="csr"),
+        row_lower=np.r_[cone(program.row_lower), -np.inf],
+        row_upper=np.r_[cone(program.row_upper), -gain],
+        lower=cone(program.lower),
+        upper=cone(program.upper),
+    )
+    x = solve_whole(directions, run.part()).x
+    if x is None:
+        return None
+    x = np.where(abs(x) > NOISE * abs(x).max(), x, 0.0)
+    return {name: family.of(x) for name, family in program.columns.items()}

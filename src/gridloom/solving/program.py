@@ -1,0 +1,115 @@
+"""A linear or mixed-integer program as arrays, and the outcome of solving one."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy import sparse
+
+from gridloom.solving.run import Run
+from gridloom.solving.solution import Status
+
+
+@dataclass(frozen=True)
+class Family:
+    """The consecutive columns or rows of one Pyomo component."""
+
+    start: int
+    shape: tuple[int, ...]
+
+    @property
+    def indices(self) -> np.ndarray:
+        return self.start + np.arange(math.prod(self.shape)).reshape(self.shape)
+
+    def of(self, vector: np.ndarray) -> np.ndarray:
+        return np.asarray(vector[self.indices])
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise cost·x + offset, with row_lower ≤ matrix·x ≤ row_upper and lower ≤ x ≤ upper."""
+
+    cost: np.ndarray
+    offset: float
+    matrix: sparse.csr_array
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray
+    design: np.ndarray
+    lazy: np.ndarray
+    step: np.ndarray  # each column's time step, or −1
+    columns: dict[str, Family] = field(default_factory=dict)
+    rows: dict[str, Family] = field(default_factory=dict)
+
+    @property
+    def step_count(self) -> int:
+        return int(self.step.max(initial=-1)) + 1
+
+    def objective(self, x: np.ndarray) -> float:
+        return float(self.cost @ x + self.offset)
+
+    def relaxed(self) -> "Program":
+        none = np.zeros_like(self.integer)
+        return replace(self, integer=none, lazy=none)
+
+    def fixed(self, which: np.ndarray, x: np.ndarray) -> "Program":
+        """With the columns of the mask `which` held at their values in `x`."""
+        return replace(
+            self,
+            lower=np.where(which, x, self.lower),
+            upper=np.where(which, x, self.upper),
+            integer=self.integer & ~which,
+            lazy=self.lazy & ~which,
+        )
+
+    def select(self, rows: np.ndarray, columns: np.ndarray) -> "Program":
+        """Only these rows and columns, as masks or positions. The others count as zero."""
+        return Program(
+            self.cost[columns],
+            self.offset,
+            self.matrix[rows][:, columns],
+            self.row_lower[rows],
+            self.row_upper[rows],
+            self.lower[columns],
+            self.upper[columns],
+            self.integer[columns],
+            self.design[columns],
+            self.lazy[columns],
+            self.step[columns],
+        )
+
+    def with_columns(self, matrix: sparse.sparray, cost: np.ndarray) -> "Program":
+        """With further non-negative, continuous columns at the end."""
+        count = len(cost)
+        no = np.zeros(count, dtype=bool)
+        return replace(
+            self,
+            cost=np.r_[self.cost, cost],
+            matrix=sparse.hstack([self.matrix, matrix], format="csr"),
+            lower=np.r_[self.lower, np.zeros(count)],
+            upper=np.r_[self.upper, np.full(count, np.inf)],
+            integer=np.r_[self.integer, no],
+            design=np.r_[self.design, no],
+            lazy=np.r_[self.lazy, no],
+            step=np.r_[self.step, np.full(count, -1)],
+        )
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    objective: float = math.inf
+    bound: float = -math.inf
+    x: np.ndarray | None = None
+    y: np.ndarray | None = None  # the rows' duals
+
+    def judged(self, run: Run, bound: float = -math.inf) -> "Outcome":
+        """With the better of two valid bounds, and the status that follows from the gap."""
+        bound = min(max(self.bound, bound), self.objective)
+        if self.x is None:
+            return replace(self, bound=bound) if self.status == "no_solution" else self
+        return replace(
+            self, bound=bound, status="optimal" if run.closed(self.objective, bound) else "feasible"
+        )

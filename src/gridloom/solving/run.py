@@ -1,0 +1,69 @@
+"""One solve's settings, clock and progress log."""
+
+import logging
+import math
+import time
+from dataclasses import dataclass, field, replace
+
+log = logging.getLogger("gridloom")
+solver_log = logging.getLogger("gridloom.solver")  # the solver's own lines, at DEBUG
+
+PROGRESS_EVERY_S = 5.0
+# What floating point and the solver's tolerances leave of a gap of zero.
+EXACT_GAP = 1e-9
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    if bound >= objective:
+        return 0.0
+    if objective == 0 or not math.isfinite(objective - bound):
+        return math.inf
+    return (objective - bound) / abs(objective)
+
+
+@dataclass
+class Run:
+    name: str = "highs"
+    method: str = "auto"
+    gap: float = 1e-4
+    time_limit: float = math.inf
+    threads: int = 1
+    options: dict[str, bool | int | float | str] = field(default_factory=dict)
+    started: float = field(default_factory=time.monotonic)
+    build_s: float = 0.0
+    shows_progress: bool = True
+    reported_at: float = 0.0
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.time_limit - self.elapsed)
+
+    def part(self, seconds: float = math.inf, gap: float | None = None) -> "Run":
+        """Settings for an inner solve, whose cost and bound are not those of the whole problem."""
+        return replace(
+            self,
+            time_limit=min(self.time_limit, self.elapsed + seconds),
+            gap=self.gap if gap is None else gap,
+            shows_progress=False,
+        )
+
+    def closed(self, objective: float, bound: float) -> bool:
+        return math.isfinite(objective) and relative_gap(objective, bound) <= max(self.gap, EXACT_GAP)
+
+    def progress(self, objective: float, bound: float) -> None:
+        """Call freely: it logs only every few seconds."""
+        if not self.shows_progress or self.elapsed - self.reported_at < PROGRESS_EVERY_S:
+            return
+        self.reported_at = self.elapsed
+        gap = relative_gap(objective, bound)
+        log.info(
+            "%5.0f s  best cost %s  bound %s  gap %s",
+            self.elapsed,
+            f"{objective:,.2f}" if math.isfinite(objective) else "none",
+            f"{bound:,.2f}" if math.isfinite(bound) else "none",
+            f"{gap:.3%}" if math.isfinite(gap) else "none",
+        )

@@ -1,0 +1,1 @@
+"""The stages of the pipeline, which the workflow and `gridloom.solve` both call."""
