@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
 from gridloom.errors import SolverError
@@ -15,7 +15,9 @@ from gridloom.solving.program import Family, Program
 
 def compile_model(model: Any) -> Program:
     """Every index of every component gets a column or a row; a skipped constraint is a free, empty row."""
-    form = LinearStandardFormCompiler().write(model, format="mixed", set_sense=pyo.minimize)
+    form = LinearStandardFormCompiler().write(
+        model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=pyo.minimize
+    )
     columns, column_of = _number(model, pyo.Var)
     rows, row_of = _number(model, pyo.Constraint)
     width, height = _count(columns), _count(rows)
