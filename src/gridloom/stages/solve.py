@@ -1,13 +1,13 @@
 """Solve a case, and explain it if it has no optimum."""
 
 import math
+import sys
 from dataclasses import dataclass
 
 from gridloom.inputs.case import Case
 from gridloom.models import MODELS
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution
-from gridloom.solving.solve import solve_formulation
 from gridloom.study.scenario import Scenario
 
 
@@ -17,9 +17,13 @@ class Solved:
     diagnosis: list[str]
     build_s: float
     solve_s: float
+    peak_memory_mb: float = 0.0
 
 
 def solve_case(case: Case, scenario: Scenario) -> Solved:
+    # Imported here, so that the stages that only read a stored solution do not pay for Pyomo.
+    from gridloom.solving.solve import solve_formulation
+
     model, solver = MODELS[scenario.model], scenario.solver
     run = Run(
         solver.name,
@@ -38,4 +42,16 @@ def solve_case(case: Case, scenario: Scenario) -> Solved:
         diagnosis = model.part("diagnosis").diagnose(case, solution.status, run) or [
             f"The case is {solution.status}, but no single cause was found in the time allowed."
         ]
-    return Solved(solution, diagnosis, run.build_s, run.elapsed - run.build_s)
+    return Solved(solution, diagnosis, run.build_s, run.elapsed - run.build_s, _peak_memory_mb())
+
+
+def _peak_memory_mb() -> float:
+    """Of this process, or of its largest finished child, since it started."""
+    if sys.platform == "win32":
+        import psutil
+
+        return psutil.Process().memory_info().peak_wset / 2**20
+    import resource
+
+    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)

@@ -1,0 +1,107 @@
+"""A solution becomes tables, the tables are audited, and both become the summary."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridloom.errors import AuditError
+from gridloom.inputs.case import Case
+from gridloom.models import MODELS
+from gridloom.models.common.audit import TOLERANCE
+from gridloom.models.common.results import Results
+from gridloom.solving.run import relative_gap
+from gridloom.solving.solution import Solution
+from gridloom.stages.provenance import provenance
+from gridloom.stages.solve import Solved
+from gridloom.study.scenario import Scenario
+
+FORMAT = 1
+# Where costs and revenues cancel, this share of their size is rounding.
+ROUNDING = 1e-12
+
+Tables = dict[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Result:
+    """`summary` is what summary.json holds. `tables` is empty without a solution."""
+
+    summary: dict[str, Any]
+    tables: Tables
+
+    def __repr__(self) -> str:
+        status, objective = self.summary["status"], self.summary["objective"]
+        return f"Result(status={status!r}, objective={objective!r}, tables={list(self.tables)})"
+
+
+def postprocess(
+    case: Case,
+    scenario: Scenario,
+    solved: Solved,
+    files: dict[str, str] | None = None,
+    as_written: Callable[[Tables], Tables] = dict,
+) -> Result:
+    """`files` has the inputs' hashes. `as_written` stores the tables, and reads them back for the audit."""
+    solution = solved.solution
+    results = Results({}, {})
+    objective = bound = gap = None
+    audit: dict[str, Any] = dict.fromkeys(("passed", "max_violation", "objective"))
+    if solution.found:
+        results = MODELS[scenario.model].part("results").tabulate(case, solution)
+        audit = _audit(case, scenario, solution, as_written(results.tables))
+        objective, bound = solution.objective, solution.bound
+        if objective is not None and bound is not None:
+            gap = relative_gap(objective, bound)
+    summary = {
+        "format": FORMAT,
+        "scenario": scenario.name,
+        "model": scenario.model,
+        "status": solution.status,
+        "objective": objective,
+        "bound": bound,
+        "gap": gap,
+        "audit": audit,
+        "metrics": results.metrics,
+        "warnings": list(dict.fromkeys([*case.warnings, *solution.warnings, *results.warnings])),
+        "diagnosis": solved.diagnosis,
+        "timing": {
+            "build_s": round(solved.build_s, 3),
+            "solve_s": round(solved.solve_s, 3),
+            "peak_memory_mb": round(solved.peak_memory_mb, 1),
+        },
+        "provenance": provenance(case, scenario, files or {}),
+    }
+    return Result(_plain(summary), results.tables)
+
+
+def _audit(case: Case, scenario: Scenario, solution: Solution, tables: Tables) -> dict[str, Any]:
+    audit = MODELS[scenario.model].part("audit").audit(case, tables)
+    faults = [f"{name} is broken, by {audit.violations[name]:.3g} of its size" for name in audit.failed]
+    cost, claimed = audit.objective, math.nan if solution.objective is None else solution.objective
+    slack = max(TOLERANCE * abs(cost), ROUNDING * max(tables["costs"]["cost"].abs().sum(), 1.0))
+    # Written so that a NaN fails.
+    if not (math.isfinite(cost) and abs(cost - claimed) <= slack):
+        faults.append(f"the cost is {cost:,.12g} when recomputed, but the solver gave {claimed:,.12g}")
+    if solution.bound is not None and not solution.bound <= cost + slack:
+        faults.append(f"the lower bound {solution.bound:,.12g} exceeds the cost {cost:,.12g}")
+    if faults:
+        raise AuditError(
+            f"The solution of {scenario.name} failed its audit, so it gives no result: {'; '.join(faults)}. "
+            "Try `solver: {method: direct}`, and please report this as a fault."
+        )
+    return {"passed": True, "max_violation": audit.max_violation, "objective": cost}
+
+
+def _plain(value: Any) -> Any:
+    """As strict JSON holds it: Python's own types, and None for NaN and infinity."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.generic | np.ndarray):
+        return _plain(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value

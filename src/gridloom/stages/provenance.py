@@ -1,0 +1,55 @@
+"""What a result came from."""
+
+import hashlib
+import json
+import platform
+from importlib import metadata
+from typing import Any
+
+import pandas as pd
+
+from gridloom import __version__
+from gridloom.inputs.case import Case
+from gridloom.models import MODELS
+from gridloom.study.scenario import Scenario
+
+SOLVER_PACKAGES = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}
+
+
+def provenance(case: Case, scenario: Scenario, files: dict[str, str]) -> dict[str, Any]:
+    resolved = scenario.model_dump()
+    if scenario.solver.gap is None:
+        resolved["solver"]["gap"] = MODELS[scenario.model].default_gap
+    return {
+        "inputs": files,
+        "case_sha256": case_hash(case),
+        "scenario": resolved,
+        "versions": _versions(scenario),
+    }
+
+
+def case_hash(case: Case) -> str:
+    """Of the numbers that the model saw, whatever files, formats and overrides they came from."""
+    digest = hashlib.sha256()
+    time = case.time
+    settings = [case.parameters, str(time.stamps[0]), len(time), float(time.step_hours), time.annualise]
+    digest.update(json.dumps(settings, sort_keys=True, default=str).encode())
+    for name, table in sorted({**case.tables, "timeseries": case.series}.items()):
+        for column in sorted(table.columns):
+            digest.update(json.dumps([name, column, len(table)]).encode())
+            if pd.api.types.is_numeric_dtype(table[column]):
+                digest.update((table[column].to_numpy(dtype="<f8") + 0.0).tobytes())
+            else:
+                digest.update(json.dumps(table[column].tolist(), default=str).encode())
+    return digest.hexdigest()
+
+
+def _versions(scenario: Scenario) -> dict[str, str]:
+    versions = {"gridloom": __version__, "python": platform.python_version()}
+    for package in ("pyomo", "highspy", SOLVER_PACKAGES.get(scenario.solver.name)):
+        try:
+            if package:
+                versions[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            continue
+    return versions
