@@ -61,7 +61,8 @@ def _number(model: Any, kind: Any) -> tuple[dict[str, Family], dict[int, int]]:
     start = 0
     for component in model.component_objects(kind, active=True):
         index = component.index_set()
-        shape = tuple(len(part) for part in index.subsets()) if component.is_indexed() else ()
+        parts = list(index.subsets()) if component.is_indexed() else []
+        shape = tuple(len(part) for part in parts)
         size = math.prod(shape)
         if len(component) == size:
             position.update(zip(map(id, component.values()), range(start, start + size), strict=True))
@@ -69,7 +70,7 @@ def _number(model: Any, kind: Any) -> tuple[dict[str, Family], dict[int, int]]:
             position.update(
                 (id(component[key]), at) for at, key in enumerate(index, start) if key in component
             )
-        families[component.name] = Family(start, shape)
+        families[component.name] = Family(start, shape, bool(parts) and parts[-1] is getattr(model, "steps", None))
         start += size
     return families, position
 
@@ -94,7 +95,7 @@ def _describe_columns(model: Any, columns: dict[str, Family], column_of: dict[in
         integer[at] = members[0].is_integer() if len(domains) == 1 else [m.is_integer() for m in members]
         design[at], lazy[at] = mark_of(component) == DESIGN, mark_of(component) == LAZY
         family = columns[component.name]
-        if family.shape and list(component.index_set().subsets())[-1] is getattr(model, "steps", None):
+        if family.over_steps:
             step[at] = (at - family.start) % family.shape[-1]
     return {"lower": lower, "upper": upper, "integer": integer, "design": design, "lazy": lazy, "step": step}
 

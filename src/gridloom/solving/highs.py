@@ -18,6 +18,13 @@ _FEASIBLE = highspy.SolutionStatus.kSolutionStatusFeasible
 _pool_threads: int | None = None
 
 
+class _WithoutBanner(highspy.Highs):
+    def enableCallbacks(self) -> None:
+        # The constructor calls this, and it would print a banner on the user's terminal.
+        self.setOptionValue("log_to_console", False)
+        super().enableCallbacks()
+
+
 class Highs:
     """A program held by HiGHS. After a change, the next solve starts from the last basis."""
 
@@ -25,16 +32,13 @@ class Highs:
         self.run = run
         self.is_mip = bool(program.integer.any())
         self.cost_unit = 1.0  # of the objective, for the progress log
-        self._highs = highspy.Highs()
+        self._highs = _WithoutBanner()
         self._errors: list[str] = []
-        self.set_options(output_flag=False, log_to_console=False)
-        self.set_options(output_flag=not quiet)
         self._highs.cbLogging.subscribe(_log_to(self._errors))
-        self.set_options(
-            threads=run.threads, mip_rel_gap=run.gap, mip_abs_gap=0.0, small_matrix_value=1e-12, **options
-        )
-        self.set_options(**run.options)
+        self.set_options(threads=run.threads, mip_rel_gap=run.gap, mip_abs_gap=0.0, small_matrix_value=1e-12)
+        self.set_options(**(options | run.options))
         self._load(program)
+        self.set_options(output_flag=not quiet)
 
     def _load(self, program: Program) -> None:
         matrix = program.matrix
@@ -89,6 +93,11 @@ class Highs:
         start.col_value = x
         self._check(self._highs.setSolution(start), "a starting solution")
 
+    @property
+    def pivots(self) -> int:
+        """The simplex iterations of the last solve: a measure of work that, unlike time, repeats."""
+        return int(self._highs.getInfo().simplex_iteration_count)
+
     def forget_basis(self) -> None:
         self._check(self._highs.clearSolver(), "to start afresh")
 
@@ -123,9 +132,9 @@ class Highs:
         if info.primal_solution_status != _FEASIBLE:
             return Outcome("no_solution", bound=bound)
         solution, objective = self._highs.getSolution(), info.objective_function_value
-        x, y = np.array(solution.col_value), None
+        x, y = _array(solution.col_value), None
         if status == _Model.kOptimal and not self.is_mip:
-            bound, y = objective, np.array(solution.row_dual)
+            bound, y = objective, _array(solution.row_dual)
         return Outcome("feasible", objective, bound, x, y).judged(self.run)
 
     def _unbounded_or_infeasible(self) -> Outcome:
@@ -164,6 +173,10 @@ class _Progress:
     def __exit__(self, *_: object) -> None:
         if self.wanted:
             self.solver._highs.cbMipInterrupt.clear()
+
+
+def _array(values: list[float]) -> np.ndarray:
+    return np.fromiter(values, float, len(values))
 
 
 def _log_to(errors: list[str]) -> Any:

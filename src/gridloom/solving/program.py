@@ -16,6 +16,7 @@ class Family:
 
     start: int
     shape: tuple[int, ...]
+    over_steps: bool = False  # its last index is the time step
 
     @property
     def indices(self) -> np.ndarray:
