@@ -1,0 +1,126 @@
+"""The report of `expansion`."""
+
+from gridloom.models.common.wording import listed
+from gridloom.reports.blocks import (
+    CURTAILED,
+    DEMAND,
+    PRICE,
+    UNSERVED,
+    Bars,
+    Choice,
+    Column,
+    DayMap,
+    Duration,
+    Lines,
+    Metric,
+    Report,
+    Section,
+    Stack,
+    Table,
+)
+from gridloom.reports.numbers import quantity
+from gridloom.reports.outcome import Outcome
+from gridloom.reports.standard import built, capacity_bars, cost_bars, cost_summary, marked
+
+HEADLINES = (
+    Metric("cost_per_mwh", "Cost of demand", "currency/MWh"),
+    Metric("emissions_t", "Emissions", "t"),
+    Metric("curtailment_mwh", "Curtailed", "MWh"),
+    Metric("unserved_mwh", "Unserved", "MWh"),
+)
+
+
+def describe(outcome: Outcome) -> Report:
+    sections = [_plan(outcome), _costs(outcome), _operation(outcome), _prices(outcome)]
+    return Report(_lead(outcome), HEADLINES, sections, curve="emissions_t")
+
+
+def _lead(outcome: Outcome) -> str:
+    metrics = outcome.metrics
+    lead = f"Build {listed(built(outcome)) or 'nothing'}."
+    if metrics["cost_per_mwh"] is not None:
+        lead += f" The system costs {quantity(metrics['cost_per_mwh'], 'currency/MWh')} of demand."
+    if metrics["unserved_mwh"] > 1e-6 * metrics["demand_mwh"]:
+        lead += f" It leaves {quantity(metrics['unserved_mwh'] / metrics['demand_mwh'], '%')} unserved."
+    return lead
+
+
+def _plan(outcome: Outcome) -> Section:
+    assets = outcome.tables["assets"]
+    sizes = {
+        kind: assets["asset"].map(outcome.totals("capacities", "value", quantity=kind))
+        for kind in ("power", "energy")
+    }
+    columns = [
+        Column("asset", "Asset"),
+        Column("power", "Power", "MW"),
+        Column("energy", "Storage", "MWh"),
+        Column("energy_mwh", "Output", "MWh"),
+        Column("capacity_factor", "Capacity factor", "%"),
+        Column("emissions_t", "Emissions", "t"),
+        Column("cost", "Cost", "currency"),
+        Column("revenue", "Market revenue", "currency"),
+    ]
+    return Section(
+        "What to build",
+        [
+            capacity_bars(outcome, "Capacity"),
+            Bars("Output", outcome.totals("assets", "energy_mwh"), unit="MWh", table="assets"),
+            Table("Assets", assets.assign(**sizes), columns, table=("capacities", "assets")),
+        ],
+    )
+
+
+def _costs(outcome: Outcome) -> Section:
+    return Section("Costs", [cost_bars(outcome), cost_summary(outcome)])
+
+
+def _operation(outcome: Outcome) -> Section:
+    output = outcome.series("generation", "output_mw")
+    discharge = outcome.series("storage", "discharge_mw")
+    demand = outcome.column("balance", "demand_mw")
+    curtailed = sum(outcome.series("generation", "curtailment_mw").values())
+    # Steady plants lie at the bottom of the stack, where they do not ripple with the others.
+    steady_first = dict(sorted(output.items(), key=lambda item: item[1].std() / (item[1].mean() or 1)))
+    hourly = ("generation", "storage", "balance")
+    maps = {
+        name: [DayMap(f"Output of {name}", values, unit="MW", table=table)]
+        for table, series in (("generation", output), ("storage", discharge))
+        for name, values in series.items()
+    }
+    return Section(
+        "Operation",
+        [
+            Stack(
+                "Dispatch",
+                above={
+                    **steady_first,
+                    **discharge,
+                    UNSERVED: outcome.column("balance", "unserved_mw"),
+                    CURTAILED: curtailed,
+                },
+                below=marked(outcome.series("storage", "charge_mw"), "charging"),
+                lines={DEMAND: demand},
+                unit="MW",
+                table=hourly,
+            ),
+            Lines("Stored energy", outcome.series("storage", "level_mwh"), unit="MWh", table="storage"),
+            Duration("Duration curves", {DEMAND: demand, **output, **discharge}, unit="MW", table=hourly),
+            Choice("Asset", maps),
+        ],
+    )
+
+
+def _prices(outcome: Outcome) -> Section:
+    price = outcome.column("balance", "price_per_mwh")
+    unit = "currency/MWh"
+    return Section(
+        "Prices",
+        [
+            "A step's price is what one more MWh of demand in it would add to the total cost. "
+            "The few steps that set the need for capacity carry the cost of that capacity.",
+            Lines("Price", {PRICE: price}, unit=unit, table="balance"),
+            Duration("Price duration curve", {PRICE: price}, unit=unit, table="balance"),
+            DayMap("Price by hour and day", price, unit=unit, table="balance"),
+        ],
+    )

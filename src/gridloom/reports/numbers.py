@@ -1,0 +1,59 @@
+"""Numbers with sensible digits, in units that suit their size."""
+
+import math
+
+# A unit gives way to a larger one only at this size, so that most reports keep the units of their tables.
+LARGE = 1e5
+LADDERS = (
+    ("kW", "MW", "GW", "TW"),
+    ("kWh", "MWh", "GWh", "TWh"),
+    ("t", "kt", "Mt", "Gt"),
+    ("m³", "thousand m³", "million m³"),
+    ("currency", "thousand currency units", "million currency units", "billion currency units"),
+)
+
+
+def scaled(largest: float, unit: str) -> tuple[float, str]:
+    """The factor and the unit in which to show values up to `largest`."""
+    if unit == "%":
+        return 100.0, unit
+    ladder = next((units[units.index(unit) :] for units in LADDERS if unit in units), (unit,))
+    large = 1e6 if unit == "currency" else LARGE
+    rung = min(int(math.log10(largest) // 3), len(ladder) - 1) if large <= largest < math.inf else 0
+    return 1000.0**-rung, "currency units" if ladder[rung] == "currency" else ladder[rung]
+
+
+def decimals(largest: float, digits: int = 4) -> int:
+    """The decimals that show `largest` to so many significant digits."""
+    if not 0 < largest < math.inf:
+        return 0
+    return min(max(digits - 1 - math.floor(math.log10(largest)), 0), 6)
+
+
+def fixed(value: float, places: int) -> str:
+    return f"{value:z,.{places}f}".replace("-", "−")
+
+
+def number(value: float, digits: int = 4) -> str:
+    """A number by itself, without trailing zeros."""
+    text = fixed(value, decimals(abs(value), digits))
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def figure_and_unit(value: float, unit: str) -> tuple[str, str]:
+    """As in ("201.5 billion", "currency units")."""
+    factor, shown = scaled(abs(value), unit)
+    text = number(value * factor)
+    if unit == "%" and text == "100" and value < 1 - 1e-7:
+        text = number(value * factor, 7)  # A share that falls short must not read as complete.
+    if unit == "currency":
+        return f"{text} {shown.removesuffix('currency units')}".strip(), "currency units"
+    return text, shown
+
+
+def quantity(value: float, unit: str) -> str:
+    """For sentences: "246.7 GW", "96.2 %", and money as "201.5 billion" or "50.4 per MWh"."""
+    text, shown = figure_and_unit(value, unit)
+    if unit == "currency":
+        return text
+    return f"{text} {shown.replace('currency/', 'per ')}".strip()

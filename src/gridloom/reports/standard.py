@@ -1,0 +1,63 @@
+"""Blocks that read the tables which all models write alike."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from gridloom.reports.blocks import Bars, Column, Key, Series, Table
+from gridloom.reports.colors import category_color
+from gridloom.reports.numbers import quantity
+from gridloom.reports.outcome import Outcome
+from gridloom.reports.words import spoken
+
+Groups = Mapping[str, str] | None
+
+
+def capacity_bars(outcome: Outcome, title: str, kind: str = "power", groups: Groups = None) -> Bars | None:
+    """One `quantity` of the table `capacities`."""
+    rows = outcome.tables["capacities"].query("quantity == @kind")
+    if rows.empty:
+        return None
+    values = outcome.totals("capacities", "value", groups=groups, quantity=kind)
+    return Bars(title, values, unit=rows["unit"].iloc[0], table="capacities")
+
+
+def built(outcome: Outcome, kind: str = "power", groups: Groups = None) -> list[str]:
+    """Phrases such as "246.7 GW of solar", largest first."""
+    bars = capacity_bars(outcome, "", kind, groups)
+    if bars is None:
+        return []
+    sizes = sorted(bars.values.items(), key=lambda item: -item[1])
+    least = max(1e-6 * sizes[0][1], 1e-6)
+    return [f"{quantity(size, bars.unit)} of {name}" for name, size in sizes if size > least]
+
+
+def cost_bars(outcome: Outcome, groups: Groups = None) -> Bars:
+    """The table `costs`: a bar per asset or group, split by category."""
+    categories = outcome.tables["costs"]["category"].unique()
+    parts = {
+        Key(spoken(category), category_color(place)): outcome.totals(
+            "costs", "cost", groups=groups, category=category
+        )
+        for place, category in enumerate(categories)
+    }
+    return Bars("Cost by asset and category", parts, unit="currency", table="costs")
+
+
+def cost_summary(outcome: Outcome) -> Table:
+    """The table `costs`, summed by category."""
+    frame = outcome.tables["costs"].groupby("category", sort=False, as_index=False)["cost"].sum()
+    frame = frame[frame["cost"] != 0]
+    # Beside revenues, a share of the net cost would mislead.
+    shares = frame["cost"] / frame["cost"].sum() if (frame["cost"] > 0).all() else np.nan
+    return Table(
+        "Cost by category",
+        frame.assign(category=frame["category"].map(spoken), share=shares),
+        [Column("category", "Category"), Column("cost", "Cost", "currency"), Column("share", "Share", "%")],
+        table="costs",
+    )
+
+
+def marked(series: Series, what: str) -> dict[Key, np.ndarray]:
+    """The same assets in another role and the same colours, as in "battery, charging"."""
+    return {Key(f"{name}, {what}", like=name): values for name, values in series.items()}
