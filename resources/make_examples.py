@@ -1,0 +1,351 @@
+"""Write the example data sets: `python resources/make_examples.py [DIR]`. Needs pvlib.
+
+Solar, wind and temperature come from the typical-year weather files inside pvlib. All else is
+synthetic. examples/README.md has the details.
+"""
+
+import sys
+import zlib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pvlib
+from scipy.signal import lfilter
+
+SEED = 2030
+TIME = pd.date_range("2030-01-01", periods=8760, freq="h")
+HOUR, DAY = TIME.hour.to_numpy(), TIME.day_of_year.to_numpy()
+WORKDAY = TIME.day_of_week < 5
+GREENSBORO, MIAMI, SAND_POINT = "723170TYA.CSV", "12839.tm2", "703165TY.csv"
+
+Tables = dict[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Weather:
+    """A station's hours, in its standard time. Row 0 is the hour that starts the year."""
+
+    hours: pd.DataFrame
+    latitude: float
+    longitude: float
+    utc_offset: float
+
+
+@cache
+def weather(station: str) -> Weather:
+    path = Path(pvlib.__file__).parent / "data" / station
+    if path.suffix == ".tm2":
+        hours, about = pvlib.iotools.read_tmy2(str(path))
+        hours = hours.rename(columns=str.lower)
+        hours = hours.assign(temp_air=hours["drybulb"] / 10, wind_speed=hours["wspd"] / 10)
+    else:
+        hours, about = pvlib.iotools.read_tmy3(path, map_variables=True)
+    hours = hours[["ghi", "dni", "dhi", "temp_air", "wind_speed"]].astype(float).reset_index(drop=True)
+    return Weather(hours, about["latitude"], about["longitude"], about["TZ"])
+
+
+def solar(station: str, tracking: bool = False) -> np.ndarray:
+    """Output per MW of inverter, with 1.3 MW of panels behind it and 14 % of losses."""
+    site = weather(station)
+    middle = (TIME + pd.Timedelta(hours=0.5 - site.utc_offset)).tz_localize("UTC")
+    sun = pvlib.solarposition.get_solarposition(middle, site.latitude, site.longitude).reset_index(drop=True)
+    tilt, azimuth = 25.0, 180.0
+    if tracking:
+        angles = pvlib.tracking.singleaxis(sun["apparent_zenith"], sun["azimuth"], max_angle=55).fillna(0)
+        tilt, azimuth = angles["surface_tilt"], angles["surface_azimuth"]
+    hours = site.hours
+    light = pvlib.irradiance.get_total_irradiance(
+        tilt, azimuth, sun["apparent_zenith"], sun["azimuth"], hours["dni"], hours["ghi"], hours["dhi"]
+    )["poa_global"]
+    cell = pvlib.temperature.faiman(light, hours["temp_air"], hours["wind_speed"])
+    direct_current = pvlib.pvsystem.pvwatts_dc(light, cell, 1.3, -0.0037)
+    return np.clip(0.86 * direct_current.to_numpy(), 0, 1).round(3)
+
+
+def wind(station: str, hub_speed: float) -> np.ndarray:
+    """The station's wind, averaged over three hours and scaled to this mean in m/s, on a generic curve."""
+    speed = weather(station).hours["wind_speed"].rolling(3, center=True, min_periods=1).mean().to_numpy()
+    speed = speed * hub_speed / speed.mean()
+    curve = np.clip((speed**3 - 3**3) / (11**3 - 3**3), 0, 1)
+    return (0.92 * curve * (speed < 25)).round(3)
+
+
+def noise(name: str, size: float, memory: float = 0.9) -> np.ndarray:
+    """Autocorrelated noise. Each name has its own stream, so a new series changes no other."""
+    draws = np.random.default_rng([SEED, zlib.crc32(name.encode())]).standard_normal(len(TIME))
+    return size * lfilter([np.sqrt(1 - memory**2)], [1, -memory], draws)
+
+
+def bump(hour: float, width: float) -> np.ndarray:
+    """A daily peak of height 1."""
+    return np.exp(-((((HOUR - hour + 12) % 24 - 12) / width) ** 2))
+
+
+def degrees(station: str) -> tuple[np.ndarray, np.ndarray]:
+    """How far the last hours' temperature calls for heating, and for cooling."""
+    felt = weather(station).hours["temp_air"].ewm(halflife=3).mean().to_numpy()
+    return np.maximum(14 - felt, 0), np.maximum(felt - 20, 0)
+
+
+def town_load(name: str, station: str, mean: float) -> np.ndarray:
+    heating, cooling = degrees(station)
+    shape = 0.7 + 0.12 * bump(8, 2.5) + 0.16 * bump(13, 5) * WORKDAY + 0.28 * bump(19, 3)
+    load = (shape + 0.014 * heating + 0.035 * cooling) * (1 + noise(name, 0.02))
+    return (mean * load / load.mean()).round(1)
+
+
+def office_load(name: str, station: str, mean: float) -> np.ndarray:
+    _, cooling = degrees(station)
+    load = (0.7 + 0.55 * bump(13, 4.5) * np.where(WORKDAY, 1, 0.3) + 0.03 * cooling) * (1 + noise(name, 0.02))
+    return (mean * load / load.mean()).round(1)
+
+
+def market_price(name: str, station: str) -> np.ndarray:
+    """Rises with the region's load net of sun and wind, and turns negative on mild, sunny days."""
+    net = town_load(name, station, 1000) / 1000 - 0.62 * solar(station, True) - 0.15 * wind(SAND_POINT, 7.5)
+    return (-12 + 68 * net + 420 * np.maximum(net - 1.15, 0) ** 2 + noise(f"{name} price", 4)).round(1)
+
+
+def rows(*records: dict[str, object]) -> pd.DataFrame:
+    """A key that a row lacks is a blank cell."""
+    columns = list(dict.fromkeys(key for record in records for key in record))
+    return pd.DataFrame([[record.get(key) for key in columns] for record in records], None, columns, object)
+
+
+def table(header: str, *records: tuple[object, ...]) -> pd.DataFrame:
+    return pd.DataFrame(list(records), columns=header.split(), dtype=object)
+
+
+def parameters(**values: object) -> pd.DataFrame:
+    return table("name value", *values.items())
+
+
+def timeseries(start: str = "2030-01-01", days: int = 365, **series: np.ndarray) -> pd.DataFrame:
+    frame = pd.DataFrame({"time": TIME.strftime("%Y-%m-%d %H:%M"), **series})
+    return frame[start <= TIME].head(24 * days)
+
+
+def expansion() -> Tables:
+    return {
+        "generators": table(
+            "name capex_per_mw lifetime_years discount_rate fixed_om_per_mw_year variable_om_per_mwh"
+            " fuel_cost_per_mwh efficiency profile max_mw co2_t_per_mwh_fuel",
+            ("solar", 750_000, 30, 0.06, 14_000, None, None, None, "solar", None, None),
+            ("wind", 1_500_000, 25, 0.06, 36_000, None, None, None, "wind", 1500, None),
+            ("gas_combined_cycle", 1_150_000, 30, 0.06, 28_000, 2, 26, 0.56, None, None, 0.2),
+            ("gas_turbine", 750_000, 30, 0.06, 18_000, 5, 26, 0.36, None, None, 0.2),
+        ),
+        "storage": table(
+            "name capex_per_mwh lifetime_years discount_rate round_trip_efficiency self_discharge_per_hour"
+            " duration_hours",
+            ("battery", 170_000, 15, 0.06, 0.88, 0.00005, 4),
+        ),
+        "parameters": parameters(co2_price_per_t=50, lost_load_cost_per_mwh=10_000),
+        "timeseries": timeseries(
+            demand_mw=town_load("expansion", GREENSBORO, 1000),
+            solar=solar(GREENSBORO, True),
+            wind=wind(SAND_POINT, 7.5),
+        ),
+    }
+
+
+def storage() -> Tables:
+    river = 60 + 30 * np.cos(2 * np.pi * (DAY - 90) / 365) + noise("river", 6, 0.998)
+    return {
+        "parameters": parameters(discount_rate=0.06, clean_share=0.95, renewable_lifetime_years=30),
+        "sites": table(
+            "name technology profile max_mw capex_per_mw transmission_capex_per_mw fixed_om_per_mw_year",
+            ("solar_upland", "solar", "solar_upland", 2000, 750_000, 40_000, 14_000),
+            ("solar_south", "solar", "solar_south", 1500, 700_000, 140_000, 13_000),
+            ("wind_cape", "wind", "wind_cape", 900, 1_500_000, 220_000, 36_000),
+            ("wind_south", "wind", "wind_south", 700, 1_500_000, 140_000, 36_000),
+        ),
+        "balancing": table(
+            "name max_mw capex_per_mw lifetime_years fixed_om_per_mw_year fuel_cost_per_mwh"
+            " variable_om_per_mwh",
+            ("gas_combined_cycle", 1500, 1_150_000, 30, 28_000, 46, 2),
+        ),
+        "storage": table(
+            "name power_capex_per_mw energy_capex_per_mwh round_trip_efficiency min_duration_hours"
+            " max_duration_hours max_mw coupled charge_cost_share fixed_om_per_mw_year variable_om_per_mwh"
+            " lifetime_years lifetime_cycles",
+            ("lithium_ion", 200_000, 130_000, 0.88, 1, 8, 2000, "true", 0.5, 8000, 0.5, 15, 6000),
+            ("compressed_air", 1_100_000, 18_000, 0.6, 8, 72, 400, "false", 0.45, 14_000, 2, 35, None),
+        ),
+        "timeseries": timeseries(
+            demand_mw=town_load("storage", GREENSBORO, 1000),
+            hydro_mw=river.round(1),
+            solar_upland=solar(GREENSBORO, True),
+            solar_south=solar(MIAMI),
+            wind_cape=wind(SAND_POINT, 7.5),
+            wind_south=wind(MIAMI, 6.8),
+        ),
+    }
+
+
+def procurement() -> Tables:
+    city = market_price("city", GREENSBORO)
+    sun, breeze = solar(GREENSBORO, True), wind(SAND_POINT, 7.5)
+    grid_co2 = np.clip(0.22 + 0.0035 * city, 0.1, 0.7)
+    return {
+        "parameters": parameters(goal="hourly", target=0.9, ra_price_per_mw_month=6000, ra_margin=0.15),
+        "zones": table("name demand price grid_co2", ("city", "demand_mw", "price_city", "grid_co2")),
+        "generators": table(
+            "name zone profile node_price ppa_price_per_mwh min_mw max_mw ra_credit",
+            ("solar_valley", "city", "solar_valley", "price_valley", 34, 20, 300, 0.1),
+            ("solar_south", "city", "solar_south", "price_city", 38, None, 150, 0.1),
+            ("wind_cape", "city", "wind_cape", "price_cape", 49, None, 150, 0.2),
+            ("geothermal", "city", None, "price_city", 98, None, 25, 0.95),
+        ),
+        "storage": table(
+            "name zone node_price paired_with capacity_price_per_mw_year duration_hours round_trip_efficiency"
+            " max_cycles_per_year max_mw ra_credit",
+            ("battery_valley", "city", "price_valley", "solar_valley", 100_000, 4, 0.87, 365, 100, 0.9),
+            ("battery_city", "city", "price_city", None, 205_000, 8, 0.85, None, 100, 1),
+        ),
+        "timeseries": timeseries(
+            demand_mw=office_load("procurement", GREENSBORO, 100),
+            price_city=city,
+            # A node's price sags when the plants behind it crowd the line.
+            price_valley=(city - 7 * sun).round(1),
+            price_cape=(city - 9 * breeze).round(1),
+            grid_co2=grid_co2.round(2),
+            solar_valley=sun,
+            solar_south=solar(MIAMI),
+            wind_cape=breeze,
+        ),
+    }
+
+
+def dispatch() -> Tables:
+    water = 5000 * (0.7 + 0.6 * bump(7, 2.5) + 0.5 * bump(19, 3)) * (1 + noise("water", 0.03))
+    return {
+        "parameters": parameters(commitment="true", part_load="true", co2_price_per_t=30),
+        "carriers": table(
+            "name cost_per_mwh co2_t_per_mwh", ("gas", 28, 0.2), ("diesel", 65, 0.27), ("biomass", 14, 0)
+        ),
+        # At full load, no_load_fuel_mw + marginal_fuel·capacity is capacity/efficiency.
+        "generators": table(
+            "name carrier capacity_mw efficiency variable_om_per_mwh min_load must_run no_load_fuel_mw"
+            " marginal_fuel",
+            ("biomass", "biomass", 60, 0.3, 6, 0.5, "true", 20, 3),
+            ("combined_cycle_1", "gas", 330, 0.55, 2, 0.4, "false", 105, 1.5),
+            ("combined_cycle_2", "gas", 260, 0.52, 2.5, 0.4, "false", 84, 1.6),
+            ("gas_turbine", "gas", 180, 0.36, 5, 0.3, "false", 104, 2.2),
+            ("diesel", "diesel", 120, 0.4, 9, 0.2, "false", 24, 2.3),
+        ),
+        "renewables": table("name capacity_mw profile", ("solar", 600, "solar"), ("wind", 250, "wind")),
+        "storage": table(
+            "name charge_mw discharge_mw energy_mwh charge_efficiency discharge_efficiency initial_level"
+            " variable_om_per_mwh",
+            ("battery", 120, 120, 480, 0.94, 0.94, 0.5, 1),
+        ),
+        "water": table(
+            "name demand energy_mwh_per_m3 capacity_m3_per_hour reservoir_m3",
+            ("desalination", "water_m3_per_hour", 0.0035, 9000, 40_000),
+        ),
+        "timeseries": timeseries(
+            "2030-07-01",
+            28,
+            demand_mw=town_load("dispatch", MIAMI, 620),
+            solar=solar(MIAMI),
+            wind=wind(MIAMI, 6.8),
+            water_m3_per_hour=water.round().astype(int),
+        ),
+    }
+
+
+def microgrid() -> Tables:
+    heating, _ = degrees(GREENSBORO)
+    peak = WORKDAY & (HOUR >= 14) & (HOUR < 21)
+    outage = (TIME >= "2030-04-09 15:00") & (TIME < "2030-04-09 21:00")
+    fuel_cell = {
+        "kind": "fuel_cell",
+        "unit_kw": 25,
+        "min_load": 0.25,
+        "efficiency_at_min_load": 0.58,
+        "efficiency_at_full_load": 0.46,
+        "startup_fuel_kwh": 12,
+        "startup_hours": 2,
+    }
+    return {
+        "parameters": parameters(
+            battery_annual_cost_per_kwh=42,
+            battery_efficiency=0.95,
+            battery_min_soc=0.1,
+            battery_max_soc=1,
+            tank_annual_cost_per_gal=0.2,
+            tank_loss_fraction=0.004,
+            tank_loss_margin_c=1,
+            cold_water_temp_c=12,
+            return_temp_c=20,
+            delivery_temp_c=60,
+            max_temp_c=85,
+            boiler_efficiency=0.82,
+            boiler_om_per_kwh=0.004,
+            exhaust_kwh_per_kg_c=0.0003,
+            water_kwh_per_gal_c=0.0044,
+        ),
+        "locations": table(
+            "name electric_load heat_load tank_min_gal tank_max_gal",
+            ("clinic", "clinic_kw", "clinic_heat_kw", 1500, 4000),
+            ("residence", "residence_kw", "residence_heat_kw", 1000, 3000),
+        ),
+        "technologies": rows(
+            {
+                "name": "solar",
+                "kind": "renewable",
+                "unit_kw": 10,
+                "annual_cost_per_unit": 1450,
+                "om_per_kwh": 0,
+                "profile": "solar",
+            },
+            {"name": "fuel_cell", **fuel_cell, "annual_cost_per_unit": 7200, "om_per_kwh": 0.018},
+            {
+                "name": "fuel_cell_chp",
+                **fuel_cell,
+                "annual_cost_per_unit": 8000,
+                "om_per_kwh": 0.02,
+                "exhaust_kg_per_kwh": 2,
+                "exhaust_temp_c": 350,
+                "heat_exchanger_efficiency": 0.8,
+            },
+        ),
+        "segments": table(
+            "technology max_kw annual_fixed_cost",
+            ("solar", 60, 600),
+            ("solar", 200, 1500),
+            ("fuel_cell", 600, 4000),
+            ("fuel_cell_chp", 600, 5000),
+        ),
+        "demand_charges": table(
+            "month price_per_kw", *((month, 22 if 6 <= month <= 9 else 14) for month in range(1, 13))
+        ),
+        "timeseries": timeseries(
+            "2030-04-08",
+            28,
+            purchase_price=np.where(peak, 0.21, 0.12),
+            sale_price=np.full(len(TIME), 0.04),
+            gas_price=np.full(len(TIME), 0.032),
+            grid_available=(~outage).astype(int),
+            solar=solar(GREENSBORO),
+            clinic_kw=office_load("clinic", GREENSBORO, 210),
+            clinic_heat_kw=(70 + 70 * bump(10, 4) + 3 * heating + noise("clinic heat", 4)).round(1),
+            residence_kw=town_load("residence", GREENSBORO, 80),
+            residence_heat_kw=(25 + 55 * bump(7, 2) + 45 * bump(20, 2.5) + 2 * heating).round(1),
+        ),
+    }
+
+
+def main(folder: Path) -> None:
+    for model in (expansion, storage, procurement, dispatch, microgrid):
+        (folder / model.__name__).mkdir(parents=True, exist_ok=True)
+        for name, frame in model().items():
+            frame.to_csv(folder / model.__name__ / f"{name}.csv", index=False, lineterminator="\n")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "examples")
