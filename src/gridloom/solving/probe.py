@@ -32,11 +32,10 @@ class Violation:
 
 def without(program: Program, *constraints: str) -> Program:
     """The program with these constraints lifted. Names that it lacks are passed over."""
-    lower, upper = program.row_lower.copy(), program.row_upper.copy()
+    rows = np.zeros(len(program.row_lower), dtype=bool)
     for name in set(constraints) & program.rows.keys():
-        at = program.rows[name].indices
-        lower[at], upper[at] = -np.inf, np.inf
-    return replace(program, row_lower=lower, row_upper=upper)
+        rows[program.rows[name].indices] = True
+    return program.lifted(rows)
 
 
 def least_violation(program: Program, constraints: Sequence[str], run: Run) -> Violation | None:
@@ -71,23 +70,17 @@ def improving_direction(program: Program, run: Run) -> dict[str, np.ndarray] | N
 
     Of all such directions it has the least design, so assets that merely could grow along are zero.
     """
-
-    def cone(limits: np.ndarray) -> np.ndarray:
-        return np.where(np.isfinite(limits), 0.0, limits)
-
+    cone = program.directions()
     gain = max(float(abs(program.cost).max(initial=0)), 1e-12)
     counted = program.design if program.design.any() else program.lower >= 0
-    directions = replace(
-        program.relaxed(),
+    gaining = replace(
+        cone,
         cost=counted.astype(float),
-        offset=0.0,
         matrix=sparse.vstack([program.matrix, sparse.csr_array(program.cost[None, :])], format="csr"),
-        row_lower=np.r_[cone(program.row_lower), -np.inf],
-        row_upper=np.r_[cone(program.row_upper), -gain],
-        lower=cone(program.lower),
-        upper=cone(program.upper),
+        row_lower=np.r_[cone.row_lower, -np.inf],
+        row_upper=np.r_[cone.row_upper, -gain],
     )
-    x = solve_whole(directions, run.part()).x
+    x = solve_whole(gaining, run.part()).x
     if x is None:
         return None
     x = np.where(abs(x) > NOISE * abs(x).max(), x, 0.0)

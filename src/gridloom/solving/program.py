@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -65,6 +66,20 @@ class Program:
             lazy=self.lazy & ~which,
         )
 
+    def lifted(self, rows: np.ndarray) -> "Program":
+        """With the rows of this mask no longer binding."""
+        return replace(
+            self,
+            row_lower=np.where(rows, -np.inf, self.row_lower),
+            row_upper=np.where(rows, np.inf, self.row_upper),
+        )
+
+    def directions(self) -> "Program":
+        """The moves that can be added to any solution any number of times."""
+        limits = {name: getattr(self, name) for name in ("row_lower", "row_upper", "lower", "upper")}
+        cone: dict[str, Any] = {name: np.where(np.isfinite(side), 0.0, side) for name, side in limits.items()}
+        return replace(self.relaxed(), offset=0.0, **cone)
+
     def select(self, rows: np.ndarray, columns: np.ndarray) -> "Program":
         """Only these rows and columns, as masks or positions. The others count as zero."""
         return Program(
@@ -80,6 +95,18 @@ class Program:
             self.lazy[columns],
             self.step[columns],
         )
+
+    def restricted(self, free: np.ndarray, x: np.ndarray) -> "Program":
+        """The program in the columns of the mask `free` alone, with the others as constants from `x`."""
+        held = np.where(free, 0.0, x)
+        shift = self.matrix @ held
+        shifted = replace(
+            self,
+            offset=self.objective(held),
+            row_lower=self.row_lower - shift,
+            row_upper=self.row_upper - shift,
+        )
+        return shifted.select(np.diff(self.matrix[:, free].indptr) > 0, free)
 
     def with_columns(self, matrix: sparse.sparray, cost: np.ndarray) -> "Program":
         """With further non-negative, continuous columns at the end."""
@@ -106,6 +133,10 @@ class Outcome:
     x: np.ndarray | None = None
     y: np.ndarray | None = None  # the rows' duals
 
+    @property
+    def settled(self) -> bool:
+        return self.status in ("optimal", "infeasible", "unbounded")
+
     def judged(self, run: Run, bound: float = -math.inf) -> "Outcome":
         """With the better of two valid bounds, and the status that follows from the gap."""
         bound = min(max(self.bound, bound), self.objective)
@@ -114,3 +145,10 @@ class Outcome:
         return replace(
             self, bound=bound, status="optimal" if run.closed(self.objective, bound) else "feasible"
         )
+
+    def or_better(self, other: "Outcome", run: Run) -> "Outcome":
+        """Of two attempts at one program: the cheaper solution, with the higher bound."""
+        if other.status in ("infeasible", "unbounded") and self.x is None:
+            return other
+        cheaper = other if other.objective <= self.objective and other.x is not None else self
+        return cheaper.judged(run, max(self.bound, other.bound))

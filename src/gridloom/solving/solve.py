@@ -24,7 +24,9 @@ def solve_formulation(build: Callable[[], Any], run: Run) -> Solution:
 def build_program(build: Callable[[], Any], run: Run) -> Program:
     started = time.monotonic()
     with _collector_paused():
-        program = compile_model(build())
+        model = build()
+        program = compile_model(model)
+        _dismantle(model)
     run.build_s += time.monotonic() - started
     return program
 
@@ -46,6 +48,13 @@ def solution_of(program: Program, outcome: Outcome) -> Solution:
         if outcome.y is None
         else {name: family.of(outcome.y) + 0.0 for name, family in program.rows.items()},
     )
+
+
+def _dismantle(model: Any) -> None:
+    """Free the model's memory before the solver needs it; its cycles would keep it until a collection."""
+    for component in list(model.component_objects()):
+        if component.is_indexed():
+            component.clear()
 
 
 @contextmanager

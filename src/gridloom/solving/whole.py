@@ -13,12 +13,15 @@ from gridloom.solving.scaling import scaling_of
 PRICING_SHARE = 0.05
 
 
-def solve_whole(program: Program, run: Run, start: np.ndarray | None = None) -> Outcome:
+def solve_whole(program: Program, run: Run, start: np.ndarray | None = None, nodes: int = 0) -> Outcome:
+    """`nodes` limits a branch-and-bound search in a way that, unlike time, gives the same answer twice."""
     scaling = scaling_of(program)
     solver = Highs(scaling.apply(program), run)
     solver.cost_unit = 1 / scaling.cost
     if not solver.is_mip:
         return scaling.undo(solver.solve())
+    if nodes:
+        solver.set_options(mip_max_nodes=nodes)
     if start is not None:
         solver.start_from(start / scaling.column)
     outcome = scaling.undo(solver.solve(run.remaining * (1 - PRICING_SHARE)))

@@ -1,0 +1,1 @@
+"""Benders decomposition: search over the design, and solve operation again for each design."""
