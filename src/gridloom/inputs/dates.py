@@ -1,0 +1,116 @@
+"""Dates and times as text, read a whole column at a time."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+DAY = 86_400
+_COMPACT = r"^((?:19|2[01])\d\d)(\d\d)(\d\d)"
+_PATTERN = (
+    r"(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
+    r"(?P<a>\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?[-/. ]+(?P<b>\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]+"
+    r"(?P<c>\d{1,4})\.?"
+    r"(?:(?:t|[ ,_]+)(?P<hour>\d{1,2})(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:\.\d+)?))?)?"
+    r"\s*(?P<half>[ap]\.?m\.?)?\s*(?P<zone>[a-z]{1,4}|(?:utc|gmt)?[+-]\d\d?(?::?[0-5]\d)?)?)?$"
+)
+_MONTH_NAMES = "january february march april may june july august september october november december"
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
+_ZONES |= {"est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+
+
+class Dates(NamedTuple):
+    """Seconds, with NaN where a cell cannot be read or states no offset."""
+
+    days: np.ndarray  # from 1970 to the day's beginning
+    clock: np.ndarray  # into the day; 24:00 stays 24:00
+    offsets: np.ndarray
+
+
+class AmbiguousDatesError(ValueError):
+    """Day-first and month-first fit equally well."""
+
+
+def day_starts(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """Seconds from 1970, or NaN where there is no such day."""
+    valid = np.isin(month, range(1, 13)) & np.isin(day, range(1, 32)) & np.isin(year, range(1700, 2251))
+    months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + np.where(valid, day - 1, 0).astype(np.int64)
+    return np.where(valid & (days.astype("datetime64[M]") == months), days.astype(np.int64) * DAY, np.nan)
+
+
+def parse_dates(column: pa.Array) -> Dates:
+    column = pc.replace_substring_regex(column, r"[\x{a0}\x{202f}]", " ")
+    if pc.any(pc.match_substring_regex(column, _COMPACT)).as_py():
+        for clock, written in (
+            (r"(\d\d)(\d\d)(\d\d)", r"\4:\5:\6"),
+            (r"(\d\d)(\d\d)", r"\4:\5"),
+            (r"(\d\d)", r"\4"),
+        ):
+            column = pc.replace_substring_regex(column, f"{_COMPACT}[T :]?{clock}", rf"\1-\2-\3 {written}")
+        column = pc.replace_substring_regex(column, _COMPACT, r"\1-\2-\3")
+    parts = pc.extract_regex(column, _PATTERN)
+    fields = {
+        field.name: values.fill_null("") for field, values in zip(parts.type, parts.flatten(), strict=True)
+    }
+
+    def each(name: str, read: Callable[[str], float]) -> np.ndarray:
+        encoded = fields[name].dictionary_encode()
+        values = [read(text.lower()) for text in encoded.dictionary.to_pylist()]
+        return np.array(values, float)[encoded.indices.to_numpy()]
+
+    hour, minute, second = (
+        each(name, lambda text: float(text or 0)) for name in ("hour", "minute", "second")
+    )
+    half = each("half", lambda text: {"a": 0, "p": 12}.get(text[:1], np.nan))
+    hour = np.where(np.isnan(half), hour, np.where(hour <= 12, hour % 12 + half, np.nan))
+    clock = np.round(hour * 3600 + minute * 60 + second)
+    offsets = each("zone", _offset)
+    clock[(minute >= 60) | (second >= 60) | (clock > DAY) | np.isinf(offsets)] = np.nan
+    a, b, c = (each(name, lambda text: float(text) if text.isdigit() else -_month(text)) for name in "abc")
+    dotted = pc.match_substring_regex(column, r"^\d+\. ?\d+\.").to_numpy(zero_copy_only=False)
+    return Dates(_days(a, b, c, bool(dotted.all())), clock, offsets)
+
+
+def _month(text: str) -> float:
+    months = (n for n, name in enumerate(_MONTH_NAMES.split(), 1) if text and name.startswith(text))
+    return next(months, np.nan)
+
+
+def _offset(text: str) -> float:
+    """NaN for none, and infinity for one that we do not know."""
+    if match := re.search(r"([+-])(\d\d?):?(\d\d)?$", text):
+        seconds = int(match[2]) * 3600 + int(match[3] or 0) * 60
+        return np.inf if seconds > 14 * 3600 else -seconds if match[1] == "-" else seconds
+    return _ZONES.get(text, np.inf) * 3600 if text else np.nan
+
+
+def _days(a: np.ndarray, b: np.ndarray, c: np.ndarray, dotted: bool) -> np.ndarray:
+    """Settle the order of day and month from the whole column. A month given by name is negative."""
+
+    def year(digits: np.ndarray) -> np.ndarray:
+        return np.where(digits < 70, digits + 2000, np.where(digits < 100, digits + 1900, digits))
+
+    iso = day_starts(a, abs(b), c)
+    orders = [day_starts(year(c), abs(b), a), day_starts(year(c), abs(a), b), day_starts(year(a), abs(b), c)]
+    orders = [np.where(a > 31, np.where(a > 99, iso, orders[2]), days) for days in orders]
+
+    def misfit(days: np.ndarray) -> tuple[int, float]:
+        """Steps are equal, so the right order has the days side by side, and the wrong one months apart."""
+        known = days[~np.isnan(days)]
+        return len(days) - len(known), float(np.ptp(known)) if len(known) else 0.0
+
+    day_first, month_first, _ = orders
+    best = min(orders, key=misfit)
+    tied = best is day_first and misfit(day_first) == misfit(month_first) and not np.isnan(best).any()
+    if tied and not dotted and (day_first != month_first).any():
+        at = int(np.argmax(day_first != month_first))
+        one, other = (str(np.datetime64(int(days[at]), "s"))[:10] for days in (day_first, month_first))
+        raise AmbiguousDatesError(
+            at,
+            f"could be {one} or {other}, and no other row shows which. Write dates year first, like these.",
+        )
+    return best

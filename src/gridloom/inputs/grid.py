@@ -1,0 +1,242 @@
+"""The one reader: any file, sheet or data frame becomes a grid of headed columns."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gridloom.errors import InputError
+from gridloom.inputs import layout, limits, sources
+from gridloom.inputs.dataset import Cell, Place, Row
+from gridloom.inputs.frames import read_parquet
+from gridloom.inputs.names import key, nearest
+from gridloom.inputs.numbers import flag_of, mark_shown, parse_flag, parse_number
+from gridloom.inputs.sheet import Sheet
+from gridloom.inputs.text_files import read_text
+from gridloom.inputs.units import split_unit
+from gridloom.inputs.workbooks import read_sheet
+
+_TWO_WAYS = r"^[^0-9]*[1-9][0-9]{0,2}[.,][0-9]{3}(?:[^0-9.,]|$)"
+
+
+@dataclass
+class Grid:
+    """A table without its titles, empty rows and row of units. Columns go by the file's own headers."""
+
+    file: str
+    rows: np.ndarray  # each row's number in the file
+    columns: dict[str, pa.Array]
+    typed: dict[str, np.ndarray] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    label: str = ""  # the column that names the rows
+    decimal: str | None = None
+    zone: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def headers(self) -> list[str]:
+        """A first column without a header has the header ""."""
+        return list(self.columns)
+
+    def find(self, *names: str) -> str | None:
+        """The header that stands for the first of `names` that is there, in any letter case."""
+        for name in names:
+            found = self._by_key.get(key(name), [])
+            if len(found) > 1:
+                raise InputError(f"{self.file}: the columns {' and '.join(found)} are both {name}. Keep one.")
+            if found:
+                return found[0]
+        return None
+
+    def require(self, *names: str) -> None:
+        missing = [name for name in names if self.find(name) is None]
+        spare = [header for header in self.headers if header not in map(self.find, names)]
+        if missing:
+            raise InputError(
+                f"{self.file}: the column {name} is missing."
+                + (f" Is it {near}? Then rename that." if (near := nearest(name, spare, 0.8)) else "")
+                for name in missing
+            )
+
+    def texts(self, name: str) -> list[str]:
+        header = self._header(name)
+        return [""] * len(self) if header is None else self.columns[header].to_pylist()
+
+    def cell(self, name: str, position: int, kind: str = "number") -> Cell:
+        """One cell as a "number", "integer", "flag" or "text". An absent column's cells are blank."""
+        header = self._header(name)
+        place = Place(self.file, int(self.rows[position]), self._labels[position], header or name)
+        text = "" if header is None else self.columns[header][position].as_py()
+        if header is None or kind == "text":
+            return Cell(text or None, place)
+        try:
+            if kind == "flag":
+                return Cell(parse_flag(text), place)
+            stored = header in self.typed and self.typed[header][position]
+            return Cell(parse_number(text, "." if stored else self._decimal(header)), place)
+        except ValueError as error:
+            return Cell(None, place, str(error))
+
+    def cells(self, name: str, kind: str = "number") -> list[Cell]:
+        if len(self) > limits.MAX_ROWS:
+            raise InputError(f"{self.file}: it has {len(self):,} rows, and the limit is {limits.MAX_ROWS:,}.")
+        return [self.cell(name, position, kind) for position in range(len(self))]
+
+    def records(self, columns: Mapping[str, str | tuple[str, str]]) -> list[Row]:
+        """Native rows, given each native column's header here, or (header, kind) if it is not a number."""
+        cells = [
+            self.cells(spec) if isinstance(spec, str) else self.cells(*spec) for spec in columns.values()
+        ]
+        return [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)]
+
+    def numbers(self, header: str) -> tuple[np.ndarray, str]:
+        """A long column at once: NaN for blanks, infinity for unreadable cells, and the first's fault."""
+        column = self.columns[header]
+        values = _plain_numbers(column)
+        stored = self.typed.get(header, np.zeros(len(self), bool))
+        if values is not None and (stored.all() or self._marks_agree or self._decimal(header) == "."):
+            return values, ""
+        encoded = column.dictionary_encode()
+        texts, codes = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+        if all(not text or flag_of(text) is not None for text in texts):
+            return np.array([flag_of(text) for text in texts], float)[codes], ""
+        # A stored 1.234 and a typed "1.234" are the same text, but only one of them is in doubt.
+        pairs, codes = np.unique(codes * 2 + stored, return_inverse=True)
+        parsed, faults = np.full(len(pairs), np.inf), {}
+        for at, pair in enumerate(pairs.tolist()):
+            try:
+                number = parse_number(texts[pair // 2], "." if pair % 2 else self._decimal(header))
+                parsed[at] = np.nan if number is None else number
+            except ValueError as error:
+                faults[at] = str(error)
+        bad = codes[np.isinf(parsed[codes])]
+        return parsed[codes], faults.get(int(bad[0]), "a series must be finite.") if len(bad) else ""
+
+    def _header(self, name: str) -> str | None:
+        return name if name in self.columns else self.find(name)
+
+    @cached_property
+    def _by_key(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for header in self.columns:
+            for spelling in {key(header), key(split_unit(header)[0])}:
+                found.setdefault(spelling, []).append(header)
+        return found
+
+    @cached_property
+    def _labels(self) -> list[str]:
+        return self.texts(self.label)
+
+    @cached_property
+    def _marks_agree(self) -> bool:
+        """The common case, settled without parsing: a point is assumed and no cell holds a comma."""
+        return self.decimal == "." and not any(
+            b"," in (column.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
+            for column in self.columns.values()
+        )
+
+    @cached_property
+    def _marks(self) -> dict[str, set[str]]:
+        """The decimal marks that each column's cells prove."""
+        marks: dict[str, set[str]] = {}
+        for header, column in self.columns.items():
+            written = column.filter(pa.array(~self.typed[header])) if header in self.typed else column
+            written = written.filter(pc.match_substring_regex(written, r"[0-9][.,]|[.,][0-9]"))
+            telling = written.filter(pc.invert(pc.match_substring_regex(written, _TWO_WAYS)))
+            shapes = pc.unique(pc.replace_substring_regex(pc.unique(telling), "[1-9]", "1"))
+            marks[header] = {mark for text in shapes.to_pylist() if (mark := mark_shown(text))}
+        return marks
+
+    @cached_property
+    def _file_marks(self) -> set[str]:
+        return set().union(*self._marks.values())
+
+    def _decimal(self, header: str) -> str | None:
+        """How to read 1,234: as the column shows, or else the file. None if they do not, or disagree."""
+        if self._marks_agree:
+            return "."
+        marks = self._marks[header] or self._file_marks
+        if marks:
+            return next(iter(marks)) if len(marks) == 1 else None
+        return None if header in self._with_commas else self.decimal
+
+    @cached_property
+    def _with_commas(self) -> set[str]:
+        return {
+            header
+            for header, column in self.columns.items()
+            if pc.any(pc.match_substring_regex(column, "[0-9],[0-9]")).as_py()
+        }
+
+
+def _plain_numbers(column: pa.Array) -> np.ndarray | None:
+    try:
+        values = column.cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    return values if np.isfinite(values).all() else None
+
+
+def read_grid(path: Path, headers: Iterable[str], sheet: str | None = None, file: str = "") -> Grid:
+    """The table in a file or on a sheet. `headers` are some that it should have, the rows' names first.
+
+    They tell the header from a title, and the separator from a decimal comma. Messages call it `file`.
+    """
+    headers, file, suffix = list(headers), file or path.name, path.suffix.lower().strip()
+    if suffix in sources.UNSUPPORTED:
+        raise InputError(f"{file}: {suffix} files cannot be read. Save it as xlsx or as CSV.")
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{file}: it is not an ordinary file.")
+        if suffix in sources.WORKBOOK:
+            cells = read_sheet(path, file, sheet)
+        elif suffix in sources.PARQUET:
+            cells = read_parquet(path, file)
+        else:
+            cells = read_text(path, file, _matcher(headers))
+    except OSError as error:
+        raise InputError(f"{file}: it cannot be opened: {error.strerror}.") from None
+    return grid_of(cells, headers)
+
+
+def _matcher(headers: Iterable[str]) -> Callable[[str], bool]:
+    keys = {key(header) for header in headers} - {""}
+
+    @lru_cache(maxsize=4096)
+    def is_header(text: str) -> bool:
+        return len(text) < 200 and (key(text) in keys or key(split_unit(text)[0]) in keys)
+
+    return is_header
+
+
+def grid_of(sheet: Sheet, expected: Iterable[str]) -> Grid:
+    expected = list(expected)
+    found = layout.locate(sheet, _matcher(expected))
+    repeated = [header for header, count in Counter(found.headers.values()).items() if count > 1]
+    if repeated:
+        raise InputError(f"{sheet.file}: two columns are called {name}. Keep one." for name in repeated)
+    body = found.body
+    whole = len(body) > 0 and body[-1] - body[0] + 1 == len(body)
+    grid = Grid(
+        sheet.file,
+        body + (0 if sheet.headed else 1),
+        {
+            header: sheet.columns[j][body[0] : body[-1] + 1] if whole else sheet.columns[j].take(body)
+            for j, header in found.headers.items()
+        },
+        {header: sheet.typed[j][body] for j, header in found.headers.items()} if sheet.typed else {},
+        {header: found.units.get(j) or split_unit(header)[1] for j, header in found.headers.items()},
+        decimal=sheet.decimal,
+        zone=sheet.zone,
+        warnings=sheet.warnings + found.warnings,
+    )
+    grid.label = grid.find(*expected[:1]) or grid.headers[0]
+    return grid

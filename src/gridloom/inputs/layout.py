@@ -1,0 +1,134 @@
+"""Finding the table on a sheet, among titles, units, comments and empty rows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow.compute as pc
+
+from gridloom.errors import InputError
+from gridloom.inputs.names import clipped, listed
+from gridloom.inputs.numbers import readings
+from gridloom.inputs.sheet import Sheet
+from gridloom.inputs.units import looks_like_unit
+
+TITLE_ROWS = 100  # the header is looked for in so many rows that are not empty
+
+
+@dataclass
+class Layout:
+    """Rows and columns are positions on the sheet."""
+
+    headers: dict[int, str]
+    body: np.ndarray
+    units: dict[int, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def locate(sheet: Sheet, is_header: Callable[[str], bool]) -> Layout:
+    filled = np.array([pc.binary_length(column).to_numpy() > 0 for column in sheet.columns])
+    if not filled.any():
+        raise InputError(f"{sheet.file}: it is empty. It needs a row of headers, and the data below.")
+    rows = np.flatnonzero(filled.any(axis=0))
+    top = 0 if sheet.headed else _header_row(sheet, rows[:TITLE_ROWS], filled, is_header)
+    headers = {j: " ".join(text.split()) for j, text in enumerate(_row(sheet, top)) if text}
+    if not headers:
+        raise InputError(f"{sheet.file}: its columns have no names.")
+    found = Layout(headers, rows[rows > top])
+    if not sheet.headed:
+        _drop_remarks(sheet, found, filled)
+    if len(found.body) and _is_units(cells := _row(sheet, found.body[0]), min(headers), is_header):
+        found.units = {j: text.strip("()[]") for j, text in enumerate(cells)}
+        found.body = found.body[1:]
+    _check_widths(sheet, found, filled, top)
+    _handle_unnamed(sheet, found, filled)
+    return found
+
+
+def _row(sheet: Sheet, row: int) -> list[str]:
+    return [column[row].as_py() for column in sheet.columns]
+
+
+def _header_row(sheet: Sheet, rows: np.ndarray, filled: np.ndarray, is_header: Callable[[str], bool]) -> int:
+    """The first row with most of the expected headers; without any, the first of full width."""
+    texts = [column.take(rows).to_pylist() for column in sheet.columns]
+    counts = filled[:, rows].sum(axis=0)
+    matches = np.array(
+        [sum(not t[:1].isdigit() and is_header(t) for t in row) for row in zip(*texts, strict=True)]
+    )
+    if not matches.any():
+        return int(rows[np.argmax(counts >= min(max(2, np.median(counts) - 1), counts.max()))])
+    best = np.flatnonzero(matches == matches.max())
+    # A title such as "Year, 2030" or "Date: 1 May" can match as well as the header, but holds a value.
+    worded = [sum(bool(column[at]) and not column[at][0].isdigit() for column in texts) for at in best]
+    return int(rows[best[np.argmax(np.minimum(worded, 2))]])
+
+
+def _drop_remarks(sheet: Sheet, found: Layout, filled: np.ndarray) -> None:
+    """Leave out comment lines, and a note that stands alone below the table."""
+    first = sheet.columns[min(found.headers)]
+    hashed = pc.starts_with(first, "#").to_numpy(zero_copy_only=False)
+    comments = []
+    for row in found.body[hashed[found.body]]:
+        cells = [text for text in _row(sheet, row) if text]
+        if cells[0].startswith("# ") and not any(map(readings, cells)):
+            comments.append(row)
+    body = np.setdiff1d(found.body, comments, assume_unique=True)
+    end = len(body)
+    while end > 1 and len(body) - end < TITLE_ROWS and filled[:, body[end - 1]].sum() == 1:
+        text = "".join(_row(sheet, body[end - 1]))
+        if text[0].isdigit() or " " not in text:
+            break
+        end -= 1
+    if end < len(body) and body[end] > body[end - 1] + 1:
+        text = clipped("".join(_row(sheet, body[end])))
+        found.warnings.append(f"{sheet.file}, row {body[end] + 1}: '{text}' is taken as a note and ignored.")
+        body = body[:end]
+    found.body = body
+
+
+def _is_units(cells: list[str], first: int, is_header: Callable[[str], bool]) -> bool:
+    """Strict, because a faulty row of data must be reported and not dropped."""
+    written = [text for text in cells if text]
+    if any(text[0] not in "[(" and text != "1" and readings(text) for text in written):
+        return False
+    if cells[first].casefold().strip("#:()[] ") in ("unit", "units"):
+        return "1" not in written or any(looks_like_unit(text) and text != "1" for text in written[1:])
+    units = sum(looks_like_unit(text) and not text[0].isdigit() for text in written)
+    lead = cells[first]
+    unnamed = not lead or is_header(lead) or (looks_like_unit(lead) and not lead[0].isdigit())
+    return unnamed and 2 * units > len(written)
+
+
+def _check_widths(sheet: Sheet, found: Layout, filled: np.ndarray, top: int) -> None:
+    """In a text file, a separator too many or too few moves values into the wrong columns."""
+    if sheet.widths is None:
+        return
+    width, widths = sheet.widths[top], sheet.widths[found.body]
+    # Surplus blank cells are harmless only if every row has them.
+    uneven = (widths > width) & (widths > widths.min(initial=np.iinfo(np.int32).max))
+    long = found.body[filled[width:, found.body].any(axis=0) | uneven]
+    if len(long):
+        others = f" So have {len(long) - 1:,} more rows." if len(long) > 1 else ""
+        raise InputError(
+            f"{sheet.file}, row {long[0] + 1}: it has {sheet.widths[long[0]]} cells, but the header has "
+            f'{width}.{others} Put a cell that holds the separator in quotes, as in "1,5", or add the '
+            "missing header."
+        )
+    short = found.body[widths <= max(found.headers)]
+    if len(short):
+        found.warnings.append(
+            f"{sheet.file}, row {listed(str(row + 1) for row in short)}: there are fewer cells than headers. "
+            "The last columns are taken as blank; check that no cell is missing before them."
+        )
+
+
+def _handle_unnamed(sheet: Sheet, found: Layout, filled: np.ndarray) -> None:
+    first = min(found.headers)
+    unnamed = [int(j) for j in np.flatnonzero(filled[:, found.body].any(axis=1)) if j not in found.headers]
+    if unnamed and unnamed[0] < first:  # row names, or the index that pandas writes
+        found.headers = {unnamed.pop(0): "", **found.headers}
+    if unnamed:
+        found.warnings.append(
+            f"{sheet.file}, column {listed(str(j + 1) for j in unnamed)}: it has no header, and is ignored."
+        )

@@ -1,0 +1,27 @@
+"""Collecting errors and warnings, so that all come at once and none comes a thousand times."""
+
+from collections.abc import Hashable, Iterable
+
+SHOWN = 5  # of the messages of one kind
+
+
+class Messages:
+    def __init__(self, first: Iterable[str] = ()) -> None:
+        self._kinds: dict[Hashable, list[str]] = {message: [message] for message in first}
+
+    def __bool__(self) -> bool:
+        return bool(self._kinds)
+
+    def add(self, message: str, kind: Hashable = None) -> None:
+        """Messages of one `kind` are the same fault in different places, and are folded."""
+        self._kinds.setdefault(kind or message, []).append(message)
+
+    def lines(self) -> list[str]:
+        lines = []
+        for messages in self._kinds.values():
+            distinct = list(dict.fromkeys(messages))
+            if len(distinct) > SHOWN + 1:
+                more = f" The same goes for {len(distinct) - SHOWN:,} more."
+                distinct = [*distinct[: SHOWN - 1], distinct[SHOWN - 1] + more]
+            lines += distinct
+        return lines

@@ -1,0 +1,52 @@
+"""Matching the names that people type to the names that we know."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+_NOTES = re.compile(r"(^|_)(note|comment|remark|description|source|reference|meaning)s?(_|$)")
+
+
+def key(name: str) -> str:
+    """The name without its letter case, spaces and punctuation: "Demand (MW)" is demand_mw."""
+    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", name).casefold()).strip("_")
+
+
+def is_notes(name: str) -> bool:
+    return _NOTES.search(key(name)) is not None
+
+
+def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known name that is spelt most like `name`, or of which one is the other's beginning."""
+    by_key = {key(candidate): candidate for candidate in known}
+    typed = key(name)[:100]
+    for match in get_close_matches(typed, by_key, n=1, cutoff=cutoff):
+        return by_key[match]
+    begun = (k for k in by_key if k.startswith(f"{typed}_") or typed.startswith(f"{k}_"))
+    return by_key.get(next(begun, None))  # type: ignore[arg-type]
+
+
+def misspelling_of(name: str, absent: Iterable[str]) -> str | None:
+    """The absent name that `name` was probably meant to be."""
+    return None if is_notes(name) else nearest(name, absent, cutoff=0.8)
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest name or, failing that, the choice."""
+    known = list(dict.fromkeys(known))
+    if match := nearest(name, known):
+        return f"Did you mean {match}?"
+    return f"The choice is: {listed(known, 12)}." if known else "There is none to choose from."
+
+
+def listed(names: Iterable[str], most: int = 5) -> str:
+    names = list(names)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(clipped(name) for name in names[:most]) + more
+
+
+def clipped(text: str) -> str:
+    """A user's text, made fit for one line of a terminal."""
+    text = "".join(letter if letter.isprintable() else " " for letter in text[:81])
+    return text if len(text) <= 80 else f"{text[:77]}..."

@@ -1,0 +1,178 @@
+"""A grid of time series: its time columns in all their forms, and its numbers."""
+
+from collections.abc import Mapping
+from typing import NoReturn
+
+import numpy as np
+import pyarrow.compute as pc
+
+from gridloom.errors import InputError
+from gridloom.inputs.dataset import Place, Series, SeriesFile
+from gridloom.inputs.dates import DAY, AmbiguousDatesError, Dates, day_starts, parse_dates
+from gridloom.inputs.grid import Grid
+from gridloom.inputs.names import clipped, key
+
+_STAMP = ("time", "timestamp", "datetime", "date_time", "time_stamp", "timeindex", "snapshot")
+_UTC = ("time_utc", "utc_time", "timestamp_utc", "utc_timestamp", "datetime_utc")
+_ENDING = ("hour_ending", "he")
+TIME_HEADERS = (*_STAMP, *_UTC, *_ENDING, "date", "year", "month", "day", "hour", "minute")
+_SERIALS = (18_264, 91_311)  # 1950 and 2150, in a spreadsheet's days
+_SERIAL_1970 = 25_569
+
+
+def read_series(grid: Grid, names: Mapping[str, str] | None = None) -> SeriesFile:
+    """Every column but those of time, or only the headers in `names`, under the names given there.
+
+    Warnings are added to the grid's.
+    """
+    if not len(grid):
+        raise InputError(f"{grid.file}: it has no rows of data.")
+    header, stamps, offsets = _time(grid)
+    if names is None:
+        skipped = {"", header, *map(grid.find, TIME_HEADERS)}
+        names = {name: name for name in grid.headers if name not in skipped}
+    else:
+        grid.require(*(name for name in names if name not in grid.columns))
+    series = {}
+    for written, name in names.items():
+        column = written if written in grid.columns else str(grid.find(written))
+        values, fault = grid.numbers(column)
+        unit = grid.units[column]
+        if "%" in unit and pc.any(pc.ends_with(grid.columns[column], "%")).as_py():
+            unit = ""  # the cells say so themselves, and have been divided
+        series[name] = Series(values, column, unit, fault)
+    return SeriesFile(grid.file, grid.rows, header, stamps, series, offsets, grid.zone)
+
+
+def _fail(grid: Grid, header: str, bad: np.ndarray, message: str) -> NoReturn:
+    at, count = int(np.argmax(bad)), int(bad.sum())
+    text = clipped(grid.columns[header][at].as_py())
+    what = f"'{text}' {message}" if text else "the cell is blank, but every row needs its time."
+    more = f" The same goes for {count - 1:,} more rows." if count > 1 else ""
+    raise InputError(f"{Place(grid.file, int(grid.rows[at]), column=header)}: {what}{more}")
+
+
+def _numbers(grid: Grid, header: str) -> np.ndarray:
+    values = grid.numbers(header)[0]
+    if not np.isfinite(values).all():
+        _fail(grid, header, ~np.isfinite(values), "is not a number.")
+    return values
+
+
+def _is_numeric(grid: Grid, header: str) -> bool:
+    return (
+        pc.mean(pc.match_substring_regex(grid.columns[header], r"^\d*[.,]?\d*$").cast("int8")).as_py() > 0.5
+    )
+
+
+def _is_clock(grid: Grid, header: str) -> bool:
+    return pc.match_substring_regex(grid.columns[header][:1], r"^\d\d?:\d\d")[0].as_py()
+
+
+def _time(grid: Grid) -> tuple[str, np.ndarray, np.ndarray | None]:
+    """The header that messages name, the stamps, and their offsets from UTC."""
+    stamp, date, hour = grid.find(*_UTC, *_STAMP), grid.find("date"), grid.find(*_ENDING, "hour")
+    year, month, day = map(grid.find, ("year", "month", "day"))
+    clock = next((header for header in (stamp, hour) if header and _is_clock(grid, header)), None)
+    if stamp and stamp != clock and date and _is_numeric(grid, stamp) and not hour:
+        stamp, hour = None, stamp
+    if stamp and stamp != clock:
+        if _is_numeric(grid, stamp) and _numbers(grid, stamp).min() < _SERIALS[0]:
+            return stamp, _hour_numbers(grid, stamp), None
+        return _finish(grid, stamp, _dates(grid, stamp))
+    if date:
+        dates = _dates(grid, date)
+    elif year and month and day:
+        days = day_starts(*(_numbers(grid, header) for header in (year, month, day)))
+        if np.isnan(days).any():
+            _fail(grid, day, np.isnan(days), "is not a day of this row's month and year.")
+        dates = Dates(days, np.zeros(len(grid)), np.full(len(grid), np.nan))
+    elif hour and _is_numeric(grid, hour):
+        return hour, _hour_numbers(grid, hour), None
+    elif not _is_numeric(grid, grid.headers[0]) and not np.isnan(_parse(grid, grid.headers[0]).days[0]):
+        return _finish(grid, grid.headers[0], _dates(grid, grid.headers[0]))
+    else:
+        raise InputError(
+            f"{grid.file}: no column gives the time. Begin with a column time (as in 2030-01-31 13:00), "
+            "a column hour (1, 2, 3, ...), or the columns year, month, day and hour."
+        )
+    if clock:
+        timed = _checked(grid, clock, _parse(grid, clock, "2000-01-01 "))
+        return _finish(grid, clock, timed._replace(days=dates.days))
+    if hour and not dates.clock.any():
+        return _finish(grid, hour, dates._replace(clock=_hours_of_day(grid, hour)))
+    return _finish(grid, str(date or day), dates)
+
+
+def _hour_numbers(grid: Grid, header: str) -> np.ndarray:
+    hours = _numbers(grid, header)
+    outside = (hours < 0) | (hours > 1e8)
+    if outside.any():
+        _fail(grid, header, outside, "is not the number of an hour. They are numbered from 1.")
+    return hours + 1 if hours.min() == 0 else hours
+
+
+def _parse(grid: Grid, header: str, prefix: str = "") -> Dates:
+    try:
+        return parse_dates(pc.binary_join_element_wise(prefix, grid.columns[header], ""))
+    except AmbiguousDatesError as error:
+        _fail(grid, header, np.arange(len(grid)) == error.args[0], error.args[1])
+
+
+def _dates(grid: Grid, header: str) -> Dates:
+    dates = _parse(grid, header)
+    unread = np.isnan(dates.days)
+    if unread.any():  # a spreadsheet's day numbers, whose format was lost
+        serials = grid.numbers(header)[0]
+        serial = unread & (serials >= _SERIALS[0]) & (serials < _SERIALS[1])
+        seconds = np.round((serials[serial] - _SERIAL_1970) * DAY / 60) * 60
+        dates.days[serial], dates.clock[serial] = seconds // DAY * DAY, seconds % DAY
+    return _checked(grid, header, dates)
+
+
+def _checked(grid: Grid, header: str, dates: Dates) -> Dates:
+    bad = np.isnan(dates.days + dates.clock)
+    if bad.any():
+        _fail(grid, header, bad, "is not a date and time. Write it as 2030-01-31 13:00.")
+    return dates
+
+
+def _hours_of_day(grid: Grid, header: str) -> np.ndarray:
+    """Seconds into the day. 1 to 24 name the hour by its end, and 0 to 23 by its start."""
+    hours = _numbers(grid, header)
+    outside = (hours < 0) | (hours > 24)
+    if outside.any():
+        remedy = "For a day on which the clocks change, repeat the hour and set parameters.timezone."
+        _fail(grid, header, outside, f"is not an hour of the day, 0 to 23 or 1 to 24. {remedy}")
+    minute = grid.find("minute")
+    minutes = _numbers(grid, minute) if minute else np.zeros(len(grid))
+    if minute and ((minutes < 0) | (minutes > 60)).any():
+        _fail(grid, minute, (minutes < 0) | (minutes > 60), "is not a minute of the hour.")
+    if hours.min() == 0 and hours.max() == 24 and not minutes.any():
+        _fail(grid, header, hours == 24, "stands in a column that also has hour 0. Use 0 to 23, or 1 to 24.")
+    clock = np.round(hours * 3600 + minutes * 60)
+    if hours.min() < 1 or clock.max() == DAY:
+        return clock  # `_finish` moves steps that are named by their end
+    if hours.max() < 24 and key(header) not in _ENDING:
+        grid.warnings.append(
+            f"{grid.file}, {header}: there is neither an hour 0 nor an hour 24, so hour 1 is taken to be "
+            "00:00 to 01:00. If it is not, give a column time instead."
+        )
+    return clock - 3600
+
+
+def _finish(grid: Grid, header: str, dates: Dates) -> tuple[str, np.ndarray, np.ndarray | None]:
+    seconds = (dates.days + dates.clock).astype(np.int64)
+    if (dates.clock == DAY).any() and not (dates.clock == 0).any():
+        distinct = np.unique(seconds)
+        seconds -= np.diff(distinct).min() if len(distinct) > 1 else 3600
+    stated = ~np.isnan(dates.offsets)
+    offsets = None
+    if stated.all():
+        offsets = dates.offsets.astype(np.int64)
+    elif stated.any():
+        _fail(grid, header, ~stated, "has no offset from UTC, but other rows do. Give it to all or to none.")
+    elif "utc" in key(header).split("_") or key(grid.units[header]) == "utc":
+        if not any(sign in header for sign in "+-") or key(header) in _UTC:
+            offsets = np.zeros(len(grid), np.int64)
+    return header, seconds.astype("datetime64[s]"), offsets

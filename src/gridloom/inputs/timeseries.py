@@ -1,0 +1,321 @@
+"""A draft's series: found by name, put on the time axis, overridden, filled and checked."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gridloom.errors import InputError
+from gridloom.inputs import units
+from gridloom.inputs.case import TimeAxis
+from gridloom.inputs.dataset import Dataset, Place, Series, SeriesFile
+from gridloom.inputs.declare import REQUIRED, Column
+from gridloom.inputs.draft import Draft
+from gridloom.inputs.names import clipped, is_notes, key, listed, misspelling_of, suggest
+from gridloom.inputs.native import misspelt
+from gridloom.inputs.numbers import shown
+from gridloom.inputs.overrides import given
+from gridloom.inputs.rules import breaches, explain_unusual, unusual
+from gridloom.inputs.standard import SERIES_ALIASES
+from gridloom.inputs.timeline import Timeline, fill_advice, find_zone, join
+
+
+class Source(NamedTuple):
+    """A column of one of the data set's files."""
+
+    file: int
+    name: str
+
+
+@dataclass(frozen=True)
+class Track:
+    """A series as the case will have it. Without a time axis, its values are in the order of their rows."""
+
+    values: np.ndarray
+    origin: Place
+    rows: np.ndarray | None = None  # each value's row in the file, or 0 if it has none
+    time: TimeAxis | None = None
+    flag: bool = False
+
+    def place(self, step: int | None) -> Place:
+        if step is None or self.rows is None:
+            return self.origin
+        label = self.time.label(step) if self.time else ""
+        return self.origin._replace(row=int(self.rows[step]) or None, label=label)
+
+
+class Catalogue:
+    """The data set's series, by every name that they answer to."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self.files = dataset.series
+        self.all = [Source(at, name) for at, file in enumerate(self.files) for name in file.series]
+        self._by_name: dict[tuple[int, str], list[Source]] = {}
+        for source in self.all:
+            for spelling in enumerate((source.name, key(source.name), key(units.split_unit(source.name)[0]))):
+                self._by_name.setdefault(spelling, []).append(source)
+
+    def find(self, name: str) -> list[Source]:
+        """The closest matches: more than one is a conflict."""
+        for spelling in ((0, name), (1, key(name)), (2, key(name))):
+            if spelling in self._by_name:
+                return self._by_name[spelling]
+        aliases = SERIES_ALIASES.get(key(name), ())
+        return list(dict.fromkeys(source for alias in aliases for source in self.find(alias)))
+
+    def series(self, source: Source) -> Series:
+        return self.files[source.file].series[source.name]
+
+    def place(self, source: Source) -> Place:
+        return Place(self.files[source.file].file, column=self.series(source).header)
+
+
+def check_series(draft: Draft, parameters: dict[str, Any]) -> tuple[TimeAxis | None, dict[str, Track]]:
+    """No axis means that errors have been reported."""
+    memo = draft.dataset.memo
+    if "catalogue" not in memo:
+        memo["catalogue"] = Catalogue(draft.dataset)
+    builder = _Builder(
+        draft, memo["catalogue"], _timeline(draft, parameters), parameters["fill_gaps_hours"] or 0
+    )
+    if not draft.dataset.series:
+        return None, {}
+    tracks = builder.build()
+    return builder.timeline and builder.timeline.time, tracks
+
+
+def _timeline(draft: Draft, parameters: dict[str, Any]) -> Timeline | None:
+    dataset, name, fill = draft.dataset, parameters["timezone"], parameters["fill_gaps_hours"] or 0
+    try:
+        zone = find_zone(name) if name else None
+    except ValueError as error:
+        draft.errors.add(f"{draft.parameter('timezone').place}: {error}")
+        return None
+    if not dataset.series:
+        if "timeseries" not in dataset.unreadable:
+            draft.errors.add(
+                f"{dataset.source}: the table timeseries is missing. It is a file such as timeseries.csv, "
+                "a sheet of that name, or a folder timeseries/ of files."
+            )
+        return None
+    first = dataset.series[0]
+    if draft.schema.needs_dates and not first.dated:
+        draft.errors.add(
+            f"{first.file}, {first.time_header}: the model {draft.schema.model} needs dates, for its days and "
+            "months. Give a column time, as in 2030-01-31 13:00."
+        )
+    try:
+        if ("timeline", name, fill) not in dataset.memo:
+            dataset.memo["timeline", name, fill] = join(dataset.series, zone, fill)
+    except InputError as error:
+        for problem in error.problems:
+            draft.errors.add(problem)
+        return None
+    timeline = dataset.memo["timeline", name, fill]
+    for warning in timeline.warnings:
+        draft.warnings.add(warning)
+    return timeline
+
+
+class _Builder:
+    def __init__(
+        self, draft: Draft, catalogue: Catalogue, timeline: Timeline | None, fill_hours: float
+    ) -> None:
+        self.draft, self.catalogue, self.timeline, self.fill_hours = draft, catalogue, timeline, fill_hours
+        self.complete = "timeseries" not in draft.dataset.unreadable
+        self.declared = {column.name: column for column in draft.schema.series}
+        self.needs = self._needs()
+        self.sets = self._resolved("set", draft.set_series)
+        self.scales = self._resolved("scale", draft.scaled_series)
+        self._rows: dict[int, np.ndarray] = {}
+        self._missing = 0  # each suggestion compares with every name, so only the first few get one
+
+    def _needs(self) -> dict[str, dict[Column, Place | None]]:
+        """Each series that the case uses: the rules that it is under, and the cell that asks for them."""
+        needs: dict[str, dict[Column, Place | None]] = {
+            n: {column: None} for n, column in self.declared.items()
+        }
+        for table in self.draft.schema.tables:
+            for column in table.columns:
+                for row in self.draft.tables[table.name] if column.series else ():
+                    cell = self.draft.cell(row, column.name)
+                    name = cell.value or (column.default if isinstance(column.default, str) else None)
+                    if name and column.series:
+                        needs.setdefault(name, {}).setdefault(column.series, cell.place)
+        return needs
+
+    def _identity(self, name: str) -> Source | str:
+        """An override reaches a series under whichever of its names it is used."""
+        return next(iter(self.catalogue.find(name)), name)
+
+    def _resolved(self, verb: str, overrides: dict[str, Any]) -> dict[Source | str, list[tuple[str, Any]]]:
+        resolved: dict[Source | str, list[tuple[str, Any]]] = {}
+        used = {self._identity(name) for name in self.needs} if overrides else set()
+        for name, value in overrides.items():
+            identity, path = self._identity(name), f"{verb} timeseries.{name}"
+            if identity in used:
+                resolved.setdefault(identity, []).append((path, value))
+            elif isinstance(identity, Source):
+                self.draft.warnings.add(f"{path}: it changes nothing, as the case does not use that series.")
+            elif self.complete:
+                self.draft.errors.add(f"{path}: there is no series {name}. {suggest(name, self._names())}")
+        return resolved
+
+    def _names(self) -> list[str]:
+        return [*(source.name for source in self.catalogue.all), *self.declared]
+
+    def build(self) -> dict[str, Track]:
+        tracks = {}
+        for name, rules in self.needs.items():
+            track = self._track(name, rules)
+            flag = any(column.kind == "flag" for column in rules)
+            for path, factor in self.scales.get(self._identity(name), ()):
+                if track is None or flag:
+                    what = "it is yes or no" if track else "the data has no such series"
+                    self.draft.errors.add(f"{path}: it cannot be scaled, as {what}. Use set.")
+                elif np.isfinite(track.values[0]):
+                    origin = track.origin.noting(f"after {path} by {shown(factor)}")
+                    track = replace(track, values=track.values * factor, origin=origin)
+            if track is not None:
+                tracks[name] = replace(track, flag=flag)
+                for column in rules:
+                    self._check(name, track, column)
+        self._judge_unused()
+        return tracks
+
+    def _constant(self, value: float, origin: Place) -> Track:
+        return Track(np.full(len(self.timeline.time) if self.timeline else 1, float(value)), origin)
+
+    def _track(self, name: str, rules: dict[Column, Place | None]) -> Track | None:
+        found, column = self.catalogue.find(name), next(iter(rules))
+        named_by = next((place for place in rules.values() if place), None)
+        optional = name in self.declared and column.default is not REQUIRED
+        for path, value in self.sets.get(self._identity(name), [])[-1:]:
+            cell = given(value, column, Place(path))
+            if cell.fault or (cell.value is None and not optional):
+                self.draft.errors.add(f"{path}: {cell.fault or 'this series needs a value.'}")
+                return self._constant(np.nan, cell.place)
+            if cell.value is not None:
+                return self._constant(cell.value, cell.place)
+            found = []
+        if len(found) > 1:
+            places = " and ".join(f"({self.catalogue.place(source)})" for source in found[:2])
+            self.draft.errors.add(f"{places}: both stand for the series {clipped(name)}. Keep or rename one.")
+        if found and not (
+            optional and not named_by and np.isnan(self.catalogue.series(found[0]).values).all()
+        ):
+            return self._read(found[0], rules)
+        if optional and column.default is not None:
+            return self._constant(column.default, Place("timeseries", column=name))
+        if self.complete and named_by:
+            self._missing += 1
+            hint = suggest(name, (source.name for source in self.catalogue.all)) if self._missing < 10 else ""
+            self.draft.errors.add(
+                f"{named_by}: there is no series {clipped(name)}. {hint}".strip(), "no series"
+            )
+        elif self.complete and not optional:
+            file = self.catalogue.files[0].file if len(self.catalogue.files) == 1 else "timeseries"
+            self.draft.errors.add(f"{file}: the column {name} is missing. {column.meaning}")
+        return None
+
+    def _read(self, source: Source, rules: dict[Column, Place | None]) -> Track:
+        file, series = self.catalogue.files[source.file], self.catalogue.series(source)
+        origin, values = self.catalogue.place(source), series.values
+        for column in rules if series.unit else ():
+            if conflict := units.conflict(series.unit, column.unit):
+                self.draft.errors.add(f"{origin}: {conflict}", "unit")
+            elif doubt := units.percent_doubt(series.unit):
+                self.draft.warnings.add(f"{origin}: {doubt}", "unit")
+        track = Track(values, origin, file.rows)
+        if self.timeline:
+            steps, time = self.timeline.steps[source.file], self.timeline.time
+            if source.file not in self._rows:
+                self._rows[source.file] = _spread(file.rows, steps, len(time), 0)
+            track = Track(_spread(values, steps, len(time), np.nan), origin, self._rows[source.file], time)
+        if np.isfinite(track.values).all():
+            return track
+        return self._mended(track, file, series, any(column.kind == "flag" for column in rules))
+
+    def _mended(self, track: Track, file: SeriesFile, series: Series, flag: bool) -> Track:
+        """Interpolate the gaps that the user allows, and report all others."""
+        errors, values = self.draft.errors, track.values.copy()
+        assert track.rows is not None
+        bad = np.isinf(values)
+        if bad.any():
+            first = int(np.argmax(track.rows == file.rows[np.argmax(np.isinf(series.values))]))
+            errors.add(
+                f"{track.place(first)}: {series.fault}{_more(int(bad.sum()) - 1)}", "unreadable series"
+            )
+        edges = np.flatnonzero(np.diff(np.isnan(values), prepend=False, append=False))
+        values[bad] = np.nan
+        refused, filled = [], []
+        for start, end in edges.reshape(-1, 2).tolist():
+            hours = (end - start) * track.time.step_hours if track.time else None
+            inner = start > 0 and end < len(values)
+            if not inner and hours:
+                refused.append(
+                    (start, "Supply the values: nothing is interpolated at either end of a series.")
+                )
+            elif hours is None or hours > self.fill_hours + 1e-9:
+                refused.append((start, fill_advice(hours) if hours else "Supply the value."))
+            elif flag and values[start - 1] != values[end]:
+                refused.append((start, "Supply the value: it lies between a yes and a no."))
+            else:
+                values[start:end] = np.linspace(values[start - 1], values[end], end - start + 2)[1:-1]
+                filled += [step for step in range(start, end) if track.rows[step]]
+        for count, (step, advice) in enumerate(refused[:3], 1):
+            more = _more(len(refused) - 3) if count == 3 else ""
+            errors.add(f"{track.place(step)}: it is blank. {advice}{more}", ("blank series", file.file))
+        if filled:
+            message = f"{track.place(filled[0])}: it is blank, and was interpolated.{_more(len(filled) - 1)}"
+            self.draft.warnings.add(message)
+        return replace(track, values=values)
+
+    def _check(self, name: str, track: Track, column: Column) -> None:
+        for _, rule, steps in breaches({name: column}, {name: track.values}, self.draft.passed):
+            step, more = int(steps.min()), _more(len(steps) - 1) if track.rows is not None else ""
+            message = f"{track.place(step)}: {rule.explain(track.values[step])}{more}"
+            self.draft.errors.add(message, ("timeseries", column, rule.name))
+        if len(steps := unusual(column, track.values)):
+            step = int(steps[np.argmax(np.abs(track.values[steps]))])
+            more = _more(len(steps) - 1) if track.rows is not None else ""
+            message = f"{track.place(step)}: {explain_unusual(column, track.values[step])}{more}"
+            self.draft.warnings.add(message, ("timeseries", column))
+
+    def _judge_unused(self) -> None:
+        """A series that the data's own tables name is not stray, even if an override has replaced it."""
+        dataset = self.draft.dataset
+        if set(dataset.unreadable) - {"parameters"}:
+            return
+        named = {
+            row[column.name].value
+            for table in self.draft.schema.tables
+            for column in table.columns
+            if column.series
+            for row in dataset.tables.get(table.name, [])
+            if column.name in row
+        }
+        used = {source for name in {*named, *self.needs} if name for source in self.catalogue.find(name)}
+        absent = [name for name in self.declared if not self.catalogue.find(name)]
+        ignored: dict[str, list[str]] = {}
+        for source in self.catalogue.all:
+            if source in used or is_notes(source.name) or key(source.name) == "unnamed_0":
+                continue
+            place = self.catalogue.place(source)
+            if meant := misspelling_of(source.name, absent):
+                self.draft.errors.add(f"{place}: {misspelt(source.name, meant, 'series')}")
+            else:
+                ignored.setdefault(place.file, []).append(place.column)
+        for file, headers in ignored.items():
+            message = f"{file}: no table names these columns, so they are ignored: {listed(headers)}."
+            self.draft.warnings.add(message, "unused series")
+
+
+def _spread(values: np.ndarray, steps: np.ndarray, length: int, blank: float) -> np.ndarray:
+    spread = np.full(length, blank, values.dtype)
+    spread[steps] = values
+    return spread
+
+
+def _more(count: int) -> str:
+    return f" The same goes for {count:,} more in this column." if count > 0 else ""
