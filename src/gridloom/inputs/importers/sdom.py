@@ -1,0 +1,273 @@
+"""A folder of the Storage Deployment Optimization Model, as the tables of `storage`."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from gridloom.errors import InputError
+from gridloom.inputs.dataset import Cell, Dataset, Row, SeriesFile
+from gridloom.inputs.grid import Grid, read_grid
+from gridloom.inputs.importers.sdom_files import ALWAYS, BY_MODE, ZONAL, Folder, ZonalError, squeezed
+from gridloom.inputs.names import listed, nearest, suggest
+from gridloom.inputs.series import read_series
+
+KW_PER_MW = 1000
+
+SCALARS = {
+    "discount_rate": "r",
+    "clean_share": "GenMix_Target",
+    "renewable_lifetime_years": "LifeTimeVRE",
+    "nuclear_factor": "AlphaNuclear",
+    "hydro_factor": "AlphaLargHy",
+    "other_renewables_factor": "AlphaOtheRe",
+}
+HYDRO_MODES = {
+    "RunOfRiverFormulation": "run_of_river",
+    "DailyBudgetFormulation": "daily_budget",
+    "MonthlyBudgetFormulation": "monthly_budget",
+}
+FREE_TRADE = "WithoutNetLoadConstraints"
+TRADE_MODES = {"NotModel": "none", "CapacityPriceNetLoadFormulation": "net_load", FREE_TRADE: "free"}
+SITE_COLUMNS = {
+    "max_mw": "capacity",
+    "capex_per_mw": "CAPEX_M",
+    "transmission_capex_per_mw": "trans_cap_cost",
+    "fixed_om_per_mw_year": "FOM_M",
+}
+BALANCING_COLUMNS = {
+    "min_mw": "MinCapacity",
+    "max_mw": "MaxCapacity",
+    "lifetime_years": "Lifetime",
+    "capex_per_mw": "Capex",
+    "fixed_om_per_mw_year": "FOM",
+    "variable_om_per_mwh": "VOM",
+}
+STORAGE_ROWS = {
+    "power_capex_per_mw": "P_Capex",
+    "energy_capex_per_mwh": "E_Capex",
+    "round_trip_efficiency": "Eff",
+    "min_duration_hours": "Min_Duration",
+    "max_duration_hours": "Max_Duration",
+    "max_mw": "Max_P",
+    "lifetime_cycles": "MaxCycles",
+    "coupled": "Coupled",
+    "fixed_om_per_mw_year": "FOM",
+    "variable_om_per_mwh": "VOM",
+    "lifetime_years": "Lifetime",
+    "charge_cost_share": "CostRatio",
+}
+PER_KW = ("capex_per_mw", "power_capex_per_mw", "energy_capex_per_mwh", "fixed_om_per_mw_year")
+# Each file's column, and our name for it.
+SERIES = {
+    "Load_hourly": ("Load", "demand_mw"),
+    "Nucl_hourly": ("Nuclear", "nuclear_mw"),
+    "otre_hourly": ("OtherRenewables", "other_renewables_mw"),
+    "lahy_hourly": ("LargeHydro", "hydro_mw"),
+    "lahy_min_hourly": ("LargeHydro", "hydro_min_mw"),
+    "lahy_max_hourly": ("LargeHydro", "hydro_max_mw"),
+    "Import_Cap": ("Imports", "import_limit_mw"),
+    "import_prices": ("Imports_price", "import_price"),
+    "Export_Cap": ("Exports", "export_limit_mw"),
+    "export_prices": ("Exports_price", "export_price"),
+}
+
+
+def recognises(path: Path) -> bool:
+    """Two of its files suffice, so that an incomplete folder is told what it lacks in SDOM's terms."""
+    if not path.is_dir():
+        return False
+    folder = Folder(path)
+    native = any(squeezed(file.stem) in ("sites", "generators", "timeseries") for file in folder.files)
+    return not native and sum(bool(folder.matching(prefix)) for prefix in ALWAYS) >= 2
+
+
+def read(path: Path) -> Dataset:
+    reader = _Reader(Folder(path))
+    for prefix in ZONAL:
+        for file in reader.folder.matching(prefix):
+            raise ZonalError(file.name)
+    data = reader.data
+    reader.attempt(reader.scalars, "parameters")
+    reader.attempt(reader.formulations, "parameters")
+    reader.attempt(reader.balancing, "balancing")
+    reader.attempt(reader.storage, "storage")
+    for prefix in (prefix for prefix in SERIES if prefix in ALWAYS):
+        reader.attempt(partial(reader.series, prefix), "timeseries")
+    for mode, prefixes in BY_MODE.items():
+        needed = mode in data.parameters and data.parameters[mode].value not in (None, "none", "run_of_river")
+        for prefix in prefixes:
+            reader.attempt(partial(reader.series if needed else reader.spare_series, prefix), "timeseries")
+    for technology in ("solar", "wind"):
+        reader.attempt(partial(reader.sites, technology), "sites")
+    data.warnings += [warning for grid in reader.grids for warning in grid.warnings]
+    return data
+
+
+class _Reader:
+    def __init__(self, folder: Folder) -> None:
+        self.folder = folder
+        self.data = Dataset(tables={"sites": [], "balancing": [], "storage": []})
+        self.grids: list[Grid] = []
+
+    def attempt(self, step: Callable[[], None], table: str) -> None:
+        """A faulty file does not hide the faults of the others."""
+        try:
+            step()
+        except ZonalError:
+            raise
+        except InputError as error:
+            self.data.problems += error.problems
+            self.data.unreadable.append(table)
+
+    def grid(self, prefix: str, headers: Iterable[str]) -> Grid:
+        grid = read_grid(self.folder.file(prefix), headers)
+        if any(header.count("@") > 1 for header in grid.headers) or len(set(grid.texts("area_id"))) > 1:
+            raise ZonalError(grid.file)
+        self.grids.append(grid)
+        return grid
+
+    def scalars(self) -> None:
+        grid = self.grid("scalars", ["Parameter", "Value"])
+        self.data.origins["parameters"] = grid.file
+        grid.require("Parameter", "Value")
+        rows = _named_rows(grid, "Parameter", SCALARS.values())
+        self.data.parameters |= {name: grid.cell("Value", rows[row]) for name, row in SCALARS.items()}
+
+    def formulations(self) -> None:
+        grid = self.grid("formulations", ["Component", "Formulation", "Description"])
+        grid.require("Component", "Formulation")
+        for component, cell in zip(grid.texts("Component"), grid.cells("Formulation", "text"), strict=True):
+            if squeezed(component) == "network" and squeezed(cell.value or "") != "copperplatenetwork":
+                raise ZonalError(str(cell.place))
+        rows = _named_rows(grid, "Component", ["Hydro", "Imports", "Exports"])
+        for mode, row, choices in (
+            ("hydro_mode", "Hydro", HYDRO_MODES),
+            ("import_mode", "Imports", TRADE_MODES),
+            ("export_mode", "Exports", TRADE_MODES),
+        ):
+            self.data.parameters[mode] = _mode(grid.cell("Formulation", rows[row], "text"), choices)
+
+    def balancing(self) -> None:
+        headers = ["Plant_id", "HeatRate", "FuelCost", *BALANCING_COLUMNS.values()]
+        grid = self.grid("Data_BalancingUnits", headers)
+        self.data.origins["balancing"] = grid.file
+        grid.require(*headers)
+        rows = grid.records({"name": ("Plant_id", "text"), **BALANCING_COLUMNS})
+        for row, rate, price in zip(rows, grid.cells("HeatRate"), grid.cells("FuelCost"), strict=True):
+            self.data.tables["balancing"].append(_per_mw(row) | {"fuel_cost_per_mwh": _fuel(rate, price)})
+
+    def storage(self) -> None:
+        # The technologies' names are not known beforehand, so the header is the first full row.
+        grid = self.grid("StorageData", [])
+        self.data.origins["storage"] = grid.file
+        rows = _named_rows(grid, grid.headers[0], STORAGE_ROWS.values())
+        for name in grid.headers[1:]:
+            row = {
+                column: grid.cell(name, rows[label], "flag" if column == "coupled" else "number")
+                for column, label in STORAGE_ROWS.items()
+            }
+            header = Cell(name, row["max_mw"].place._replace(row=None, label=""))
+            self.data.tables["storage"].append({"name": header} | _per_mw(row))
+
+    def sites(self, technology: str) -> None:
+        grid = self.grid(f"Cap{technology.title()}", ["sc_gid", *SITE_COLUMNS.values()])
+        self.data.origins.setdefault("sites", grid.file)
+        grid.require("sc_gid", *SITE_COLUMNS.values())
+        profiles = self.grid(f"CF{technology.title()}", ["Hour"])
+        profiles.require("Hour")
+        offered = dict.fromkeys(name for name in profiles.headers if name not in ("", profiles.find("Hour")))
+        rows = grid.records({"name": ("sc_gid", "text"), "min_mw": "MinCapacity", **SITE_COLUMNS})
+        names: dict[str, str] = {}
+        left_out: dict[str, list[str]] = {}
+        for row in rows:
+            site, place = row["name"].value, row["name"].place
+            if site not in offered:
+                reason = f"{profiles.file} has no column for them"
+            elif any(row[column].value is None and not row[column].fault for column in SITE_COLUMNS):
+                reason = f"one of {listed(SITE_COLUMNS.values())} is blank"
+            else:
+                names[site] = f"{technology}_{site}"
+                name = Cell(names[site], place)
+                row |= {"name": name, "technology": Cell(technology, place), "profile": name}
+                self.data.tables["sites"].append(_per_mw(row))
+                continue
+            left_out.setdefault(reason, []).append(site or f"the one in row {place.row}")
+        described = set(grid.texts("sc_gid"))
+        for site in (site for site in offered if site not in described):
+            left_out.setdefault(f"they are only in {profiles.file}", []).append(site)
+        for reason, sites in left_out.items():
+            self.data.warnings.append(f"{grid.file}: sites are left out because {reason}: {listed(sites)}.")
+        if names:
+            self.data.series.append(read_series(profiles, names))
+
+    def series(self, prefix: str) -> None:
+        self.data.series.append(self._hourly(prefix))
+
+    def spare_series(self, prefix: str) -> None:
+        """The formulations do not use this file. A scenario may, so it is kept if it can do no harm."""
+        if not self.folder.matching(prefix):
+            return
+        try:
+            file = self._hourly(prefix)
+            values = next(iter(file.series.values())).values
+            fits = all(np.array_equal(file.stamps, other.stamps) for other in self.data.series[:1])
+            sound = fits and np.isfinite(values).all() and ("prices" in prefix or (values >= 0).all())
+        except InputError:
+            sound = False
+        if sound:
+            self.data.series.append(file)
+        else:
+            self.data.warnings.append(
+                f"{self.folder.matching(prefix)[0].name}: it is ignored. The formulations do not need it, "
+                "and it does not hold one valid number for each hour of the load."
+            )
+
+    def _hourly(self, prefix: str) -> SeriesFile:
+        header, name = SERIES[prefix]
+        grid = self.grid(prefix, ["Hour", header])
+        grid.require("Hour", header)
+        return read_series(grid, {header: name})
+
+
+def _named_rows(grid: Grid, column: str, names: Iterable[str]) -> dict[str, int]:
+    """The position of each name in a column. Each must be there once."""
+    labels, names = grid.texts(column), list(names)
+    known = set(map(squeezed, names))
+    positions, problems = {}, []
+    for name in names:
+        found = [at for at, label in enumerate(labels) if squeezed(label) == squeezed(name)]
+        if len(found) == 1:
+            positions[name] = found[0]
+        elif found:
+            rows = listed(str(grid.rows[at]) for at in found)
+            problems.append(f"{grid.file}, rows {rows}: each is {name}. Keep one.")
+        else:
+            near = nearest(name, (label for label in labels if squeezed(label) not in known), 0.8)
+            hint = f" Is it {listed([near])}? Then rename that." if near else ""
+            problems.append(f"{grid.file}: the row {name} is missing.{hint}")
+    if problems:
+        raise InputError(problems)
+    return positions
+
+
+def _mode(cell: Cell, choices: dict[str, str]) -> Cell:
+    written = squeezed(cell.value or "")
+    for name, mode in choices.items():
+        if written == squeezed(name) or (name == FREE_TRADE and squeezed(name) in written):
+            return Cell(mode, cell.place)
+    fault = f"'{listed([cell.value or ''])}' is not a formulation. {suggest(cell.value or '', choices)}"
+    return Cell(None, cell.place, fault)
+
+
+def _fuel(heat_rate: Cell, price: Cell) -> Cell:
+    if heat_rate.value is None:
+        return heat_rate
+    if heat_rate.value < 0:
+        return Cell(None, heat_rate.place, f"{heat_rate.value:g} is negative.")
+    return price.times(heat_rate.value, "times HeatRate")
+
+
+def _per_mw(row: Row) -> Row:
+    return {column: cell.times(KW_PER_MW) if column in PER_KW else cell for column, cell in row.items()}

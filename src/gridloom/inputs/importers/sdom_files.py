@@ -1,0 +1,62 @@
+"""Which file of an SDOM folder is which."""
+
+from pathlib import Path
+
+from gridloom.errors import InputError
+from gridloom.inputs.names import key, listed
+from gridloom.inputs.sources import data_files
+
+ALWAYS = (
+    "formulations",
+    "scalars",
+    "CapSolar",
+    "CapWind",
+    "CFSolar",
+    "CFWind",
+    "Data_BalancingUnits",
+    "StorageData",
+    "Load_hourly",
+    "Nucl_hourly",
+    "otre_hourly",
+    "lahy_hourly",
+)
+# The files that each of our modes needs once it is switched on.
+BY_MODE = {
+    "hydro_mode": ("lahy_min_hourly", "lahy_max_hourly"),
+    "import_mode": ("Import_Cap", "import_prices"),
+    "export_mode": ("Export_Cap", "export_prices"),
+}
+ZONAL = ("areas", "interconnections", "LineCap")
+
+
+def squeezed(name: str) -> str:
+    """SDOM matches names without their letter case, spaces, hyphens and underscores."""
+    return key(name).replace("_", "")
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.files = data_files(path)
+
+    def matching(self, prefix: str) -> list[Path]:
+        found = [file for file in self.files if squeezed(file.stem).startswith(squeezed(prefix))]
+        # SDOM reads only CSV, so a workbook of the same name is the author's own copy.
+        return [file for file in found if file.suffix.lower() == ".csv"] or found
+
+    def file(self, prefix: str) -> Path:
+        found = self.matching(prefix)
+        if not found:
+            raise InputError(f"{prefix}.csv: this SDOM folder needs a file whose name begins with {prefix}.")
+        if len(found) > 1:
+            names = listed(file.name for file in found)
+            raise InputError(f"{names}: each could be the file {prefix}. Keep one of them in the folder.")
+        return found[0]
+
+
+class ZonalError(InputError):
+    def __init__(self, where: str) -> None:
+        super().__init__(
+            f"{where}: this is a zonal SDOM case, but the storage model has one zone. Merging the areas "
+            "would drop the limits of the lines between them. Give a folder with one area's data, or with "
+            "the sums, and without areas, interconnections, area_id columns or @area@ tags."
+        )

@@ -1,0 +1,1 @@
+"""Storage deployment under a clean-energy target."""
