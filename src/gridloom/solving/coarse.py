@@ -1,6 +1,7 @@
 """A small likeness of a program, with runs of steps merged. It gives starting points, never bounds."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -8,7 +9,14 @@ from scipy import sparse
 from gridloom.solving.program import Family, Program
 
 
-def coarsened(program: Program, merge: int) -> Program:
+@dataclass(frozen=True)
+class Likeness:
+    program: Program
+    row: np.ndarray  # for each row of the finer program, the row that it went into
+    column: np.ndarray
+
+
+def coarsened(program: Program, merge: int) -> Likeness:
     """Variables keep one value over `merge` steps, and constraints hold on average over them."""
     height, width = program.matrix.shape
     row_group, rows = _groups(program.rows, height, merge)
@@ -17,12 +25,13 @@ def coarsened(program: Program, merge: int) -> Program:
     binding = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
     row_mean, column_mean = _mean(row_group, binding), _mean(column_group, np.ones(width, dtype=bool))
     spread = sparse.csr_array((np.ones(width), (np.arange(width), column_group)))
-    first = np.unique(column_group, return_index=True)[1]
+    first = np.zeros(spread.shape[1], dtype=int)
+    first[column_group[::-1]] = np.arange(width)[::-1]
     matrix = row_mean @ program.matrix @ spread
     matrix.data[abs(matrix.data) < 1e-12] = 0
     matrix.eliminate_zeros()
     empty = np.diff(row_mean.indptr) == 0
-    return Program(
+    merged = Program(
         program.cost @ spread,
         program.offset,
         matrix,
@@ -37,6 +46,7 @@ def coarsened(program: Program, merge: int) -> Program:
         columns,
         rows,
     )
+    return Likeness(merged, row_group, column_group)
 
 
 def _groups(families: dict[str, Family], count: int, merge: int) -> tuple[np.ndarray, dict[str, Family]]:
@@ -44,7 +54,8 @@ def _groups(families: dict[str, Family], count: int, merge: int) -> tuple[np.nda
     for family in families.values():
         if family.over_steps:
             leader[family.indices] -= np.arange(family.shape[-1]) % merge
-    leaders, group = np.unique(leader, return_inverse=True)
+    leaders = np.flatnonzero(leader == np.arange(count))
+    group = np.searchsorted(leaders, leader)
     merged = {
         name: Family(
             int(np.searchsorted(leaders, family.start)),

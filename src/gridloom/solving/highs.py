@@ -98,6 +98,25 @@ class Highs:
         """The simplex iterations of the last solve: a measure of work that, unlike time, repeats."""
         return int(self._highs.getInfo().simplex_iteration_count)
 
+    def basis(self) -> tuple[np.ndarray, np.ndarray]:
+        """The status of each column and row, as HiGHS numbers them; 0 is "at the lower bound"."""
+        basis = self._highs.getBasis()
+        columns, rows = (
+            np.fromiter(map(int, part), np.int8) for part in (basis.col_status, basis.row_status)
+        )
+        return columns, rows
+
+    def suggest_basis(self, columns: np.ndarray, rows: np.ndarray) -> None:
+        """Statuses that need not form a basis: HiGHS completes and repairs them."""
+        statuses = np.array([highspy.HighsBasisStatus(code) for code in range(5)], dtype=object)
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status, basis.alien = (
+            statuses[columns].tolist(),
+            statuses[rows].tolist(),
+            True,
+        )
+        self._check(self._highs.setBasis(basis), "a starting basis")
+
     def forget_basis(self) -> None:
         self._check(self._highs.clearSolver(), "to start afresh")
 

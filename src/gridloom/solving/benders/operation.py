@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from gridloom.solving.coarse import Likeness
 from gridloom.solving.highs import Highs
 from gridloom.solving.program import Program
 from gridloom.solving.run import Run
@@ -26,6 +27,19 @@ class Trial:
     pivots: int
 
 
+@dataclass(frozen=True)
+class Basis:
+    """Simplex statuses by the program's own columns and rows. `slack` has a row for each direction."""
+
+    columns: np.ndarray
+    rows: np.ndarray
+    slack: np.ndarray
+
+    def spread(self, likeness: Likeness) -> "Basis":
+        """For the finer program: every step does what its run of steps did."""
+        return Basis(self.columns[likeness.column], self.rows[likeness.row], self.slack[:, likeness.row])
+
+
 class Operation:
     """With the design fixed, a row with one operating variable is only a bound on it.
 
@@ -42,7 +56,8 @@ class Operation:
         binding = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
         self.design_rows = np.flatnonzero(binding & (entries == 0))
         self._find_limits(by_operation, np.flatnonzero(binding & (entries == 1)))
-        self.rows = np.setdiff1d(np.flatnonzero(binding & (entries > 0)), self.limit_rows)
+        binding[self.limit_rows] = False
+        self.rows = np.flatnonzero(binding & (entries > 0))
         self.moving = np.flatnonzero(np.diff(self.by_design.indptr)[self.rows])
         self.effect = self.by_design[np.r_[self.rows, self.limit_rows]]
         self.moving_shift = self.by_design[self.rows[self.moving]]
@@ -50,7 +65,9 @@ class Operation:
         fixed = replace(program.select(self.rows, self.columns), offset=0.0)
         slack = self._slack(fixed)
         self.slack_columns = len(self.columns) + np.arange(slack.shape[1])
+        self.slack_place = ((slack.tocsc().data < 0).astype(int), self.rows[slack.tocsc().indices])
         self.penalty = 0.0
+        self.last_upper = np.full(len(self.limited), np.nan)
         self.solver = Highs(
             fixed.with_columns(slack, np.zeros(slack.shape[1])),
             run.part(),
@@ -99,17 +116,29 @@ class Operation:
         self.penalty = penalty
         self.solver.set_costs(self.slack_columns, np.full(len(self.slack_columns), penalty))
 
-    def evaluate(self, design: np.ndarray) -> Trial | None:
+    def basis(self) -> Basis:
+        height, width = self.program.matrix.shape
+        basis = Basis(np.zeros(width, np.int8), np.ones(height, np.int8), np.zeros((2, height), np.int8))
+        columns, basis.rows[self.rows] = self.solver.basis()
+        basis.columns[self.columns], basis.slack[self.slack_place] = np.split(columns, [len(self.columns)])
+        return basis
+
+    def evaluate(self, design: np.ndarray, hint: Basis | None = None) -> Trial | None:
         """None if time ran out, or the solver found no optimum."""
         program, at = self.program, self.columns[self.limited]
         limits = self.limit_base + self.limit_slope @ design
-        upper = program.upper[at]
+        upper = program.upper[at].astype(float)
         np.minimum.at(upper, self.limit_of, limits)
-        self.solver.set_bounds(self.limited, program.lower[at], np.maximum(upper, program.lower[at]))
+        moved = np.flatnonzero(upper != self.last_upper)
+        lower, self.last_upper = program.lower[at[moved]], upper
+        self.solver.set_bounds(self.limited[moved], lower, np.maximum(upper[moved], lower))
         rows, shift = self.rows[self.moving], self.moving_shift @ design
         self.solver.set_row_bounds(
             self.moving, program.row_lower[rows] - shift, program.row_upper[rows] - shift
         )
+        if hint:
+            columns = np.r_[hint.columns[self.columns], hint.slack[self.slack_place]]
+            self.solver.suggest_basis(columns, hint.rows[self.rows])
         outcome = self.solver.solve()
         if outcome.status == "no_solution" or outcome.status == "feasible":
             self.solver.forget_basis()

@@ -9,7 +9,7 @@ import numpy as np
 
 from gridloom.solving.benders.master import Master
 from gridloom.solving.benders.metric import Metric
-from gridloom.solving.benders.operation import Operation, Trial
+from gridloom.solving.benders.operation import Basis, Operation, Trial
 from gridloom.solving.program import Program
 from gridloom.solving.run import Run, relative_gap, solver_log
 
@@ -24,7 +24,9 @@ class Stalled(Exception):
 class Search:
     """`best` has the least cost with its slack penalised; `feasible` is the best trial without slack."""
 
-    def __init__(self, program: Program, run: Run, start: np.ndarray, penalty: float) -> None:
+    def __init__(
+        self, program: Program, run: Run, start: np.ndarray, penalty: float, hint: Basis | None = None
+    ) -> None:
         self.operation = Operation(program, run)
         self.operation.set_penalty(penalty)
         self.designs = program.select(self.operation.design_rows, program.design)
@@ -34,7 +36,7 @@ class Search:
         self.bound = -math.inf
         self.feasible: Trial | None = None
         self.trials = self.pivots = 0
-        self.best = self._try(self._allowed(start))
+        self.best = self._try(self._allowed(start), hint)
 
     @property
     def cost(self) -> float:
@@ -115,8 +117,8 @@ class Search:
             raise Stalled("no design meets the limits on sizes")
         return found[0]
 
-    def _try(self, design: np.ndarray) -> Trial:
-        trial = self.operation.evaluate(design)
+    def _try(self, design: np.ndarray, hint: Basis | None = None) -> Trial:
+        trial = self.operation.evaluate(design, hint)
         if trial is None:
             raise Stalled("operation could not be solved for a design")
         self.trials += 1

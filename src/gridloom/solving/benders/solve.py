@@ -1,16 +1,17 @@
 """Solve a long linear program with a few design variables, from coarse steps down to the real ones."""
 
 import math
-from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gridloom.solving.benders.operation import Basis
 from gridloom.solving.benders.search import Search, Stalled
 from gridloom.solving.coarse import coarsened
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import EXACT_GAP, Run, log, solver_log
 from gridloom.solving.scaling import TYPICAL_COST, TYPICAL_QUANTITY, scaling_of
+from gridloom.solving.solution import Status
 from gridloom.solving.whole import solve_whole
 
 # Up to this many steps, the whole program solves as fast as a search.
@@ -20,6 +21,13 @@ COARSE_GAP = 1e-3
 COARSE_SHARE = 0.3
 # Total slack above this, in scaled units, is far beyond what the solver's tolerances could explain.
 SURELY_INFEASIBLE = 1e-4
+
+
+@dataclass(frozen=True)
+class Start:
+    design: np.ndarray
+    basis: Basis | None = None
+    suspicion: Status | None = None  # how the likeness ended, if without a solution
 
 
 def applies(program: Program) -> bool:
@@ -34,40 +42,48 @@ def solve_by_design(program: Program, run: Run) -> Outcome:
     return scaling.undo(_solve_scaled(scaled, run, start, 1 / scaling.cost))
 
 
-def _coarse_start(program: Program, run: Run) -> Outcome:
-    """The design, as `x`, from ever finer likenesses of the program, or what one of them suspects."""
-    merges = [4]
-    while program.step_count / merges[-1] > FEW_STEPS:
-        merges.append(merges[-1] * 6)
-    coarsest = coarsened(program, merges.pop())
-    outcome = solve_whole(coarsest, run)
-    if outcome.x is None:
-        return outcome
-    design = outcome.x[coarsest.design]
-    for merge in reversed(merges):
-        solver_log.debug("Searching designs with %d steps merged into one", merge)
-        with suppress(Stalled):
-            search = Search(coarsened(program, merge), run, design, _first_penalty(program))
-            gap = max(COARSE_GAP, run.gap)
-            while search.gap_with_slack > gap and search.trials < _patience(program) / 4:
-                search.step(gap)
-                design = search.best.design
-    return Outcome("feasible", x=design)
+def _coarse_start(program: Program, run: Run, merge: int = 4) -> Start:
+    """Solve a likeness of the program with merged steps, itself started in the same way."""
+    likeness = coarsened(program, merge)
+    coarse = likeness.program
+    if coarse.step_count <= FEW_STEPS:
+        outcome = solve_whole(coarse, run)
+        if outcome.x is None:
+            return Start(np.zeros(program.design.sum()), suspicion=outcome.status)
+        start = Start(outcome.x[coarse.design])
+    else:
+        start = _coarse_start(coarse, run, 6)
+        if start.suspicion:
+            return start
+    solver_log.debug("Searching designs on %d merged steps", coarse.step_count)
+    try:
+        search = Search(coarse, run, start.design, _first_penalty(program), start.basis)
+        gap = max(COARSE_GAP, run.gap)
+        while (
+            coarse.step_count > FEW_STEPS
+            and search.gap_with_slack > gap
+            and search.trials < _patience(program) / 4
+        ):
+            search.step(gap)
+        search.operation.evaluate(search.best.design)
+    except Stalled:
+        return Start(start.design)
+    return Start(search.best.design, search.operation.basis().spread(likeness))
 
 
-def _solve_scaled(program: Program, run: Run, start: Outcome, cost_unit: float) -> Outcome:
-    design = np.zeros(program.design.sum()) if start.x is None else start.x
+def _solve_scaled(program: Program, run: Run, start: Start, cost_unit: float) -> Outcome:
+    design = start.design
     search = None
     try:
-        if start.status == "unbounded" and _has_ray(program, run):
+        if start.suspicion == "unbounded" and _has_ray(program, run):
             return Outcome("infeasible" if _feasible_design(program, run, design) is None else "unbounded")
-        if start.status == "infeasible":
+        if start.suspicion == "infeasible":
             found = _feasible_design(program, run, design)
             if found is None:
                 return Outcome("infeasible")
             design = found
         solver_log.debug("Searching designs at full resolution")
-        search = Search(program, run, design, _first_penalty(program))
+        search = Search(program, run, design, _first_penalty(program), start.basis)
         ending = _close_gap(search, program, run, cost_unit)
         if ending:
             return ending
