@@ -16,7 +16,8 @@ from gridloom.inputs.draft import Draft
 from gridloom.inputs.horizon import Window, window
 from gridloom.inputs.overrides import apply_overrides
 from gridloom.inputs.tables import as_frame, check_parameters, check_tables
-from gridloom.inputs.timeseries import Track, check_series
+from gridloom.inputs.timeseries import check_series
+from gridloom.inputs.tracks import Track
 
 if TYPE_CHECKING:
     from gridloom.study.scenario import Scenario

@@ -72,7 +72,7 @@ def parse_dates(column: pa.Array) -> Dates:
     clock[(minute >= 60) | (second >= 60) | (clock > DAY) | np.isinf(offsets)] = np.nan
     a, b, c = (each(name, lambda text: float(text) if text.isdigit() else -_month(text)) for name in "abc")
     dotted = pc.match_substring_regex(column, r"^\d+\. ?\d+\.").to_numpy(zero_copy_only=False)
-    return Dates(_days(a, b, c, bool(dotted.all())), clock, offsets)
+    return Dates(_days(a, b, c, bool(dotted.all()), bool(clock.any())), clock, offsets)
 
 
 def _month(text: str) -> float:
@@ -88,7 +88,7 @@ def _offset(text: str) -> float:
     return _ZONES.get(text, np.inf) * 3600 if text else np.nan
 
 
-def _days(a: np.ndarray, b: np.ndarray, c: np.ndarray, dotted: bool) -> np.ndarray:
+def _days(a: np.ndarray, b: np.ndarray, c: np.ndarray, dotted: bool, timed: bool) -> np.ndarray:
     """Settle the order of day and month from the whole column. A month given by name is negative."""
 
     def year(digits: np.ndarray) -> np.ndarray:
@@ -105,8 +105,10 @@ def _days(a: np.ndarray, b: np.ndarray, c: np.ndarray, dotted: bool) -> np.ndarr
 
     day_first, month_first, _ = orders
     best = min(orders, key=misfit)
-    tied = best is day_first and misfit(day_first) == misfit(month_first) and not np.isnan(best).any()
-    if tied and not dotted and (day_first != month_first).any():
+    both_valid = not np.isnan(day_first + month_first).any()
+    tied = best is day_first and misfit(day_first) == misfit(month_first) and not dotted
+    maybe_monthly = not timed and ((a == 1).all() or (b == 1).all())
+    if both_valid and (tied or maybe_monthly) and (day_first != month_first).any():
         at = int(np.argmax(day_first != month_first))
         one, other = (str(np.datetime64(int(days[at]), "s"))[:10] for days in (day_first, month_first))
         raise AmbiguousDatesError(

@@ -60,7 +60,7 @@ def frame_sheet(frame: Any, file: str) -> Sheet:
         index = frame.index.get_level_values(level)
         if name not in frame.columns and (name or isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)):
             named.insert(0, (str(name or "time"), index.to_series()))
-    sheet = Sheet(file, [], decimal=".", headed=True)
+    sheet = Sheet(file, "frame", [], headed=True)
     sheet.typed = []
     for header, values in named:
         text, typed = _column(values)

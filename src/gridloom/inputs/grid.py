@@ -2,26 +2,24 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from gridloom.errors import InputError
 from gridloom.inputs import layout, limits, sources
 from gridloom.inputs.dataset import Cell, Place, Row
+from gridloom.inputs.decimals import DecimalMarks
 from gridloom.inputs.frames import read_parquet
 from gridloom.inputs.names import key, nearest
-from gridloom.inputs.numbers import flag_of, mark_shown, parse_flag, parse_number
+from gridloom.inputs.numbers import flag_of, parse_flag, parse_number
 from gridloom.inputs.sheet import Sheet
 from gridloom.inputs.text_files import read_text
 from gridloom.inputs.units import split_unit
 from gridloom.inputs.workbooks import read_sheet
-
-_TWO_WAYS = r"^[^0-9]*[1-9][0-9]{0,2}[.,][0-9]{3}(?:[^0-9.,]|$)"
 
 
 @dataclass
@@ -31,12 +29,12 @@ class Grid:
     file: str
     rows: np.ndarray  # each row's number in the file
     columns: dict[str, pa.Array]
-    typed: dict[str, np.ndarray] = field(default_factory=dict)
-    units: dict[str, str] = field(default_factory=dict)
+    typed: dict[str, np.ndarray]
+    units: dict[str, str]
+    decimals: DecimalMarks
+    warnings: list[str]
     label: str = ""  # the column that names the rows
-    decimal: str | None = None
     zone: str = ""
-    warnings: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -81,7 +79,7 @@ class Grid:
             if kind == "flag":
                 return Cell(parse_flag(text), place)
             stored = header in self.typed and self.typed[header][position]
-            return Cell(parse_number(text, "." if stored else self._decimal(header)), place)
+            return Cell(parse_number(text, "." if stored else self.decimals.of(header)), place)
         except ValueError as error:
             return Cell(None, place, str(error))
 
@@ -102,7 +100,7 @@ class Grid:
         column = self.columns[header]
         values = _plain_numbers(column)
         stored = self.typed.get(header, np.zeros(len(self), bool))
-        if values is not None and (stored.all() or self._marks_agree or self._decimal(header) == "."):
+        if values is not None and (stored.all() or self.decimals.of(header) == "."):
             return values, ""
         encoded = column.dictionary_encode()
         texts, codes = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
@@ -113,7 +111,7 @@ class Grid:
         parsed, faults = np.full(len(pairs), np.inf), {}
         for at, pair in enumerate(pairs.tolist()):
             try:
-                number = parse_number(texts[pair // 2], "." if pair % 2 else self._decimal(header))
+                number = parse_number(texts[pair // 2], "." if pair % 2 else self.decimals.of(header))
                 parsed[at] = np.nan if number is None else number
             except ValueError as error:
                 faults[at] = str(error)
@@ -134,47 +132,6 @@ class Grid:
     @cached_property
     def _labels(self) -> list[str]:
         return self.texts(self.label)
-
-    @cached_property
-    def _marks_agree(self) -> bool:
-        """The common case, settled without parsing: a point is assumed and no cell holds a comma."""
-        return self.decimal == "." and not any(
-            b"," in (column.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
-            for column in self.columns.values()
-        )
-
-    @cached_property
-    def _marks(self) -> dict[str, set[str]]:
-        """The decimal marks that each column's cells prove."""
-        marks: dict[str, set[str]] = {}
-        for header, column in self.columns.items():
-            written = column.filter(pa.array(~self.typed[header])) if header in self.typed else column
-            written = written.filter(pc.match_substring_regex(written, r"[0-9][.,]|[.,][0-9]"))
-            telling = written.filter(pc.invert(pc.match_substring_regex(written, _TWO_WAYS)))
-            shapes = pc.unique(pc.replace_substring_regex(pc.unique(telling), "[1-9]", "1"))
-            marks[header] = {mark for text in shapes.to_pylist() if (mark := mark_shown(text))}
-        return marks
-
-    @cached_property
-    def _file_marks(self) -> set[str]:
-        return set().union(*self._marks.values())
-
-    def _decimal(self, header: str) -> str | None:
-        """How to read 1,234: as the column shows, or else the file. None if they do not, or disagree."""
-        if self._marks_agree:
-            return "."
-        marks = self._marks[header] or self._file_marks
-        if marks:
-            return next(iter(marks)) if len(marks) == 1 else None
-        return None if header in self._with_commas else self.decimal
-
-    @cached_property
-    def _with_commas(self) -> set[str]:
-        return {
-            header
-            for header, column in self.columns.items()
-            if pc.any(pc.match_substring_regex(column, "[0-9],[0-9]")).as_py()
-        }
 
 
 def _plain_numbers(column: pa.Array) -> np.ndarray | None:
@@ -225,18 +182,15 @@ def grid_of(sheet: Sheet, expected: Iterable[str]) -> Grid:
         raise InputError(f"{sheet.file}: two columns are called {name}. Keep one." for name in repeated)
     body = found.body
     whole = len(body) > 0 and body[-1] - body[0] + 1 == len(body)
-    grid = Grid(
-        sheet.file,
-        body + (0 if sheet.headed else 1),
-        {
-            header: sheet.columns[j][body[0] : body[-1] + 1] if whole else sheet.columns[j].take(body)
-            for j, header in found.headers.items()
-        },
-        {header: sheet.typed[j][body] for j, header in found.headers.items()} if sheet.typed else {},
-        {header: found.units.get(j) or split_unit(header)[1] for j, header in found.headers.items()},
-        decimal=sheet.decimal,
-        zone=sheet.zone,
-        warnings=sheet.warnings + found.warnings,
-    )
+    columns = {
+        header: sheet.columns[j][body[0] : body[-1] + 1] if whole else sheet.columns[j].take(body)
+        for j, header in found.headers.items()
+    }
+    typed = {header: sheet.typed[j][body] for j, header in found.headers.items()} if sheet.typed else {}
+    units = {header: found.units.get(j) or split_unit(header)[1] for j, header in found.headers.items()}
+    warnings = sheet.warnings + found.warnings
+    decimals = DecimalMarks(sheet.file, sheet.dialect, columns, typed, warnings)
+    rows = body + (0 if sheet.headed else 1)
+    grid = Grid(sheet.file, rows, columns, typed, units, decimals, warnings, zone=sheet.zone)
     grid.label = grid.find(*expected[:1]) or grid.headers[0]
     return grid

@@ -1,5 +1,6 @@
 """Finding the table on a sheet, among titles, units, comments and empty rows."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -7,7 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from gridloom.errors import InputError
-from gridloom.inputs.names import clipped, listed
+from gridloom.inputs.names import clipped, key, listed
 from gridloom.inputs.numbers import readings
 from gridloom.inputs.sheet import Sheet
 from gridloom.inputs.units import looks_like_unit
@@ -37,6 +38,7 @@ def locate(sheet: Sheet, is_header: Callable[[str], bool]) -> Layout:
     found = Layout(headers, rows[rows > top])
     if not sheet.headed:
         _drop_remarks(sheet, found, filled)
+        _drop_total(sheet, found)
     if len(found.body) and _is_units(cells := _row(sheet, found.body[0]), min(headers), is_header):
         found.units = {j: text.strip("()[]") for j, text in enumerate(cells)}
         found.body = found.body[1:]
@@ -87,6 +89,24 @@ def _drop_remarks(sheet: Sheet, found: Layout, filled: np.ndarray) -> None:
     found.body = body
 
 
+def _drop_total(sheet: Sheet, found: Layout) -> None:
+    """A last row that is called Total, and is one, would otherwise double the fleet."""
+    if len(found.body) < 3:
+        return
+    above, last = found.body[:-1], _row(sheet, found.body[-1])
+    if key(last[min(found.headers)]) not in ("total", "totals", "sum", "grand_total"):
+        return
+    for column, text in zip(sheet.columns, last, strict=True):
+        for mark, total in readings(text).items():
+            parts = (readings(cell).get(mark, 0) for cell in column.take(above).to_pylist())
+            if total and math.isclose(sum(parts), total, rel_tol=1e-3):
+                found.warnings.append(
+                    f"{sheet.file}, row {found.body[-1] + 1}: it holds totals, and is ignored."
+                )
+                found.body = above
+                return
+
+
 def _is_units(cells: list[str], first: int, is_header: Callable[[str], bool]) -> bool:
     """Strict, because a faulty row of data must be reported and not dropped."""
     written = [text for text in cells if text]
@@ -114,6 +134,11 @@ def _check_widths(sheet: Sheet, found: Layout, filled: np.ndarray, top: int) -> 
             f"{sheet.file}, row {long[0] + 1}: it has {sheet.widths[long[0]]} cells, but the header has "
             f'{width}.{others} Put a cell that holds the separator in quotes, as in "1,5", or add the '
             "missing header."
+        )
+    if (widths > width).any():
+        found.warnings.append(
+            f"{sheet.file}: the rows have more cells than the header, and the surplus is blank. "
+            "Check that no number holds the separator without quotes."
         )
     short = found.body[widths <= max(found.headers)]
     if len(short):

@@ -4,10 +4,12 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+from functools import lru_cache
 
 _NOTES = re.compile(r"(^|_)(note|comment|remark|description|source|reference|meaning)s?(_|$)")
 
 
+@lru_cache(maxsize=4096)
 def key(name: str) -> str:
     """The name without its letter case, spaces and punctuation: "Demand (MW)" is demand_mw."""
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", name).casefold()).strip("_")

@@ -6,7 +6,7 @@ from gridloom.inputs.dataset import Cell, Dataset, Place, Row
 from gridloom.inputs.declare import Column, Table
 from gridloom.inputs.grid import Grid
 from gridloom.inputs.names import clipped, is_notes, key, listed, misspelling_of, suggest
-from gridloom.inputs.numbers import MISSING
+from gridloom.inputs.numbers import MISSING, currencies
 
 PARAMETER_HEADERS = ("name", "value", "parameter", "key")
 
@@ -30,6 +30,11 @@ def read_table(grid: Grid, table: Table, dataset: Dataset) -> list[Row]:
         _judge_unit(place, grid.units[header], column, texts, dataset)
         if column.kind != "text" and (marks := {text for text in texts if text.casefold() in MISSING}):
             dataset.warnings.append(f"{place}: {listed(sorted(marks))} is read as a blank cell.")
+    signs = currencies(
+        text for c, header in headers.items() if c.kind != "text" for text in grid.texts(header)
+    )
+    if len(signs) > 1:
+        dataset.warnings.append(f"{grid.file}: it mixes {' and '.join(sorted(signs))}. Nothing is converted.")
     if not cells:
         raise InputError(f"{grid.file}: none of its headers is known. They should be {listed(absent, 20)}.")
     return [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]

@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Iterable
 from decimal import Decimal
+from typing import Any
 
 from gridloom.inputs.names import clipped
 
@@ -14,25 +16,25 @@ _FLAGS = {
 }
 
 _CURRENCY = re.compile(r"(?:US|R|A|C|CA|AU|NZ|HK)?\$|[€£¥₹₩₺₽₪]|USD|EUR|GBP|CHF|JPY|CAD|AUD|BRL|INR|JOD")
-_SPACING = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "−": "-", "–": "-"})
-_EXPONENT = r"(?:[eE][+-]?[0-9]{1,3})?"
-
-
-def _form(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = rf"[1-9][0-9]{{0,2}}(?:[{thousands} '][0-9]{{3}})+|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}}(?!,)"
-    if thousands != ",":
-        grouped = grouped.partition("|")[0]  # lakhs are only ever grouped by commas
-    return re.compile(rf"(?:(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+){_EXPONENT}")
-
-
-_FORMS = {".": _form(".", ","), ",": _form(",", ".")}
+_PLAIN: dict[int, Any] = str.maketrans(
+    {"\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "−": "-", "–": "-"}
+)
+_PLAIN |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width digits and signs
+_UNGROUPED = r"(?:[0-9]+(?:[{0}][0-9]*)?|[{0}][0-9]+)(?:[eE][+-]?[0-9]{{1,3}})?(?: ?%)?"
+_LAKHS = r"[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"
+_FORMS = {
+    ".": re.compile(
+        _UNGROUPED.format(".") + rf"|(?:[1-9][0-9]{{0,2}}(?:[, '][0-9]{{3}})+|{_LAKHS})(?:\.[0-9]*)?"
+    ),
+    ",": re.compile(_UNGROUPED.format(",") + r"|[1-9][0-9]{0,2}(?:[. '][0-9]{3})+(?:,[0-9]*)?"),
+}
 
 
 def readings(text: str) -> dict[str, float]:
     """What `text` means under each decimal mark that it is valid for. 1,234 has two meanings."""
     if len(text) > 100:
         return {}
-    body = _CURRENCY.sub("", text.translate(_SPACING), count=1).strip().removeprefix("'")
+    body = _CURRENCY.sub("", text.translate(_PLAIN), count=1).strip().removeprefix("'")
     negative = body.startswith("(") and body.endswith(")")
     if negative:
         body = body[1:-1].strip()
@@ -41,7 +43,6 @@ def readings(text: str) -> dict[str, float]:
     elif body.endswith("-") and not body.endswith((",-", ".-")):
         negative, body = True, body[:-1]
     percent = body.endswith("%")
-    body = body.removesuffix("%").rstrip()
     found = {}
     for mark, form in _FORMS.items():
         if form.fullmatch(body):
@@ -89,6 +90,11 @@ def _remedy(text: str) -> str:
     if re.fullmatch(r"[-+$€£]?[0-9][0-9.,]* ?[^\W\d][\w/$€£]*", text):
         return " Write the number alone, in the column's own unit."
     return ""
+
+
+def currencies(texts: Iterable[str]) -> set[str]:
+    signs = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£"}
+    return {signs.get(sign[0], sign[0]) for text in texts if (sign := _CURRENCY.search(text))}
 
 
 def flag_of(text: str) -> bool | None:

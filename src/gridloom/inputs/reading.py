@@ -1,6 +1,7 @@
 """A folder, a workbook or a mapping of data frames becomes a data set."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -103,6 +104,7 @@ def _read_native(entries: list[_Entry], schema: Schema) -> Dataset:
     tables = {table.name: table for table in schema.tables}
     names = [*tables, "parameters", "timeseries", "horizon", "colors"]
     found = {name: [entry for entry in entries if _squeezed(entry.name) == _squeezed(name)] for name in names}
+    grids = []
     for name, holders in found.items():
         if len(holders) > 1 and not all(entry.in_folder for entry in holders):
             files = listed(entry.file for entry in holders)
@@ -111,29 +113,46 @@ def _read_native(entries: list[_Entry], schema: Schema) -> Dataset:
             continue
         for entry in holders:
             dataset.origins[name] = entry.file
-            try:
-                _read_entry(name, entry, tables.get(name), schema, dataset)
-            except InputError as error:
-                dataset.problems += error.problems
-                dataset.unreadable.append(name)
+            with _deferring(name, dataset):
+                grids.append((name, entry.read(_headers(name, tables.get(name), schema))))
+    decimals = [grid.decimals for _, grid in grids]
+    for name, grid in grids:
+        grid.decimals.neighbours = decimals
+        with _deferring(name, dataset):
+            _take(name, grid, tables.get(name), schema, dataset)
+        dataset.warnings += grid.warnings
+    decimals.clear()  # the cycle would keep every file's text in memory until a collection
     used = {entry.file for holders in found.values() for entry in holders}
     absent = [name for name in names[:-2] if not found[name]]
     _judge_unused([entry for entry in entries if entry.file not in used], absent, dataset)
     return dataset
 
 
-def _read_entry(name: str, entry: _Entry, table: Table | None, schema: Schema, dataset: Dataset) -> None:
+@contextmanager
+def _deferring(table: str, dataset: Dataset) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        dataset.problems += error.problems
+        dataset.unreadable.append(table)
+
+
+def _headers(name: str, table: Table | None, schema: Schema) -> Iterable[str]:
+    if name == "timeseries":
+        return [*TIME_HEADERS, *(column.name for column in schema.series)]
+    if name in ("parameters", "horizon"):
+        return native.PARAMETER_HEADERS
+    return [column.name for column in (table or COLORS).columns]
+
+
+def _take(name: str, grid: Grid, table: Table | None, schema: Schema, dataset: Dataset) -> None:
     if table is not None:
-        grid = entry.read([column.name for column in table.columns])
         dataset.tables[name] = native.read_table(grid, table, dataset)
     elif name == "timeseries":
-        grid = entry.read([*TIME_HEADERS, *(column.name for column in schema.series)])
         dataset.series.append(read_series(grid))
     elif name == "parameters":
-        grid = entry.read(native.PARAMETER_HEADERS)
         dataset.parameters = native.read_parameters(grid, parameters_of(schema), dataset)
     elif name == "horizon":
-        grid = entry.read(native.PARAMETER_HEADERS)
         columns = {column.name: column for column in HORIZON}
         for setting, cell in native.read_parameters(grid, columns, dataset).items():
             faults = [cell.fault] if cell.fault else faults_of(columns[setting], cell.value)
@@ -141,10 +160,8 @@ def _read_entry(name: str, entry: _Entry, table: Table | None, schema: Schema, d
             if cell.value is not None and not faults:
                 dataset.horizon[setting] = cell.value
     else:
-        grid = entry.read([column.name for column in COLORS.columns])
         grid.require("name", "color")
         dataset.colors = {a: b for a, b in zip(grid.texts("name"), grid.texts("color"), strict=True) if b}
-    dataset.warnings += grid.warnings
 
 
 def _judge_unused(entries: list[_Entry], absent: list[str], dataset: Dataset) -> None:

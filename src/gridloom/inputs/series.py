@@ -71,14 +71,14 @@ def _is_clock(grid: Grid, header: str) -> bool:
 
 def _time(grid: Grid) -> tuple[str, np.ndarray, np.ndarray | None]:
     """The header that messages name, the stamps, and their offsets from UTC."""
-    stamp, date, hour = grid.find(*_UTC, *_STAMP), grid.find("date"), grid.find(*_ENDING, "hour")
+    stamp, date, hour = grid.find(*_STAMP, *_UTC), grid.find("date"), grid.find(*_ENDING, "hour")
     year, month, day = map(grid.find, ("year", "month", "day"))
     clock = next((header for header in (stamp, hour) if header and _is_clock(grid, header)), None)
     if stamp and stamp != clock and date and _is_numeric(grid, stamp) and not hour:
         stamp, hour = None, stamp
     if stamp and stamp != clock:
         if _is_numeric(grid, stamp) and _numbers(grid, stamp).min() < _SERIALS[0]:
-            return stamp, _hour_numbers(grid, stamp), None
+            return stamp, _counted_hours(grid, stamp), None
         return _finish(grid, stamp, _dates(grid, stamp))
     if date:
         dates = _dates(grid, date)
@@ -112,6 +112,15 @@ def _hour_numbers(grid: Grid, header: str) -> np.ndarray:
     return hours + 1 if hours.min() == 0 else hours
 
 
+def _counted_hours(grid: Grid, header: str) -> np.ndarray:
+    """Numbers under `time` could be minutes or seconds, unless they simply count."""
+    hours = _hour_numbers(grid, header)
+    if len(distinct := np.unique(hours)) > 1 and np.diff(distinct).min() != 1:
+        remedy = "Write it as 2030-01-31 13:00 or, if these are hours, call the column hour."
+        _fail(grid, header, hours == hours[0], f"is not a date and time. {remedy}")
+    return hours
+
+
 def _parse(grid: Grid, header: str, prefix: str = "") -> Dates:
     try:
         return parse_dates(pc.binary_join_element_wise(prefix, grid.columns[header], ""))
@@ -140,7 +149,7 @@ def _checked(grid: Grid, header: str, dates: Dates) -> Dates:
 def _hours_of_day(grid: Grid, header: str) -> np.ndarray:
     """Seconds into the day. 1 to 24 name the hour by its end, and 0 to 23 by its start."""
     hours = _numbers(grid, header)
-    outside = (hours < 0) | (hours > 24)
+    outside = (hours < 0) | (hours >= 25)
     if outside.any():
         remedy = "For a day on which the clocks change, repeat the hour and set parameters.timezone."
         _fail(grid, header, outside, f"is not an hour of the day, 0 to 23 or 1 to 24. {remedy}")
@@ -172,7 +181,6 @@ def _finish(grid: Grid, header: str, dates: Dates) -> tuple[str, np.ndarray, np.
         offsets = dates.offsets.astype(np.int64)
     elif stated.any():
         _fail(grid, header, ~stated, "has no offset from UTC, but other rows do. Give it to all or to none.")
-    elif "utc" in key(header).split("_") or key(grid.units[header]) == "utc":
-        if not any(sign in header for sign in "+-") or key(header) in _UTC:
-            offsets = np.zeros(len(grid), np.int64)
+    elif key(header) in _UTC or key(grid.units[header]) == "utc":
+        offsets = np.zeros(len(grid), np.int64)
     return header, seconds.astype("datetime64[s]"), offsets

@@ -18,10 +18,10 @@ class Sheet:
     """Columns of equal length, with "" for a blank."""
 
     file: str
+    dialect: str  # a text file's separator, "workbook" or "frame"
     columns: list[pa.Array]
     typed: list[np.ndarray] | None = None  # per column: the cells that were stored as numbers, not text
     widths: np.ndarray | None = None  # of a text file: how many cells each row has
-    decimal: str | None = None  # the mark to assume when no cell shows one
     headed: bool = False  # its first row is known to be the header, and is not counted
     zone: str = ""
     warnings: list[str] = field(default_factory=list)

@@ -49,7 +49,7 @@ def read_text(path: Path, file: str, is_header: Callable[[str], bool]) -> Sheet:
     limits.check_shape(file, len(rows), width)
     cells = pa.concat_arrays([trimmed(rows.values), pa.array([""], pa.string())])
     columns = [cells.take(np.where(j < widths, starts[:-1] + j, len(cells) - 1)) for j in range(width)]
-    return Sheet(file, columns, widths=widths, decimal="." if separator == "," else None, warnings=warnings)
+    return Sheet(file, separator, columns, widths=widths, warnings=warnings)
 
 
 def _decode(data: bytes, file: str) -> tuple[str, list[str]]:
@@ -71,6 +71,7 @@ def _decode(data: bytes, file: str) -> tuple[str, list[str]]:
                 f"{file}: it begins as {encoding.removesuffix('-sig').upper()}, but byte {error.start:,} "
                 "is not. The file is damaged or cut short: save it again as CSV UTF-8."
             ) from None
+        _refuse_mixture(data, error.start, file)
         encoding = _code_page(data)
         text = data.decode(encoding, errors="replace")
         if letter := re.search(r"[^\W\x00-\x7f]|\ufffd", text):
@@ -86,9 +87,20 @@ def _decode(data: bytes, file: str) -> tuple[str, list[str]]:
     return text, warnings
 
 
+def _refuse_mixture(data: bytes, first_fault: int, file: str) -> None:
+    """A code page would garble the rest of a file that is UTF-8 but for a few bytes."""
+    outside_ascii = re.sub(r"[\x00-\x7f]+", "", data.decode(errors="replace"))
+    if len(outside_ascii) >= 3 * outside_ascii.count("\ufffd"):
+        row = data.count(b"\n", 0, first_fault) + 1
+        raise InputError(
+            f"{file}, row {row}: the file is UTF-8, but this row holds a letter in another encoding. "
+            "Type it again, and save the file as CSV UTF-8."
+        )
+
+
 def _code_page(data: bytes) -> str:
     """Western European, unless whole words lie outside ASCII, as they do in other scripts."""
-    words = re.findall(rb"[\x80-\xff]{4,}", data[:200_000])
+    words = re.findall(rb"(?:[\x81-\x9f][\x40-\xfc]){3,}|[\x80-\xff]{4,}", data[:200_000])
     if not words:
         return "cp1252"
     from charset_normalizer import from_bytes

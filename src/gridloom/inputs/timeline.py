@@ -133,8 +133,8 @@ class _Clock:
         if moments.hasnans:
             at = int(np.argmax(moments.isna()))
             raise InputError(
-                f"{_place(file, at)}: {local[at]:%Y-%m-%d %H:%M} does not exist in {self.zone}, as the clocks "
-                "went forward. If the file is in standard time all year, remove parameters.timezone."
+                f"{_place(file, at)}: {local[at]:%Y-%m-%d %H:%M} does not exist in {self.zone}, as the "
+                "clocks went forward. If the file is in standard time all year, remove parameters.timezone."
             )
         twice = np.flatnonzero(local.tz_localize(self.zone, ambiguous="NaT").isna() & ~earlier)
         shuffled = ((moves > 0) if backwards else (moves < 0)).sum() > len(twice)

@@ -1,14 +1,15 @@
 """A draft's series: found by name, put on the time axis, overridden, filled and checked."""
 
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from gridloom.errors import InputError
 from gridloom.inputs import units
 from gridloom.inputs.case import TimeAxis
-from gridloom.inputs.dataset import Dataset, Place, Series, SeriesFile
+from gridloom.inputs.catalogue import Catalogue, Source
+from gridloom.inputs.dataset import Place
 from gridloom.inputs.declare import REQUIRED, Column
 from gridloom.inputs.draft import Draft
 from gridloom.inputs.names import clipped, is_notes, key, listed, misspelling_of, suggest
@@ -16,58 +17,8 @@ from gridloom.inputs.native import misspelt
 from gridloom.inputs.numbers import shown
 from gridloom.inputs.overrides import given
 from gridloom.inputs.rules import breaches, explain_unusual, unusual
-from gridloom.inputs.standard import SERIES_ALIASES
-from gridloom.inputs.timeline import Timeline, fill_advice, find_zone, join
-
-
-class Source(NamedTuple):
-    """A column of one of the data set's files."""
-
-    file: int
-    name: str
-
-
-@dataclass(frozen=True)
-class Track:
-    """A series as the case will have it. Without a time axis, its values are in the order of their rows."""
-
-    values: np.ndarray
-    origin: Place
-    rows: np.ndarray | None = None  # each value's row in the file, or 0 if it has none
-    time: TimeAxis | None = None
-    flag: bool = False
-
-    def place(self, step: int | None) -> Place:
-        if step is None or self.rows is None:
-            return self.origin
-        label = self.time.label(step) if self.time else ""
-        return self.origin._replace(row=int(self.rows[step]) or None, label=label)
-
-
-class Catalogue:
-    """The data set's series, by every name that they answer to."""
-
-    def __init__(self, dataset: Dataset) -> None:
-        self.files = dataset.series
-        self.all = [Source(at, name) for at, file in enumerate(self.files) for name in file.series]
-        self._by_name: dict[tuple[int, str], list[Source]] = {}
-        for source in self.all:
-            for spelling in enumerate((source.name, key(source.name), key(units.split_unit(source.name)[0]))):
-                self._by_name.setdefault(spelling, []).append(source)
-
-    def find(self, name: str) -> list[Source]:
-        """The closest matches: more than one is a conflict."""
-        for spelling in ((0, name), (1, key(name)), (2, key(name))):
-            if spelling in self._by_name:
-                return self._by_name[spelling]
-        aliases = SERIES_ALIASES.get(key(name), ())
-        return list(dict.fromkeys(source for alias in aliases for source in self.find(alias)))
-
-    def series(self, source: Source) -> Series:
-        return self.files[source.file].series[source.name]
-
-    def place(self, source: Source) -> Place:
-        return Place(self.files[source.file].file, column=self.series(source).header)
+from gridloom.inputs.timeline import Timeline, find_zone, join
+from gridloom.inputs.tracks import Track, and_more, mended, on_axis
 
 
 def check_series(draft: Draft, parameters: dict[str, Any]) -> tuple[TimeAxis | None, dict[str, Track]]:
@@ -101,8 +52,8 @@ def _timeline(draft: Draft, parameters: dict[str, Any]) -> Timeline | None:
     first = dataset.series[0]
     if draft.schema.needs_dates and not first.dated:
         draft.errors.add(
-            f"{first.file}, {first.time_header}: the model {draft.schema.model} needs dates, for its days and "
-            "months. Give a column time, as in 2030-01-31 13:00."
+            f"{first.file}, {first.time_header}: the model {draft.schema.model} needs dates, for its days "
+            "and months. Give a column time, as in 2030-01-31 13:00."
         )
     try:
         if ("timeline", name, fill) not in dataset.memo:
@@ -230,55 +181,21 @@ class _Builder:
         if self.timeline:
             steps, time = self.timeline.steps[source.file], self.timeline.time
             if source.file not in self._rows:
-                self._rows[source.file] = _spread(file.rows, steps, len(time), 0)
-            track = Track(_spread(values, steps, len(time), np.nan), origin, self._rows[source.file], time)
+                self._rows[source.file] = on_axis(file.rows, steps, len(time), 0)
+            track = Track(on_axis(values, steps, len(time), np.nan), origin, self._rows[source.file], time)
         if np.isfinite(track.values).all():
             return track
-        return self._mended(track, file, series, any(column.kind == "flag" for column in rules))
-
-    def _mended(self, track: Track, file: SeriesFile, series: Series, flag: bool) -> Track:
-        """Interpolate the gaps that the user allows, and report all others."""
-        errors, values = self.draft.errors, track.values.copy()
-        assert track.rows is not None
-        bad = np.isinf(values)
-        if bad.any():
-            first = int(np.argmax(track.rows == file.rows[np.argmax(np.isinf(series.values))]))
-            errors.add(
-                f"{track.place(first)}: {series.fault}{_more(int(bad.sum()) - 1)}", "unreadable series"
-            )
-        edges = np.flatnonzero(np.diff(np.isnan(values), prepend=False, append=False))
-        values[bad] = np.nan
-        refused, filled = [], []
-        for start, end in edges.reshape(-1, 2).tolist():
-            hours = (end - start) * track.time.step_hours if track.time else None
-            inner = start > 0 and end < len(values)
-            if not inner and hours:
-                refused.append(
-                    (start, "Supply the values: nothing is interpolated at either end of a series.")
-                )
-            elif hours is None or hours > self.fill_hours + 1e-9:
-                refused.append((start, fill_advice(hours) if hours else "Supply the value."))
-            elif flag and values[start - 1] != values[end]:
-                refused.append((start, "Supply the value: it lies between a yes and a no."))
-            else:
-                values[start:end] = np.linspace(values[start - 1], values[end], end - start + 2)[1:-1]
-                filled += [step for step in range(start, end) if track.rows[step]]
-        for count, (step, advice) in enumerate(refused[:3], 1):
-            more = _more(len(refused) - 3) if count == 3 else ""
-            errors.add(f"{track.place(step)}: it is blank. {advice}{more}", ("blank series", file.file))
-        if filled:
-            message = f"{track.place(filled[0])}: it is blank, and was interpolated.{_more(len(filled) - 1)}"
-            self.draft.warnings.add(message)
-        return replace(track, values=values)
+        flag = any(column.kind == "flag" for column in rules)
+        return mended(self.draft, replace(track, flag=flag), file, series, self.fill_hours)
 
     def _check(self, name: str, track: Track, column: Column) -> None:
         for _, rule, steps in breaches({name: column}, {name: track.values}, self.draft.passed):
-            step, more = int(steps.min()), _more(len(steps) - 1) if track.rows is not None else ""
+            step, more = int(steps.min()), and_more(len(steps) - 1) if track.rows is not None else ""
             message = f"{track.place(step)}: {rule.explain(track.values[step])}{more}"
             self.draft.errors.add(message, ("timeseries", column, rule.name))
         if len(steps := unusual(column, track.values)):
             step = int(steps[np.argmax(np.abs(track.values[steps]))])
-            more = _more(len(steps) - 1) if track.rows is not None else ""
+            more = and_more(len(steps) - 1) if track.rows is not None else ""
             message = f"{track.place(step)}: {explain_unusual(column, track.values[step])}{more}"
             self.draft.warnings.add(message, ("timeseries", column))
 
@@ -309,13 +226,3 @@ class _Builder:
         for file, headers in ignored.items():
             message = f"{file}: no table names these columns, so they are ignored: {listed(headers)}."
             self.draft.warnings.add(message, "unused series")
-
-
-def _spread(values: np.ndarray, steps: np.ndarray, length: int, blank: float) -> np.ndarray:
-    spread = np.full(length, blank, values.dtype)
-    spread[steps] = values
-    return spread
-
-
-def _more(count: int) -> str:
-    return f" The same goes for {count:,} more in this column." if count > 0 else ""

@@ -65,13 +65,14 @@ def read_sheet(path: Path, file: str, sheet: str | None) -> Sheet:
         file = f"{file}, sheet {name.strip()}" if sheet else file
         xml = archive.read(parts[name])
         _check_extent(xml, file)
+        _check_shared_text(archive, xml, file)
         with path.open("rb") as stream:
             content = CalamineWorkbook.from_filelike(stream).get_sheet_by_name(name)
         rows = content.to_python(skip_empty_area=False) if content.start else []
         _restore_faults(rows, xml)
         _spread_merged(rows, content.merged_cell_ranges or [])
         columns = [column_of(values) for values in zip(*rows, strict=True)]
-    return Sheet(file, [text for text, _ in columns], [typed for _, typed in columns])
+    return Sheet(file, "workbook", [text for text, _ in columns], [typed for _, typed in columns])
 
 
 def _choose(archive: zipfile.ZipFile, parts: dict[str, str], path: Path, file: str, sheet: str | None) -> str:
@@ -102,6 +103,15 @@ def _check_extent(xml: bytes, file: str) -> None:
         letters.add(cell[1])
         height = max(height, int(cell[2]))
     limits.check_shape(file, height, max(map(_column_number, letters), default=0))
+
+
+def _check_shared_text(archive: zipfile.ZipFile, xml: bytes, file: str) -> None:
+    """A workbook stores a text once, however many cells repeat it. The reader copies it into each."""
+    if "xl/sharedStrings.xml" in archive.namelist():
+        sizes = [len(text) for text in re.split(rb"</(?:\w+:)?si>", archive.read("xl/sharedStrings.xml"))]
+        if max(sizes) * xml.count(b'"s"') > limits.MAX_BYTES:
+            used = re.finditer(rb't="s"[^<>]*><(?:\w+:)?v>(\d+)', xml)
+            limits.check_bytes(file, sum(sizes[int(cell[1])] for cell in used), unpacked=True)
 
 
 def _restore_faults(rows: list[list[Any]], xml: bytes) -> None:
