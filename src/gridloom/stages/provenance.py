@@ -2,8 +2,8 @@
 
 import hashlib
 import json
+import math
 import platform
-from importlib import metadata
 from typing import Any
 
 import pandas as pd
@@ -11,15 +11,16 @@ import pandas as pd
 from gridloom import __version__
 from gridloom.inputs.case import Case
 from gridloom.models import MODELS
+from gridloom.stages.hashes import SOLVER_LIBRARIES, library_version
 from gridloom.study.scenario import Scenario
-
-SOLVER_PACKAGES = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}
 
 
 def provenance(case: Case, scenario: Scenario, files: dict[str, str]) -> dict[str, Any]:
     resolved = scenario.model_dump()
     if scenario.solver.gap is None:
         resolved["solver"]["gap"] = MODELS[scenario.model].default_gap
+    # JSON has no infinity, and null would say that the cell was made blank.
+    resolved["set"] = {path: str(v) if v in (math.inf, -math.inf) else v for path, v in scenario.set.items()}
     return {
         "inputs": files,
         "case_sha256": case_hash(case),
@@ -44,12 +45,9 @@ def case_hash(case: Case) -> str:
     return digest.hexdigest()
 
 
-def _versions(scenario: Scenario) -> dict[str, str]:
-    versions = {"gridloom": __version__, "python": platform.python_version()}
-    for package in ("pyomo", "highspy", SOLVER_PACKAGES.get(scenario.solver.name)):
-        try:
-            if package:
-                versions[package] = metadata.version(package)
-        except metadata.PackageNotFoundError:
-            continue
-    return versions
+def _versions(scenario: Scenario) -> dict[str, str | None]:
+    libraries = ["pyomo", "highspy"]
+    if scenario.solver.name in SOLVER_LIBRARIES:
+        libraries.append(SOLVER_LIBRARIES[scenario.solver.name])
+    versions = {name: library_version(name) for name in libraries}
+    return {"gridloom": __version__, "python": platform.python_version(), **versions}

@@ -1,10 +1,55 @@
 """One resolved scenario: what is left once `extends` and `sweep` have been applied."""
 
-from typing import Literal
+import math
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
 
-Value = bool | int | float | str | None
+from gridloom.models import MODELS
+from gridloom.study.hints import suggestion
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's numbers, as a notebook passes them, become Python's."""
+    return value.item() if getattr(value, "shape", None) == () else value
+
+
+def _no_flag(value: Any) -> Any:
+    if isinstance(_plain(value), bool):
+        raise ValueError(f"must be a number, not {str(value).lower()}.")
+    return _plain(value)
+
+
+def _cell(value: Any) -> Any:
+    value = _plain(value)
+    if isinstance(value, list | tuple):
+        raise ValueError("must be one value. To try several, put the list under `sweep`.")
+    if isinstance(value, dict):
+        raise ValueError(
+            "must be one value. Write the whole path as one key, such as `generators.gas.max_mw`."
+        )
+    if not isinstance(value, bool | int | float | str | None) or (
+        isinstance(value, float) and math.isnan(value)
+    ):
+        raise ValueError(f"must be a number, text, true, false or null, not {value!r}.")
+    return value
+
+
+def _option(value: Any) -> Any:
+    if not isinstance(value := _plain(value), bool | int | float | str):
+        raise ValueError("must be a number, text, true or false.")
+    return value
+
+
+def _model(name: str) -> str:
+    if name not in MODELS:
+        raise ValueError(f"there is no model `{name}`. {suggestion(name, MODELS)}")
+    return name
+
+
+Number = Annotated[float, BeforeValidator(_no_flag)]
+Value = Annotated[Any, PlainValidator(_cell)]
+ModelName = Annotated[str, AfterValidator(_model)]
 
 
 class Strict(BaseModel):
@@ -12,26 +57,26 @@ class Strict(BaseModel):
 
 
 class Horizon(Strict):
-    start: float = Field(0, ge=0)
-    hours: float | None = Field(None, gt=0)
-    step_hours: float | None = Field(None, gt=0)
+    start: Number = Field(0, ge=0)
+    hours: Number | None = Field(None, gt=0)
+    step_hours: Number | None = Field(None, gt=0)
     annualise: bool = False
 
 
 class Solver(Strict):
-    name: str = "highs"
-    gap: float | None = Field(None, ge=0, lt=1)  # None: the model's default
-    time_limit: float | None = Field(None, gt=0)
-    threads: int = Field(1, ge=1)
+    name: str = Field("highs", pattern=r"^\w+$")
+    gap: Number | None = Field(None, ge=0, lt=1)  # None: the model's default
+    time_limit: Number | None = Field(None, gt=0)
+    threads: Annotated[int, BeforeValidator(_no_flag)] = Field(1, ge=1, le=1024)
     method: Literal["auto", "direct"] = "auto"
-    options: dict[str, bool | int | float | str] = {}
+    options: dict[str, Annotated[Any, PlainValidator(_option)]] = {}
 
 
 class Scenario(Strict):
     name: str = "scenario"
-    model: str
+    model: ModelName
     inputs: str
     horizon: Horizon | None = None  # None: the data's own horizon, if it brings one
     set: dict[str, Value] = {}
-    scale: dict[str, float] = {}
+    scale: dict[str, Number] = {}
     solver: Solver = Solver()

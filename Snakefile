@@ -1,0 +1,34 @@
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/validate.smk"
+include: "workflow/rules/preprocess.smk"
+include: "workflow/rules/solve.smk"
+include: "workflow/rules/postprocess.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/compare.smk"
+
+
+rule all:
+    input:
+        rules.compare.output,
+        rules.compare.input,
+        # Asked for by name, so that a missing one is solved whatever else exists.
+        [plan.solution(name) for name in plan.scenarios],
+    default_target: True
+    localrule: True
+
+
+onstart:
+    hooks.start(plan)
+
+
+onsuccess:
+    hooks.finish(plan, succeeded=True)
+
+
+onerror:
+    hooks.finish(plan, succeeded=False)

@@ -1,0 +1,38 @@
+"""What identifies input files and libraries. Imports nothing heavy, since planning needs it."""
+
+import hashlib
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from gridloom.inputs.limits import MAX_BYTES
+from gridloom.inputs.sources import source_files
+
+SOLVER_LIBRARIES = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}
+
+
+def file_hashes(source: str | Path) -> dict[str, str]:
+    """The SHA-256 of each file of a source, by its path within the source."""
+    source = Path(source)
+    return {
+        (file.relative_to(source).as_posix() if source in file.parents else file.name): file_hash(file)
+        for file in source_files(source)
+    }
+
+
+def file_hash(path: Path) -> str:
+    try:
+        if (size := path.stat().st_size) > MAX_BYTES:
+            return f"not read: {size} bytes"
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        return f"not read: {error.strerror}"
+
+
+@cache
+def library_version(name: str) -> str | None:
+    try:
+        return metadata.version(name)
+    except metadata.PackageNotFoundError:
+        return None

@@ -1,0 +1,62 @@
+"""The study file as written: its keys, and how one scenario extends another."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Field
+
+from gridloom.study.names import value_name
+from gridloom.study.scenario import Horizon, ModelName, Number, Solver, Strict, Value
+
+Keyed = dict[str, Any]
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    seen = set()
+    for name in map(value_name, values):
+        if name in seen:
+            raise ValueError(f"{name} is listed twice.")
+        seen.add(name)
+    return values
+
+
+class Sweep(Strict):
+    set: dict[str, Annotated[list[Value], Field(min_length=1), AfterValidator(_distinct)]] | None = None
+    scale: dict[str, Annotated[list[Number], Field(min_length=1), AfterValidator(_distinct)]] | None = None
+
+
+class Entry(Strict):
+    extends: str | None = None
+    model: ModelName | None = None
+    inputs: str | None = Field(None, min_length=1)
+    horizon: Horizon | None = None
+    set: dict[str, Value] | None = None
+    scale: dict[str, Number] | None = None
+    solver: Solver | None = None
+    sweep: Sweep | None = None
+
+
+class Top(Strict):
+    results_dir: str = Field("results", min_length=1)
+    solver: Solver | None = None
+    scenarios: dict[str, Any] = Field(min_length=1)
+
+
+def inherit(parent: Keyed, child: Keyed) -> Keyed:
+    """Mappings merge key by key, and null drops what was inherited."""
+    merged = _merged(parent, child)
+    for kind in ("set", "scale"):
+        # A path that the child fixes is no longer swept.
+        swept, own = ((entry.get("sweep") or {}).get(kind) or {} for entry in (merged, child))
+        fixed = (child.get(kind) or {}).keys() - own.keys()
+        if fixed & swept.keys():
+            merged["sweep"] = {**merged["sweep"], kind: {p: v for p, v in swept.items() if p not in fixed}}
+    return merged
+
+
+def _merged(parent: Keyed, child: Keyed) -> Keyed:
+    # Paths apply in order, so the child's go last: its `*` must win over the parent's single row.
+    merged = {key: value for key, value in parent.items() if key not in child}
+    for key, value in child.items():
+        both = isinstance(value, dict) and isinstance(parent.get(key), dict)
+        merged[key] = _merged(parent[key], value) if both else value
+    return merged

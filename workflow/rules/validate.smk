@@ -1,0 +1,31 @@
+rule validate:
+    """Read a data set once, and judge it as each of its scenarios will see it.
+
+    `key` hashes the content of the user's files, so their times and names need not be tracked.
+    """
+    output:
+        validated=temp(layout.validated("{source}", "{key}")),
+    log:
+        layout.study_log("validate-{source}-{key}"),
+    localrule: True
+    retries: 0
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/validate.py"
+
+
+rule admit:
+    """Validate scenarios that are new to a data set. No solve starts until the whole study has passed."""
+    input:
+        sorted({plan.data(name) for name in plan.unchecked}),
+    output:
+        check=plan.next_check,
+    log:
+        layout.study_log("admit"),
+    localrule: True
+    retries: 0
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/admit.py"
