@@ -23,7 +23,7 @@ rule all:
 
 
 onstart:
-    hooks.start(plan)
+    hooks.start(plan, workflow)
 
 
 onsuccess:

@@ -2,13 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
-from gridloom.errors import AuditError, InputError
+from gridloom.bundle import SNAKEFILE
+from gridloom.errors import AuditError, InputError, SolverError
 
 if TYPE_CHECKING:
     from gridloom.api import solve
 
 __version__ = "0.1.0"
-__all__ = ["AuditError", "InputError", "__version__", "solve"]
+__all__ = ["SNAKEFILE", "AuditError", "InputError", "SolverError", "__version__", "solve"]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,3 @@
-import json
-
 from gridloom.pipeline import hooks
 from gridloom.pipeline.resources import memory_mb, minutes
 from gridloom.reports.library import LIBRARY

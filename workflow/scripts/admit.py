@@ -1,4 +1,3 @@
 from gridloom.pipeline.job import run_job
-from gridloom.pipeline.jobs.data import admit
 
-run_job(snakemake, admit)
+run_job(snakemake, "gridloom.pipeline.jobs.data:admit")

@@ -1,4 +1,3 @@
 from gridloom.pipeline.job import run_job
-from gridloom.pipeline.jobs.compare import compare
 
-run_job(snakemake, compare)
+run_job(snakemake, "gridloom.pipeline.jobs.compare:compare")

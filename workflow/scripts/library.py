@@ -1,4 +1,3 @@
 from gridloom.pipeline.job import run_job
-from gridloom.pipeline.jobs.compare import library
 
-run_job(snakemake, library)
+run_job(snakemake, "gridloom.pipeline.jobs.report:library")

@@ -1,4 +1,3 @@
 from gridloom.pipeline.job import run_job
-from gridloom.pipeline.jobs.postprocess import postprocess
 
-run_job(snakemake, postprocess)
+run_job(snakemake, "gridloom.pipeline.jobs.postprocess:postprocess")

@@ -1,4 +1,3 @@
 from gridloom.pipeline.job import run_job
-from gridloom.pipeline.jobs.report import report
 
-run_job(snakemake, report)
+run_job(snakemake, "gridloom.pipeline.jobs.report:report")

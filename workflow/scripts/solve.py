@@ -1,4 +1,3 @@
 from gridloom.pipeline.job import run_job
-from gridloom.pipeline.jobs.solve import solve
 
-run_job(snakemake, solve)
+run_job(snakemake, "gridloom.pipeline.jobs.solve:solve", also_imports=("gridloom.solving.solve",))

@@ -1,4 +1,3 @@
 from gridloom.pipeline.job import run_job
-from gridloom.pipeline.jobs.data import validate
 
-run_job(snakemake, validate)
+run_job(snakemake, "gridloom.pipeline.jobs.data:validate")

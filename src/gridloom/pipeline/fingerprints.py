@@ -25,7 +25,8 @@ ENTRIES = {
     "compare": ("pipeline/jobs/compare.py", "reports/**/*"),
 }
 # Planning imports every stage's description but computes no result, so imports are not followed into it.
-NOT_FOLLOWED = ("__init__.py", "pipeline/plan.py")
+# Nor does a result depend on how its job is started.
+NOT_FOLLOWED = ("__init__.py", "pipeline/plan.py", "pipeline/job.py")
 LIBRARIES = {
     "data": ("numpy", "pandas", "pyarrow", "python-calamine"),
     "solve": ("pyomo", "highspy", "scipy"),

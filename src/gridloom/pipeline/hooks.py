@@ -2,22 +2,22 @@
 
 import json
 import sys
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
+from gridloom.bundle import DEFAULT_STUDY
 from gridloom.errors import InputError
-from gridloom.models.common.wording import listed
+from gridloom.pipeline import warm
+from gridloom.pipeline.ending import closing_lines, input_was_invalid
 from gridloom.pipeline.files import read_json, remove
 from gridloom.pipeline.plan import Plan
-from gridloom.study.loading import DEFAULT_STUDY
 
 _held: list[IO[str]] = []
 
 
 def plan_study(workflow: Any) -> Plan:
-    """Reads the study anew. Snakemake's `config` follows YAML 1.1, has no lines, and would merge examples in."""
+    """Reads the study anew: Snakemake's `config` follows YAML 1.1, has no lines, and merges files."""
     here = Path.cwd()
     files = [
         file.relative_to(here) if file.is_relative_to(here) else file
@@ -51,7 +51,7 @@ def solve_order(plan: Plan, name: str, key: str) -> str:
     )
 
 
-def start(plan: Plan) -> None:
+def start(plan: Plan, workflow: Any) -> None:
     try:
         plan.layout.work.mkdir(parents=True, exist_ok=True)
         _lock(plan.layout.work / "lock")
@@ -60,6 +60,9 @@ def start(plan: Plan) -> None:
     except OSError as error:
         sys.exit(f"Results cannot be written to {plan.layout.root}: {error.strerror}.")
     remove(plan.layout.failures)
+    # Jobs on a cluster, or in an environment of their own, must do their work there.
+    if workflow.local_exec and not workflow.deployment_settings.deployment_method:
+        warm.start()
 
 
 def _lock(path: Path) -> None:
@@ -74,44 +77,16 @@ def _lock(path: Path) -> None:
     except BlockingIOError:
         raise
     except OSError as error:
-        _say(
-            [
-                f"This file system has no locks ({error.strerror}). Start no second run in the same results_dir."
-            ]
-        )
+        _say([f"This file system has no locks ({error.strerror}). Start no second run in this results_dir."])
 
 
 def finish(plan: Plan, succeeded: bool) -> None:
-    from gridloom.pipeline.jobs.compare import current_summary, write_study
+    if not succeeded and not input_was_invalid(plan):
+        # Snakemake leaves the comparison out after a failure, but the other scenarios deserve it.
+        from gridloom.pipeline.jobs.compare import write_comparison
 
-    failures = [read_json(path) for path in sorted(plan.layout.failures.glob("*.json"))]
-    reasons = [line for failure in failures for line in failure["lines"]]
-    if any(failure["invalid"] for failure in failures):
-        _say(["The input is not valid, so nothing was solved.", *reasons])
-        return
-    summaries = [current_summary(plan.layout, entry) for entry in plan.entries]
-    if not succeeded:
-        write_study(plan.layout, plan.entries)
-    lines = list(outcome_lines(summaries))
-    if missing := [summary["scenario"] for summary in summaries if summary["status"] == "failed"]:
-        lines.append(f"No result for {listed(missing, most=20)}.")
-    if plan.layout.index.exists():
-        lines.insert(0, f"The comparison is in {plan.layout.index}")
-    _say([*lines, *reasons])
-
-
-def outcome_lines(summaries: list[dict[str, Any]]) -> Iterable[str]:
-    optimal = sum(summary["status"] == "optimal" for summary in summaries)
-    yield f"{optimal} of {len(summaries)} scenarios are optimal."
-    for summary in summaries:
-        name, status = summary["scenario"], summary["status"]
-        if status == "feasible":
-            gap = "no proven bound" if summary["gap"] is None else f"a gap of {summary['gap']:.3%}"
-            yield f"{name} stopped early, with a solution and {gap}."
-        elif status == "no_solution":
-            yield f"{name} ended with no_solution. Raise solver.time_limit, or see its logs/solve.log."
-        elif status in ("infeasible", "unbounded"):
-            yield " ".join([f"{name} is {status}.", *summary["diagnosis"]])
+        write_comparison(plan)
+    _say(closing_lines(plan))
 
 
 def _say(lines: list[str]) -> None:

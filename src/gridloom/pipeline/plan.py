@@ -5,6 +5,7 @@ them. So neither can be mistaken for current, even if file times or Snakemake's 
 """
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -105,19 +106,13 @@ class Plan:
         return self.next_check if name in self.unchecked else self._checks[self.keys[name]]
 
     @cached_property
-    def entries(self) -> list[dict[str, Any]]:
-        """What the comparison needs to know of the study."""
-        return [
-            {
-                "scenario": name,
-                "model": member.scenario.model,
-                "solution": self.solution(name).name,
-                "sweep": member.lineage[0] if member.swept else "",
-                "swept": member.swept,
-            }
-            for name, member in self.study.members.items()
-        ]
-
-    @property
     def compared(self) -> Path:
-        return self.layout.compared(key_of(self.entries, code_key("compare")))
+        cases = [(name, self.keys[name], case.sweep, case.swept) for name, case in self.study.members.items()]
+        return self.layout.compared(key_of(cases, code_key("compare")))
+
+    def summary(self, name: str) -> dict[str, Any]:
+        """A scenario's summary.json, unless that is missing or belongs to other settings."""
+        with suppress(FileNotFoundError):
+            if read_json(self.layout.manifest(name))["solution"] == self.solution(name).name:
+                return read_json(self.layout.summary(name))
+        return {"scenario": name, "model": self.scenarios[name].model, "status": "failed"}

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gridloom.inputs.case import Case
 from gridloom.models import MODELS
@@ -39,7 +39,9 @@ def solve_case(case: Case, scenario: Scenario) -> Solved:
         solution = solve_formulation(lambda: model.part("formulation").build(case), run)
     diagnosis = []
     if solution.status in ("infeasible", "unbounded"):
-        diagnosis = model.part("diagnosis").diagnose(case, solution.status, run) or [
+        # Diagnosis runs on HiGHS, which would refuse another solver's options.
+        probing = run if run.name == "highs" else replace(run, name="highs", options={})
+        diagnosis = model.part("diagnosis").diagnose(case, solution.status, probing) or [
             f"The case is {solution.status}, but no single cause was found in the time allowed."
         ]
     return Solved(solution, diagnosis, run.build_s, run.elapsed - run.build_s, _peak_memory_mb())

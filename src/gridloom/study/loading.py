@@ -18,8 +18,6 @@ from gridloom.study.hints import Keys, dotted, explain, suggestion
 from gridloom.study.names import SCALED, folder_key, name_problem, swept_name
 from gridloom.study.scenario import Scenario
 
-DEFAULT_STUDY = "config/config.yaml"
-
 
 @dataclass(frozen=True)
 class Member:
@@ -28,6 +26,10 @@ class Member:
     scenario: Scenario
     lineage: tuple[str, ...]
     swept: dict[str, Any]
+
+    @property
+    def sweep(self) -> str:
+        return self.lineage[0] if self.swept else ""
 
 
 @dataclass(frozen=True)

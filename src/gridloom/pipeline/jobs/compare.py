@@ -1,4 +1,4 @@
-"""The rules compare and library."""
+"""The rule compare."""
 
 import csv
 from pathlib import Path
@@ -6,49 +6,34 @@ from typing import Any
 
 from gridloom.errors import GridloomError
 from gridloom.pipeline.cells import inert
-from gridloom.pipeline.files import atomic, read_json
+from gridloom.pipeline.files import atomic, read_json, write_text
 from gridloom.pipeline.layout import Layout
 from gridloom.pipeline.plan import CHANGED, Plan
-from gridloom.reports.comparison import Entry, write_comparison
-from gridloom.reports.library import write_library
+from gridloom.reports.comparison import Entry, render_comparison
 
 OUTCOME = ("status", "objective", "bound", "gap")
-
-
-def library(job: Any, layout: Layout) -> None:
-    write_library(layout.root)
 
 
 def compare(job: Any, layout: Layout) -> None:
     plan = Plan(**job.config["study"])
     if plan.compared != Path(job.output.stamp):
         raise GridloomError(CHANGED)
-    write_study(layout, plan.entries)
+    write_comparison(plan)
     Path(job.output.stamp).touch()
 
 
-def write_study(layout: Layout, planned: list[dict[str, Any]]) -> list[Entry]:
+def write_comparison(plan: Plan) -> None:
     """index.html and summary.csv. A scenario without a result for its present settings shows as failed."""
+    layout = plan.layout
     for stamp in layout.work.glob(layout.compared("*").name):
         stamp.unlink()
     entries = []
-    for entry in planned:
-        summary, digest = current_summary(layout, entry), layout.digest(entry["scenario"])
+    for name, member in plan.study.members.items():
+        summary, digest = plan.summary(name), layout.digest(name)
         drawn = summary["status"] != "failed" and digest.exists()
-        entries.append(Entry(summary, digest if drawn else None, entry["sweep"], entry["swept"]))
+        entries.append(Entry(summary, read_json(digest) if drawn else None, member.sweep, member.swept))
     _write_summary(layout.summary_csv, entries)
-    write_comparison(layout.root, entries)
-    return entries
-
-
-def current_summary(layout: Layout, entry: dict[str, Any]) -> dict[str, Any]:
-    name = entry["scenario"]
-    try:
-        if read_json(layout.manifest(name))["solution"] == entry["solution"]:
-            return read_json(layout.summary(name))
-    except FileNotFoundError:
-        pass
-    return {"scenario": name, "model": entry["model"], "status": "failed"}
+    write_text(layout.index, render_comparison(entries))
 
 
 def _write_summary(path: Path, entries: list[Entry]) -> None:

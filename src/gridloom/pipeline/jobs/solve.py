@@ -20,8 +20,10 @@ def solve(job: Any, layout: Layout) -> None:
     order["scenario"]["solver"]["threads"] = job.threads
     scenario = Scenario(**order["scenario"])
     retract(layout, scenario.name)
-    for older in layout.private(scenario.name).glob("*solution-*"):
-        remove(older)
+    log_file = Path(job.log[0])
+    for older in {*layout.private(scenario.name).glob("*solution-*"), *log_file.parent.glob("solve-*.log")}:
+        if older != log_file:
+            remove(older)
     case = make_case(load_dataset(Path(job.input.data)), MODELS[scenario.model].schema, scenario)
     solved = solve_case(case, scenario)
     log.info("%s after %.1f s", solved.solution.status, solved.build_s + solved.solve_s)

@@ -1,0 +1,5 @@
+import sys
+
+from gridloom.cli import main
+
+sys.exit(main())

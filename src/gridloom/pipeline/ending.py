@@ -1,0 +1,46 @@
+"""What the terminal is told at the end of a run."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from gridloom.pipeline.files import read_json
+from gridloom.pipeline.plan import Plan
+
+MOST_NAMED = 20
+
+
+def closing_lines(plan: Plan) -> list[str]:
+    failures = _failures(plan)
+    reasons = [line for failure in failures for line in failure["lines"]]
+    if input_was_invalid(plan):
+        return ["The input is not valid, so nothing was solved.", *reasons]
+    lines = list(outcome_lines([plan.summary(name) for name in plan.scenarios]))
+    if plan.layout.index.exists():
+        lines.insert(0, f"The comparison is in {plan.layout.index}")
+    return [*lines, *reasons]
+
+
+def input_was_invalid(plan: Plan) -> bool:
+    return any(failure["invalid"] for failure in _failures(plan))
+
+
+def _failures(plan: Plan) -> list[dict[str, Any]]:
+    return [read_json(path) for path in sorted(plan.layout.failures.glob("*.json"))]
+
+
+def outcome_lines(summaries: list[dict[str, Any]]) -> Iterator[str]:
+    optimal = sum(summary["status"] == "optimal" for summary in summaries)
+    yield f"Solved to the gap asked for, and audited: {optimal} of {len(summaries)}."
+    for summary in summaries:
+        name, status = summary["scenario"], summary["status"]
+        if status == "feasible":
+            gap = "no proven bound" if summary["gap"] is None else f"a gap of {summary['gap']:.3%}"
+            yield f"{name} is feasible: it stopped early, with an audited solution and {gap}."
+        elif status == "no_solution":
+            yield f"{name} ended with no_solution. Raise solver.time_limit, or see its logs folder."
+        elif status in ("infeasible", "unbounded"):
+            yield f"{name} is {status}."
+            yield from (f"  {sentence}" for sentence in summary["diagnosis"])
+    if missing := [summary["scenario"] for summary in summaries if summary["status"] == "failed"]:
+        more = f" and {len(missing) - MOST_NAMED} more" if len(missing) > MOST_NAMED else ""
+        yield f"No result for {', '.join(missing[:MOST_NAMED])}{more}."
