@@ -11,12 +11,19 @@ import numpy as np
 
 from gridloom.solving.auto import solve_program
 from gridloom.solving.compiler import compile_model
+from gridloom.solving.external import solve_external
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution
 
 
 def solve_formulation(build: Callable[[], Any], run: Run) -> Solution:
+    if run.name != "highs":
+        started = time.monotonic()
+        with _collector_paused():
+            model = build()
+        run.build_s += time.monotonic() - started
+        return solve_external(model, run)
     program = build_program(build, run)
     return solution_of(program, solve_program(program, run))
 
