@@ -77,9 +77,13 @@ class Stack(Chart):
 
 @dataclass(frozen=True)
 class Lines(Chart):
-    """Values over time. All charts over time zoom together, and the reader can pick any week."""
+    """Values over time. All charts over time zoom together, and the reader can pick any week.
+
+    A value holds throughout its step, unless the series are `levels`, which are those at the step's end.
+    """
 
     series: Series
+    levels: bool = False
 
 
 @dataclass(frozen=True)
@@ -106,11 +110,12 @@ class MonthMap(Chart):
 
 @dataclass(frozen=True)
 class Column:
-    """A column of a Table: its name in the frame, and how it is headed."""
+    """A column of a Table: its name in the frame, how it is headed, and its largest number's digits."""
 
     name: str
     label: str
     unit: str = ""
+    digits: int = 4
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,13 @@ def number(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def percent(share: float) -> str:
+    """To one decimal, or more where that would hide a small share or a shortfall from the whole."""
+    if 0.9995 <= share < 1 - 1e-7:
+        return number(100 * share, 7 if share >= 0.99995 else 4)
+    return number(100 * share, 2) if 0 < abs(share) < 1e-3 else fixed(100 * share, 1)
+
+
 def figure_and_unit(value: float, unit: str) -> tuple[str, str]:
     """As in ("201.5 billion", "currency units")."""
     factor, shown = scaled(abs(value), unit)
@@ -57,3 +64,8 @@ def quantity(value: float, unit: str) -> str:
     if unit == "currency":
         return text
     return f"{text} {shown.replace('currency/', 'per ')}".strip()
+
+
+def gap_percent(gap: float) -> str:
+    """Only a gap of nothing reads as 0."""
+    return "< 0.0001" if 0 < gap < 1e-6 else number(100 * gap, 2)

@@ -1,12 +1,13 @@
 """Blocks that read the tables which all models write alike."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from gridloom.reports.blocks import Bars, Column, Key, Series, Table
 from gridloom.reports.colors import category_color
-from gridloom.reports.numbers import quantity
+from gridloom.reports.numbers import number, scaled
 from gridloom.reports.outcome import Outcome
 from gridloom.reports.words import spoken
 
@@ -15,7 +16,8 @@ Groups = Mapping[str, str] | None
 
 def capacity_bars(outcome: Outcome, title: str, kind: str = "power", groups: Groups = None) -> Bars | None:
     """One `quantity` of the table `capacities`."""
-    rows = outcome.tables["capacities"].query("quantity == @kind")
+    capacities = outcome.tables["capacities"]
+    rows = capacities[capacities["quantity"] == kind]
     if rows.empty:
         return None
     values = outcome.totals("capacities", "value", groups=groups, quantity=kind)
@@ -29,7 +31,8 @@ def built(outcome: Outcome, kind: str = "power", groups: Groups = None) -> list[
         return []
     sizes = sorted(bars.values.items(), key=lambda item: -item[1])
     least = max(1e-6 * sizes[0][1], 1e-6)
-    return [f"{quantity(size, bars.unit)} of {name}" for name, size in sizes if size > least]
+    factor, unit = scaled(sizes[0][1], bars.unit)
+    return [f"{number(size * factor)} {unit} of {name}" for name, size in sizes if size > least]
 
 
 def cost_bars(outcome: Outcome, groups: Groups = None) -> Bars:
@@ -56,6 +59,11 @@ def cost_summary(outcome: Outcome) -> Table:
         [Column("category", "Category"), Column("cost", "Cost", "currency"), Column("share", "Share", "%")],
         table="costs",
     )
+
+
+def steady_first(series: Series) -> dict[Any, np.ndarray]:
+    """Steady plants lie at the bottom of a stack, where they do not ripple with the others."""
+    return dict(sorted(series.items(), key=lambda item: item[1].std() / (abs(item[1].mean()) or 1)))
 
 
 def marked(series: Series, what: str) -> dict[Key, np.ndarray]:

@@ -20,7 +20,7 @@ from gridloom.reports.blocks import (
 )
 from gridloom.reports.numbers import quantity
 from gridloom.reports.outcome import Outcome
-from gridloom.reports.standard import built, capacity_bars, cost_bars, cost_summary, marked
+from gridloom.reports.standard import built, capacity_bars, cost_bars, cost_summary, marked, steady_first
 
 HEADLINES = (
     Metric("cost_per_mwh", "Cost of demand", "currency/MWh"),
@@ -80,8 +80,6 @@ def _operation(outcome: Outcome) -> Section:
     discharge = outcome.series("storage", "discharge_mw")
     demand = outcome.column("balance", "demand_mw")
     curtailed = sum(outcome.series("generation", "curtailment_mw").values())
-    # Steady plants lie at the bottom of the stack, where they do not ripple with the others.
-    steady_first = dict(sorted(output.items(), key=lambda item: item[1].std() / (item[1].mean() or 1)))
     hourly = ("generation", "storage", "balance")
     maps = {
         name: [DayMap(f"Output of {name}", values, unit="MW", table=table)]
@@ -94,7 +92,7 @@ def _operation(outcome: Outcome) -> Section:
             Stack(
                 "Dispatch",
                 above={
-                    **steady_first,
+                    **steady_first(output),
                     **discharge,
                     UNSERVED: outcome.column("balance", "unserved_mw"),
                     CURTAILED: curtailed,
@@ -104,7 +102,13 @@ def _operation(outcome: Outcome) -> Section:
                 unit="MW",
                 table=hourly,
             ),
-            Lines("Stored energy", outcome.series("storage", "level_mwh"), unit="MWh", table="storage"),
+            Lines(
+                "Stored energy",
+                outcome.series("storage", "level_mwh"),
+                levels=True,
+                unit="MWh",
+                table="storage",
+            ),
             Duration("Duration curves", {DEMAND: demand, **output, **discharge}, unit="MW", table=hourly),
             Choice("Asset", maps),
         ],

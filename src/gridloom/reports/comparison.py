@@ -1,0 +1,103 @@
+"""A study's index.html: a section per model, with its cases side by side and the charts of its sweeps."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import pandas as pd
+
+from gridloom.models import MODELS
+from gridloom.reports.blocks import Block, Column, Section, Table
+from gridloom.reports.charts.cases import CAPACITIES, COSTS, SUMMARY, side_by_side
+from gridloom.reports.charts.figure import Canvas
+from gridloom.reports.colors import Palette
+from gridloom.reports.entry import Entry, headlines
+from gridloom.reports.numbers import gap_percent
+from gridloom.reports.page import Page
+from gridloom.reports.sweeps import parameter_label, sweep_blocks
+from gridloom.reports.tables import Cell, as_given
+from gridloom.reports.words import STATUSES, counted
+
+__all__ = ["Entry", "render_comparison"]
+
+SOURCES = {
+    SUMMARY: ("summary.csv", "summary.csv"),
+    CAPACITIES: ("each case's tables/capacities.csv", ""),
+    COSTS: ("each case's tables/costs.csv", ""),
+}
+MOST_NAMED = 10
+
+
+def render_comparison(entries: Sequence[Entry]) -> str:
+    page = Page(Canvas(Palette()), SOURCES.__getitem__)
+    models = [
+        {
+            "name": model,
+            "question": MODELS[model].question,
+            "nodes": page.nodes(_overview(own)),
+            "sweeps": page.sections(
+                Section(sweep, sweep_blocks(cases, own))
+                for sweep, cases in _grouped(own, lambda entry: entry.sweep).items()
+                if sweep
+            ),
+        }
+        for model, own in _grouped(entries, lambda entry: entry.summary["model"]).items()
+    ]
+    by_status = _grouped(entries, lambda entry: entry.summary["status"])
+    unsolved = [entry for entry in entries if not entry.solved]
+    return page.render(
+        "index.html",
+        root="",
+        size=f"{counted(len(entries), 'case')} of {counted(len(models), 'model')}",
+        counts=[(status, len(by_status[name])) for name, status in STATUSES.items() if name in by_status],
+        unsolved=unsolved[:MOST_NAMED],
+        unnamed=len(unsolved[MOST_NAMED:]),
+        models=models,
+    )
+
+
+def _grouped(entries: Iterable[Entry], key: Callable[[Entry], str]) -> dict[str, list[Entry]]:
+    groups: dict[str, list[Entry]] = {}
+    for entry in entries:
+        groups.setdefault(key(entry), []).append(entry)
+    return groups
+
+
+def _overview(entries: list[Entry]) -> list[Block]:
+    """One model's table, and bars for its scenarios that are not sweeps."""
+    alone = {entry.name: entry for entry in entries if not entry.sweep}
+    return [_table(entries), *(side_by_side(alone, entries) if len(alone) > 1 else ())]
+
+
+def _table(entries: list[Entry]) -> Table:
+    hours = [entry.digested("hours") for entry in entries]
+    mixed = len(set(hours) - {None}) > 1
+    columns = [
+        ("Scenario", "", [Cell(entry.name, link=entry.link) for entry in entries]),
+        *(
+            (parameter_label(path), "", [_swept(entry, path) for entry in entries])
+            for path in dict.fromkeys(path for entry in entries for path in entry.swept)
+        ),
+        ("Status", "", [Cell(entry.status.label, tone=entry.status.tone) for entry in entries]),
+        ("Horizon", "h", hours if mixed else [None] * len(entries)),
+        ("Cost", "currency", [entry.summary.get("objective") for entry in entries]),
+        ("Gap", "%", [_gap(entry) for entry in entries]),
+        *((m.label, m.unit, [entry.value(m) for entry in entries]) for m in headlines(entries)),
+        ("Warnings", "", [len(entry.summary.get("warnings", ())) or None for entry in entries]),
+    ]
+    frame = pd.DataFrame({str(place): cells for place, (*_, cells) in enumerate(columns)}, dtype=object)
+    # Costs get a fifth digit, since the cases of a sweep may differ little.
+    heads = [
+        Column(str(i), name, unit, 5 if name == "Cost" else 4) for i, (name, unit, _) in enumerate(columns)
+    ]
+    note = "The horizons differ, so compare costs with care." if mixed else ""
+    return Table("", frame, heads, table=SUMMARY, note=note)
+
+
+def _swept(entry: Entry, path: str) -> Cell | None:
+    if path not in entry.swept:
+        return None
+    return Cell("blank") if entry.swept[path] is None else as_given(entry.swept[path])
+
+
+def _gap(entry: Entry) -> Cell | None:
+    gap = entry.summary.get("gap")
+    return None if gap is None else Cell(gap_percent(gap), gap)

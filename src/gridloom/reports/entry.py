@@ -1,0 +1,52 @@
+"""A case of a study, as the comparison sees it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import quote
+
+from gridloom.reports.blocks import Metric
+from gridloom.reports.words import STATUSES, Status
+
+COST = Metric("objective", "Cost", "currency")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`digest` is what `render_report` gave, or None where there is no report.
+
+    `sweep` names the scenario that this case was swept from, and `swept` has the case's own values.
+    """
+
+    summary: Mapping[str, Any]
+    digest: Mapping[str, Any] | None
+    sweep: str
+    swept: Mapping[str, Any]
+
+    @property
+    def name(self) -> str:
+        return self.summary["scenario"]
+
+    @property
+    def status(self) -> Status:
+        return STATUSES[self.summary["status"]]
+
+    @property
+    def solved(self) -> bool:
+        return self.summary.get("objective") is not None
+
+    @property
+    def link(self) -> str:
+        return "" if self.digest is None else f"{quote(self.name)}/report.html"
+
+    def value(self, metric: Metric) -> float | None:
+        return (self.summary if metric is COST else self.summary.get("metrics", {})).get(metric.name)
+
+    def digested(self, key: str) -> Any:
+        return (self.digest or {}).get(key)
+
+
+def headlines(entries: Sequence[Entry]) -> list[Metric]:
+    """Those that any of the cases has a value for."""
+    found = {line["name"]: Metric(**line) for entry in entries for line in entry.digested("headlines") or ()}
+    return [metric for metric in found.values() if any(entry.value(metric) is not None for entry in entries)]

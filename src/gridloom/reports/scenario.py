@@ -1,0 +1,81 @@
+"""A scenario's report.html: the answer first, then the model's own sections, then what it came from."""
+
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import quote
+
+import pandas as pd
+
+from gridloom.inputs.case import Case
+from gridloom.models import MODELS
+from gridloom.reports import appendix
+from gridloom.reports.blocks import Report
+from gridloom.reports.charts.figure import Canvas
+from gridloom.reports.colors import Palette
+from gridloom.reports.digest import digest_of
+from gridloom.reports.numbers import figure_and_unit, gap_percent, quantity
+from gridloom.reports.outcome import Outcome
+from gridloom.reports.page import Page
+from gridloom.reports.words import STATUSES
+
+MOST_ROWS = 200
+
+
+def render_report(
+    summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], case: Case
+) -> tuple[str, dict[str, Any]]:
+    """The page, and its digest for the comparison. Without a solution, `tables` and the digest are empty."""
+    model = MODELS[summary["model"]]
+    outcome = Outcome(case, summary, tables)
+    report = model.part("figures").describe(outcome) if tables else Report("", (), ())
+    assets = [
+        name for table in model.schema.tables if table.assets for name in case.tables[table.name].iloc[:, 0]
+    ]
+    palette = Palette(assets, report.groups, case.colors)
+    page = Page(Canvas(palette, case.time), _source, MOST_ROWS)
+    html = page.render(
+        "report.html",
+        root="../",
+        week_of=report.week_of,
+        summary=summary,
+        question=model.question,
+        horizon=appendix.horizon(case.time),
+        status=STATUSES[summary["status"]],
+        lead=report.lead,
+        verdict=_verdict(summary) if tables else [],
+        headlines=[
+            (metric.label, *figure_and_unit(value, metric.unit))
+            for metric in report.headlines
+            if (value := summary["metrics"].get(metric.name)) is not None
+        ],
+        sections=page.sections(report.sections),
+        changes=page.nodes(appendix.changes(summary)),
+        inputs=page.sections(appendix.inputs(case, model.schema)),
+        provenance=appendix.provenance(summary),
+        files=[_source(name) for name in tables],
+    )
+    return html, digest_of(outcome, report, palette) if tables else {}
+
+
+def _source(table: str) -> tuple[str, str]:
+    return f"{table}.csv", f"tables/{quote(table)}.csv"
+
+
+def _verdict(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
+    """A label, a figure and a line beneath it, for the cost, the gap and the audit."""
+    gap, bound, audit = summary["gap"], summary["bound"], summary["audit"]
+    return [
+        ("Cost", *figure_and_unit(summary["objective"], "currency")),
+        (
+            "Gap",
+            "Unknown" if gap is None else f"{gap_percent(gap)} %",
+            "no bound was proven"
+            if bound is None
+            else f"no solution costs under {quantity(bound, 'currency')}",
+        ),
+        (
+            "Audit",
+            "Passed" if audit["passed"] else "Failed",
+            f"largest violation {audit['max_violation']:.1g}",
+        ),
+    ]

@@ -1,0 +1,85 @@
+"""A Table block as cells of text, with digits and units that suit each column."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from gridloom.reports.blocks import Column, Table
+from gridloom.reports.charts.figure import NOISE, peak
+from gridloom.reports.numbers import decimals, fixed, number, percent, scaled
+
+BLANK = "–"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`order` is the number to sort by. A frame may hold Cells, for links and for text with a tone."""
+
+    text: str
+    order: float | None = None
+    link: str = ""
+    tone: str = ""
+
+
+@dataclass(frozen=True)
+class Heading:
+    label: str
+    unit: str
+    numeric: bool
+
+
+def tabulated(table: Table, most: int | None) -> tuple[list[Heading], list[tuple[Cell, ...]]]:
+    """The first rows, without the columns that are blank in all of them."""
+    headings, columns = [], []
+    for column in table.columns:
+        values = table.frame[column.name].iloc[:most].tolist()
+        known = [value for value in values if not _blank(value)]
+        if not known:
+            continue
+        if all(isinstance(value, int | float) and not isinstance(value, bool) for value in known):
+            unit, cells = _numbers([math.nan if _blank(value) else value for value in values], column)
+        else:
+            unit, cells = column.unit, [as_given(value) for value in values]
+        numeric = all(cell.order is not None or cell.text == BLANK for cell in cells)
+        headings.append(Heading(column.label, unit, numeric))
+        columns.append(cells)
+    return headings, list(zip(*columns, strict=True))
+
+
+def as_given(value: Any) -> Cell:
+    """An input or a setting, which is not rounded."""
+    if isinstance(value, Cell):
+        return value
+    if _blank(value):
+        return Cell(BLANK)
+    if isinstance(value, bool):
+        return Cell("yes" if value else "no")
+    if isinstance(value, int | float):
+        text = "no limit" if math.isinf(value) else f"{value:z,.10g}".replace("-", "−", value < 0)
+        return Cell(text, max(min(value, 1e308), -1e308))
+    return Cell(f"{value:%Y-%m-%d %H:%M}" if isinstance(value, pd.Timestamp) else str(value))
+
+
+def _blank(value: Any) -> bool:
+    return not value if isinstance(value, str) else not isinstance(value, Cell) and bool(pd.isna(value))
+
+
+def _numbers(values: list[float], column: Column) -> tuple[str, list[Cell]]:
+    largest = peak(values)
+    factor, unit = scaled(largest, column.unit)
+    whole = all(not math.isfinite(value) or value * factor == round(value * factor) for value in values)
+    places = 0 if whole or largest <= NOISE else decimals(largest * factor, column.digits)
+
+    def cell(value: float) -> Cell:
+        if not math.isfinite(value):
+            return as_given(value)
+        if abs(value) <= NOISE * max(largest, 1):
+            return Cell("0", 0)
+        if column.unit == "%":
+            return Cell(percent(value), value)
+        small = abs(value * factor) < 10.0**-places
+        return Cell(number(value * factor, 2) if small else fixed(value * factor, places), value)
+
+    return unit, [cell(value) for value in values]
