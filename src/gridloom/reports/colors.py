@@ -17,7 +17,7 @@ PALETTE = (
 
 # Readers expect a yellow sun and blue water. The first match counts, so that "solar_battery" is storage.
 CUSTOMARY = (
-    (r"batter|stor|bess|li.?ion|phs|caes", (GREEN, TEAL, FOREST, OLIVE)),
+    (r"batter|stor|bess|li.?ion|phs|caes", (GREEN, PURPLE, FOREST, OLIVE, TEAL)),
     (r"hydrogen|h2|fuel.?cell|sofc", (PURPLE, INDIGO, PINK)),
     (r"solar|pv|csp", (ORANGE, YELLOW, SAND)),
     (r"wind|shore", (SKY, INDIGO, ICE)),
@@ -56,8 +56,14 @@ class Palette:
     ) -> None:
         self._groups = groups or {}
         self._colors = {name: color for name, color in (own or {}).items() if CSS_COLOR.fullmatch(color)}
-        names = {self._groups.get(name) or name for name in assets}
-        for name in sorted(names, key=lambda name: (not _customary(name), name)):
+        names = sorted({self._groups.get(name) or name for name in assets})
+        # The first of each kind chooses before the second of any, and names of no kind choose last.
+        kinds: Counter[tuple[str, ...]] = Counter()
+        turns = {}
+        for name in names:
+            kinds[kind := _customary(name)] += 1
+            turns[name] = kinds[kind] if kind else len(names) + 1
+        for name in sorted(names, key=turns.__getitem__):
             self._assigned(name)
 
     def of(self, key: Key | str) -> str:
@@ -66,6 +72,14 @@ class Palette:
         if key in self._colors:
             return self._colors[key]
         return self._assigned(self._groups.get(key) or key)
+
+    def fill(self, key: Key | str) -> str:
+        """An area's colour, which is paler for an asset in another role."""
+        color = self.of(key)
+        if not (isinstance(key, Key) and key.like and color.startswith("#")):
+            return color
+        channels = bytes.fromhex(color[1:] if len(color) == 7 else "".join(2 * digit for digit in color[1:]))
+        return "#" + bytes((channel + 255) // 2 for channel in channels).hex()
 
     def _assigned(self, name: str) -> str:
         if name not in self._colors:

@@ -12,7 +12,7 @@ from gridloom.reports.colors import Palette
 from gridloom.reports.entry import Entry, headlines
 from gridloom.reports.numbers import gap_percent
 from gridloom.reports.page import Page
-from gridloom.reports.sweeps import parameter_label, sweep_blocks
+from gridloom.reports.sweeps import parameter, sweep_blocks
 from gridloom.reports.tables import Cell, as_given
 from gridloom.reports.words import STATUSES, counted
 
@@ -71,9 +71,13 @@ def _table(entries: list[Entry]) -> Table:
     hours = [entry.digested("hours") for entry in entries]
     mixed = len(set(hours) - {None}) > 1
     columns = [
-        ("Scenario", "", [Cell(entry.name, link=entry.link) for entry in entries]),
+        (
+            "Scenario",
+            "",
+            [Cell(entry.sweep or entry.name, link=entry.link, hint=entry.name) for entry in entries],
+        ),
         *(
-            (parameter_label(path), "", [_swept(entry, path) for entry in entries])
+            (*parameter(path, entries[0].summary["model"]), [_swept(entry, path) for entry in entries])
             for path in dict.fromkeys(path for entry in entries for path in entry.swept)
         ),
         ("Status", "", [Cell(entry.status.label, tone=entry.status.tone) for entry in entries]),

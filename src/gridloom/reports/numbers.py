@@ -4,6 +4,8 @@ import math
 
 # A unit gives way to a larger one only at this size, so that most reports keep the units of their tables.
 LARGE = 1e5
+# Below this share of the largest value beside it, or below this size, a number is the solver's rounding.
+NOISE_SHARE, NOISE = 1e-7, 1e-5
 LADDERS = (
     ("kW", "MW", "GW", "TW"),
     ("kWh", "MWh", "GWh", "TWh"),
@@ -11,6 +13,11 @@ LADDERS = (
     ("m³", "thousand m³", "million m³"),
     ("currency", "thousand currency units", "million currency units", "billion currency units"),
 )
+
+
+def noise(largest: float = 0.0) -> float:
+    """The size up to which a number is shown as zero."""
+    return max(NOISE_SHARE * largest, NOISE)
 
 
 def scaled(largest: float, unit: str) -> tuple[float, str]:
@@ -40,6 +47,14 @@ def number(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def beside(value: float, largest: float) -> str:
+    """With the decimals of the largest value in its chart, unless those would hide it."""
+    places = decimals(largest)
+    if abs(value) <= noise(largest):
+        return "0"
+    return number(value, 2) if abs(value) < 10.0**-places else fixed(value, places)
+
+
 def percent(share: float) -> str:
     """To one decimal, or more where that would hide a small share or a shortfall from the whole."""
     if 0.9995 <= share < 1 - 1e-7:
@@ -50,7 +65,7 @@ def percent(share: float) -> str:
 def figure_and_unit(value: float, unit: str) -> tuple[str, str]:
     """As in ("201.5 billion", "currency units")."""
     factor, shown = scaled(abs(value), unit)
-    text = number(value * factor)
+    text = number(value * factor) if abs(value * factor) > NOISE else "0"
     if unit == "%" and text == "100" and value < 1 - 1e-7:
         text = number(value * factor, 7)  # A share that falls short must not read as complete.
     if unit == "currency":

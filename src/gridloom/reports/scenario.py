@@ -69,9 +69,7 @@ def _verdict(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
         (
             "Gap",
             "Unknown" if gap is None else f"{gap_percent(gap)} %",
-            "no bound was proven"
-            if bound is None
-            else f"no solution costs under {quantity(bound, 'currency')}",
+            "no bound was proven" if bound is None else f"proven lower bound {quantity(bound, 'currency')}",
         ),
         (
             "Audit",

@@ -7,7 +7,7 @@ import numpy as np
 
 from gridloom.reports.blocks import Bars, Column, Key, Series, Table
 from gridloom.reports.colors import category_color
-from gridloom.reports.numbers import number, scaled
+from gridloom.reports.numbers import noise, number, scaled
 from gridloom.reports.outcome import Outcome
 from gridloom.reports.words import spoken
 
@@ -30,7 +30,7 @@ def built(outcome: Outcome, kind: str = "power", groups: Groups = None) -> list[
     if bars is None:
         return []
     sizes = sorted(bars.values.items(), key=lambda item: -item[1])
-    least = max(1e-6 * sizes[0][1], 1e-6)
+    least = noise(sizes[0][1])
     factor, unit = scaled(sizes[0][1], bars.unit)
     return [f"{number(size * factor)} {unit} of {name}" for name, size in sizes if size > least]
 
@@ -50,7 +50,7 @@ def cost_bars(outcome: Outcome, groups: Groups = None) -> Bars:
 def cost_summary(outcome: Outcome) -> Table:
     """The table `costs`, summed by category."""
     frame = outcome.tables["costs"].groupby("category", sort=False, as_index=False)["cost"].sum()
-    frame = frame[frame["cost"] != 0]
+    frame = frame[frame["cost"].abs() > noise(frame["cost"].abs().max())]
     # Beside revenues, a share of the net cost would mislead.
     shares = frame["cost"] / frame["cost"].sum() if (frame["cost"] > 0).all() else np.nan
     return Table(

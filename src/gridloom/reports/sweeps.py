@@ -15,9 +15,10 @@ from gridloom.reports.tables import as_given
 from gridloom.study.names import SCALED
 
 
-def parameter_label(path: str) -> str:
+def parameter(path: str, model: str) -> tuple[str, str]:
+    """A swept parameter's name and unit."""
     name = path.removeprefix(SCALED).removeprefix("parameters.")
-    return f"{name} ×" if path.startswith(SCALED) else name
+    return name, "factor" if path.startswith(SCALED) else _unit(model, path)
 
 
 def sweep_blocks(cases: list[Entry], kin: list[Entry]) -> list[Block]:
@@ -78,11 +79,10 @@ def _dimension(path: str, cases: list[Entry]) -> Dimension:
     numbers = {label: value for label, value in given.items() if _is_number(value)}
     labels = [*sorted(numbers, key=numbers.__getitem__), *(label for label in given if label not in numbers)]
     places = {label: place for place, label in enumerate(labels)}
-    name = parameter_label(path)
-    unit = "factor" if path.startswith(SCALED) else _unit(cases[0].summary["model"], path)
+    name, unit = parameter(path, cases[0].summary["model"])
     return Dimension(
-        name,
-        f"{name.removesuffix(' ×')} ({unit})" if unit else name,
+        f"{name} ×" if path.startswith(SCALED) else name,
+        f"{name} ({unit})" if unit else name,
         labels,
         [numbers[label] for label in labels] if len(numbers) == len(given) else None,
         {case.name: places[_label(case.swept[path])] for case in cases},

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from statistics import median
 from typing import Any
 
 import pandas as pd
 
 from gridloom.reports.blocks import Column, Table
-from gridloom.reports.charts.figure import NOISE, peak
-from gridloom.reports.numbers import decimals, fixed, number, percent, scaled
+from gridloom.reports.charts.figure import peak
+from gridloom.reports.numbers import decimals, fixed, noise, number, percent, scaled
 
 BLANK = "–"
 
@@ -21,6 +22,7 @@ class Cell:
     order: float | None = None
     link: str = ""
     tone: str = ""
+    hint: str = ""
 
 
 @dataclass(frozen=True)
@@ -70,12 +72,17 @@ def _numbers(values: list[float], column: Column) -> tuple[str, list[Cell]]:
     largest = peak(values)
     factor, unit = scaled(largest, column.unit)
     whole = all(not math.isfinite(value) or value * factor == round(value * factor) for value in values)
-    places = 0 if whole or largest <= NOISE else decimals(largest * factor, column.digits)
+    least = noise(largest * factor)
+    sizes = [abs(value * factor) for value in values if least < abs(value * factor) < math.inf] or [0]
+    # One outlier must not take the digits of all the others.
+    places = (
+        0 if whole else max(decimals(max(sizes), column.digits), decimals(median(sizes), column.digits - 2))
+    )
 
     def cell(value: float) -> Cell:
         if not math.isfinite(value):
             return as_given(value)
-        if abs(value) <= NOISE * max(largest, 1):
+        if abs(value * factor) <= least:
             return Cell("0", 0)
         if column.unit == "%":
             return Cell(percent(value), value)

@@ -81,9 +81,13 @@ def _operation(outcome: Outcome) -> Section:
     demand = outcome.column("balance", "demand_mw")
     curtailed = sum(outcome.series("generation", "curtailment_mw").values())
     hourly = ("generation", "storage", "balance")
+    levels = outcome.series("storage", "level_mwh")
     maps = {
-        name: [DayMap(f"Output of {name}", values, unit="MW", table=table)]
-        for table, series in (("generation", output), ("storage", discharge))
+        name: [DayMap(f"{what} {name}, by hour and day", values, unit=unit, table=table)]
+        for what, series, unit, table in (
+            ("Output of", output, "MW", "generation"),
+            ("Energy stored in", levels, "MWh", "storage"),
+        )
         for name, values in series.items()
     }
     return Section(
@@ -102,13 +106,7 @@ def _operation(outcome: Outcome) -> Section:
                 unit="MW",
                 table=hourly,
             ),
-            Lines(
-                "Stored energy",
-                outcome.series("storage", "level_mwh"),
-                levels=True,
-                unit="MWh",
-                table="storage",
-            ),
+            Lines("Stored energy", levels, levels=True, unit="MWh", table="storage"),
             Duration("Duration curves", {DEMAND: demand, **output, **discharge}, unit="MW", table=hourly),
             Choice("Asset", maps),
         ],

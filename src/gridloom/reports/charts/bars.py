@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gridloom.reports.blocks import Bars, Key
+from gridloom.reports.blocks import Bars
 from gridloom.reports.charts.figure import (
     HOVER,
-    OTHERS,
     Canvas,
     Figure,
     axis,
@@ -20,7 +19,7 @@ from gridloom.reports.charts.figure import (
     visible,
     with_others,
 )
-from gridloom.reports.numbers import number, scaled
+from gridloom.reports.numbers import beside, scaled
 
 MOST_BARS = 16
 # More upright bars than this leave no room for totals, nor for every name.
@@ -64,7 +63,9 @@ def draw_bars(chart: Bars, canvas: Canvas) -> Figure | None:
         f"{size}axis": axis(unit, showgrid=True, zeroline=True, showline=False, ticks=""),
         f"{place}axis": _places(labels, chart.ordered),
     }
-    if not chart.ordered:
+    if chart.ordered:
+        layout |= {"bargap": 0.4, "height": 340}
+    else:
         rows_each = len(parts) if chart.grouped else 1
         layout["height"] = max(190, 90 + len(names) * max(32, 18 * rows_each) + 40 * split)
     if not chart.grouped and not (chart.ordered and len(names) > CROWDED):
@@ -73,10 +74,7 @@ def draw_bars(chart: Bars, canvas: Canvas) -> Figure | None:
 
 
 def _marker(part: Any, names: list[Any], canvas: Canvas) -> dict[str, Any]:
-    if part is None:
-        return {"color": [canvas.palette.of(name) if name else OTHERS for name in names]}
-    faint = isinstance(part, Key) and part.like is not None and part.like != part.label
-    return {"color": canvas.palette.of(part), "opacity": 0.6 if faint else 1}
+    return {"color": list(map(canvas.palette.fill, names)) if part is None else canvas.palette.fill(part)}
 
 
 def _places(labels: list[str], upright: bool) -> dict[str, Any]:
@@ -96,8 +94,13 @@ def _places(labels: list[str], upright: bool) -> dict[str, Any]:
 def _totals(values: np.ndarray, ends: np.ndarray, upright: bool) -> list[dict[str, Any]]:
     """Each bar's net sum, at its end."""
     place, size, anchor = ("x", "y", "bottom") if upright else ("y", "x", "left")
+    sums = np.nansum(values, axis=0)
     return [
-        {place: bar, size: float(end), f"{size}anchor": anchor, "text": number(np.nansum(column))}
-        for bar, (column, end) in enumerate(zip(values.T, ends, strict=True))
-        if np.isfinite(column).any()
+        {
+            place: int(bar),
+            size: float(ends[bar]),
+            f"{size}anchor": anchor,
+            "text": beside(sums[bar], peak(sums)),
+        }
+        for bar in np.flatnonzero(np.isfinite(values).any(axis=0))
     ]

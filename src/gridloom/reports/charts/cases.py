@@ -68,7 +68,7 @@ def curve(metric: Metric, x: Dimension, other: Dimension | None, cases: Sequence
     layout = {
         "xaxis": axis(x.title) if x.numbers else x.ticks(),
         "yaxis": axis(unit or metric.label),
-        "legend": {"title": {"text": label(other.name) if other else ""}},
+        "legend": {"title": {"text": text(other.name) if other else "", "font": {"size": 12}}},
         "showlegend": True,
     }
     if unsolved := [case for case in cases if not case.solved]:

@@ -11,13 +11,11 @@ import numpy as np
 from gridloom.reports.blocks import Chart, Key
 from gridloom.reports.charts.store import SeriesStore
 from gridloom.reports.colors import Palette
+from gridloom.reports.numbers import noise
 
 MOST_SERIES = 12
 LONGEST_LABEL = 36
-# Below this share of a chart's largest value, or this size, a number is the solver's rounding.
-NOISE = 1e-7
 OTHERS = "#b8b8b8"
-INK = "#1f4e79"
 HOVER = ",.4~r"
 NOT_IN_XML = re.compile("[\x00-\x1f\ufffe\uffff]")
 
@@ -85,7 +83,7 @@ def peak(values: Any) -> float:
 def visible(series: Mapping[Any, Any], largest: float = 0.0) -> dict[Any, np.ndarray]:
     """Without the series that are zero throughout."""
     peaks = {key: peak(values) for key, values in series.items()}
-    least = NOISE * max(1.0, largest, *peaks.values())
+    least = noise(max([largest, *peaks.values()]))
     return {key: np.asarray(values, dtype=float) for key, values in series.items() if peaks[key] > least}
 
 
@@ -114,4 +112,4 @@ def without_spikes(values: np.ndarray, unit: str) -> float | None:
     if not unit.startswith("currency/") or not len(known):
         return None
     usual = float(np.quantile(known, 0.98, method="lower"))
-    return 1.5 * usual if usual > NOISE and known.max() > 5 * usual else None
+    return 1.5 * usual if usual > noise() and known.max() > 5 * usual else None

@@ -7,7 +7,6 @@ import numpy as np
 from gridloom.reports.blocks import DayMap, MonthMap
 from gridloom.reports.charts.figure import (
     HOVER,
-    NOISE,
     Canvas,
     Figure,
     axis,
@@ -17,7 +16,7 @@ from gridloom.reports.charts.figure import (
     text,
     without_spikes,
 )
-from gridloom.reports.numbers import quantity, scaled
+from gridloom.reports.numbers import noise, quantity, scaled
 
 # ColorBrewer's YlGnBu and RdBu (Cynthia Brewer), both colour-blind-safe.
 RISING = ("#ffffd9", "#c7e9b4", "#41b6c4", "#225ea8", "#081d58")
@@ -33,7 +32,7 @@ def heatmap(values: np.ndarray, unit: str, signed: bool = True) -> dict[str, Any
     return {
         "type": "heatmap",
         "colorscale": [[place / (len(colors) - 1), color] for place, color in enumerate(colors)],
-        "colorbar": {"title": {"text": text(unit), "side": "right"}, "thickness": 12, "outlinewidth": 0},
+        "colorbar": {"title": {"text": text(unit)}},
         "hoverongaps": False,
         **({"zmid": 0} if two_sided else {}),
     }
@@ -41,7 +40,7 @@ def heatmap(values: np.ndarray, unit: str, signed: bool = True) -> dict[str, Any
 
 def draw_day_map(chart: DayMap, canvas: Canvas) -> Figure | None:
     values = np.asarray(chart.values, dtype=float)
-    if canvas.time.hours < 48 or peak(values) <= NOISE:
+    if canvas.time.hours < 48 or peak(values) <= noise():
         return None
     factor, unit = scaled(peak(values), chart.unit)
     top, note = without_spikes(values, chart.unit), ""

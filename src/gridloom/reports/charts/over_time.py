@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gridloom.reports.blocks import Duration, Key, Lines, Stack
+from gridloom.reports.blocks import Duration, Lines, Stack
 from gridloom.reports.charts.figure import (
     HOVER,
     MOST_SERIES,
@@ -41,9 +41,8 @@ def draw_stack(chart: Stack, canvas: Canvas) -> Figure | None:
             "name": label(key),
             "y": canvas.store.add(values * factor),
             "stackgroup": side,
-            "fillcolor": canvas.palette.of(key),
-            "opacity": 0.55 if isinstance(key, Key) and key.like else 0.92,
-            "line": {"width": 0, "color": canvas.palette.of(key)},
+            "fillcolor": canvas.palette.fill(key),
+            "line": {"width": 0, "color": canvas.palette.fill(key)},
         }
         for side, series in (("above", above), ("below", below))
         for key, values in series.items()
@@ -80,7 +79,7 @@ def draw_duration(chart: Duration, canvas: Canvas) -> Figure | None:
         data.append(line | {"x": hours, "y": canvas.store.add(falling * factor, per_step=False)})
     scale, clipped = _scale(series, chart.unit)
     layout = {
-        "xaxis": axis("Hours at or above the value", hoverformat=",.6~r", ticksuffix=" h"),
+        "xaxis": axis("Hours at or above the value", hoverformat=",.6~r"),
         "yaxis": axis(unit, **(scale or {"rangemode": "tozero"})),
         "hovermode": "x unified",
         "showlegend": len(series) > 1 or len(chart.series) > 1,

@@ -1,9 +1,10 @@
 // Draws the figures that charts/ described. All charts over time show the same span.
 
 const FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif";
+const NUMBERS = { separatethousands: true, exponentformat: "none" };
 const AXIS = {
   automargin: true, fixedrange: true, gridcolor: "#e8ecef", linecolor: "#9aa5b0", tickcolor: "#9aa5b0",
-  zerolinecolor: "#9aa5b0", separatethousands: true, exponentformat: "none",
+  zerolinecolor: "#9aa5b0", ...NUMBERS,
   title: { standoff: 8, font: { size: 12, color: "#5b6875" } },
 };
 const TEMPLATE = {
@@ -11,11 +12,14 @@ const TEMPLATE = {
     font: { family: FONT, size: 12, color: "#1c2733" },
     margin: { l: 64, r: 12, t: 10, b: 40 },
     xaxis: { ...AXIS, showgrid: false, zeroline: false, showline: true, ticks: "outside", ticklen: 4 },
-    yaxis: AXIS,
+    yaxis: { ...AXIS, ticklabelstandoff: 4 },
     legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal" },
     hoverlabel: { namelength: -1, bgcolor: "#fff", bordercolor: "#9aa5b0", font: { color: "#1c2733" } },
     annotationdefaults: { showarrow: false, font: { size: 11, color: "#5b6875" } },
     bargap: 0.3,
+  },
+  data: {
+    heatmap: [{ colorbar: { thickness: 12, outlinewidth: 0, ...NUMBERS, title: { ...AXIS.title, side: "right" } } }],
   },
 };
 const CONFIG = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false };
