@@ -1,10 +1,9 @@
 """Binaries that rarely bind: solve without them, and enforce them only where the solution breaks them.
 
-Each model solved on the way has fewer constraints than the full one, so its bound holds for the full
+Each model solved on the way allows every solution of the full one, so its bound holds for the full
 one. Only a solution that keeps every constraint is ever returned.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -12,124 +11,104 @@ import numpy as np
 
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, log, solver_log
+from gridloom.solving.sides import Method, Sides, Tighten, rounded
 from gridloom.solving.whole import solve_whole
 
-Method = Callable[[Program, Run], Outcome]
+Search = Callable[[Program, Run, np.ndarray | None], Outcome]
 
-# A breach below this share of the typical flow is the solver's rounding.
-ROUNDING = 1e-9
 # The share of the time limit that each relaxed solve leaves for mending its solution.
-MENDING_SHARE = 0.1
+MENDING_SHARE = 0.15
+# After this many searches, a unit that is broken anywhere gets its binaries in every step.
+LOCAL_SEARCHES = 2
 
 
-class Binaries:
-    """The lazy columns of a program, and the rows that hold them."""
+def solve_lazily(
+    program: Program, run: Run, solve: Method, tighten: Tighten | None = None, search: Search = solve_whole
+) -> Outcome:
+    """`solve` takes the program without its lazy binaries; `search` takes it with some, and a start.
 
-    def __init__(self, program: Program) -> None:
-        self.program = program
-        self.columns = np.flatnonzero(program.lazy)
-        entries = program.matrix[:, self.columns].tocoo()
-        self.rows, self.owner, self.factor = entries.row, entries.col, entries.data
-        self.others = program.matrix[self.rows]
+    `tighten` adds rows that say without binaries a part of what the binaries say. They slow a solve,
+    so they come in only once the binaries are seen to bind.
+    """
+    sides = Sides(program, program.lazy)
+    enforced = np.zeros(len(sides.columns), dtype=bool)
 
-    def only(self, enforced: np.ndarray) -> Program:
-        """The program with just these binaries, as ordinary ones."""
-        program = self.program
-        lifted = np.zeros(len(program.row_lower), dtype=bool)
-        lifted[self.rows[~enforced[self.owner]]] = True
-        unused = np.zeros_like(program.lazy)
-        unused[self.columns[~enforced]] = True
-        return replace(program.lifted(lifted).fixed(unused, program.lower), lazy=np.zeros_like(unused))
-
-    def complete(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """`x` with each binary on the side that suits it best, and the binaries that suit neither."""
-        x = x.copy()
-        x[self.columns] = 0
-        activity = self.others @ x
-        low, high = self.program.row_lower[self.rows], self.program.row_upper[self.rows]
-        breach = np.zeros((2, len(self.columns)))
-        for side in (0, 1):
-            value = activity + side * self.factor
-            np.maximum.at(breach[side], self.owner, np.maximum(low - value, value - high))
-        x[self.columns] = breach[1] < breach[0]
-        return x, breach.min(axis=0) > ROUNDING * abs(activity).max(initial=0)
-
-
-def solve_lazily(program: Program, run: Run, solve: Method) -> Outcome:
-    """`solve` is the method for the program without its lazy binaries."""
-    binaries = Binaries(program)
-    enforced = np.zeros(len(binaries.columns), dtype=bool)
-    best = Outcome("no_solution")
-    rounds = 0
-    while not best.settled and run.remaining:
-        # The inner solve shows progress while it is the long part, though its cost may yet be mended.
-        inner = replace(run.part(run.remaining * (1 - MENDING_SHARE)), shows_progress=run.shows_progress)
-        if rounds:
-            relaxed = solve_whole(
-                binaries.only(enforced), inner.part(gap=run.gap * 0.9), _start(binaries, best, enforced)
-            )
-        else:
-            relaxed = solve(binaries.only(enforced), inner)
-        if relaxed.status == "unbounded":  # perhaps only for want of the binaries
-            return solve_whole(program, run)
+    def improved(best: Outcome, relaxed: Outcome) -> Outcome:
         if relaxed.x is None:
             return best.or_better(relaxed, run)
-        x, broken = binaries.complete(relaxed.x)
+        x, broken = sides.complete(relaxed.x)
+        y = None if relaxed.y is None else relaxed.y[: len(program.row_lower)]
         if not broken.any():
-            return best.or_better(replace(relaxed, x=x), run)
-
+            return best.or_better(replace(relaxed, x=x, y=y), run)
         solver_log.debug("%d of %d lazy binaries are broken", broken.sum(), len(broken))
-        best = best.judged(run, relaxed.bound)
-        best = best.or_better(_mend_in_place(binaries, replace(relaxed, x=x), broken, run), run)
+        mended = _mend_in_place(sides, replace(relaxed, x=x, y=y), broken, run)
+        best = best.judged(run, relaxed.bound).or_better(mended, run)
         if not best.settled:
-            best = best.or_better(_keep_sides(program, x, run, solve), run)
+            best = best.or_better(rounded(sides, x, run, solve, tighten or _unchanged), run)
         run.progress(best.objective, best.bound)
-        if not (broken & ~enforced).any():  # they are enforced, and only the solver's tolerance is left
-            enforced[:] = True
-            return best if best.settled else best.or_better(solve_whole(program, run, best.x), run)
-        rounds += 1
-        enforced |= broken if rounds < 3 else _whole_units(binaries, broken)
-        if not best.settled and run.remaining:
-            log.info(
-                "Storage would charge and discharge at once; forbidding that in %d places.", enforced.sum()
-            )
+        return best
+
+    # The first solve is the long part, so it shows progress, though its cost may yet be mended.
+    relaxed = solve(sides.only(enforced), replace(_inner(run, 1), shows_progress=run.shows_progress))
+    if relaxed.status == "unbounded":  # perhaps only for want of the binaries
+        return solve_whole(program, run)
+    best = improved(Outcome("no_solution"), relaxed)
+    if best.settled or relaxed.x is None or not sides.complete(relaxed.x)[1].any():
+        return best
+
+    tight = Sides((tighten or _unchanged)(program), program.lazy)
+    if tighten:
+        relaxed = solve(tight.only(enforced), _inner(run, 0.1))
+        best = improved(best, relaxed)
+    searches = 0
+    while not best.settled and relaxed.x is not None and run.remaining and not enforced.all():
+        broken = sides.complete(relaxed.x)[1]
+        if not broken.any():  # so it was time that ran out
+            break
+        searches += 1
+        more = enforced | (broken if searches <= LOCAL_SEARCHES else _whole_units(sides, broken))
+        enforced = more if (more != enforced).any() else np.ones_like(more)
+        log.info(
+            "Binaries bind; searching with %d of them. If that takes too long, set a time_limit or a wider gap.",
+            enforced.sum(),
+        )
+        start = None if best.x is None else best.x.copy()
+        if start is not None:
+            start[sides.columns[~enforced]] = program.lower[sides.columns[~enforced]]
+        inner = replace(_inner(run, 0.9), shows_progress=run.shows_progress)
+        relaxed = search(tight.only(enforced), inner, start)
+        best = improved(best, relaxed)
     return best
 
 
-def _start(binaries: Binaries, best: Outcome, enforced: np.ndarray) -> np.ndarray | None:
-    if best.x is None:
-        return None
-    start = best.x.copy()
-    start[binaries.columns[~enforced]] = 0
-    return start
+def _unchanged(program: Program) -> Program:
+    return program
 
 
-def _mend_in_place(binaries: Binaries, relaxed: Outcome, broken: np.ndarray, run: Run) -> Outcome:
-    """Solve only the broken steps again. That suffices where wasting energy was merely free."""
-    program, x = binaries.program, relaxed.x
+def _inner(run: Run, share_of_gap: float) -> Run:
+    return run.part(run.remaining * (1 - MENDING_SHARE), run.gap * share_of_gap)
+
+
+def _mend_in_place(sides: Sides, relaxed: Outcome, broken: np.ndarray, run: Run) -> Outcome:
+    """Solve only the broken steps again. That suffices where breaking the binaries gained nothing."""
+    program, x = sides.program, relaxed.x
     assert x is not None
-    free = np.isin(program.step, program.step[binaries.columns[broken]]) & (program.step >= 0)
+    free = np.isin(program.step, program.step[sides.columns[broken]]) & (program.step >= 0)
     free &= ~program.integer | program.lazy
-    part = program.restricted(free, x)
-    mended = solve_whole(part, run.part(gap=run.gap / 100), nodes=1)
+    mended = solve_whole(program.restricted(free, x), run.part(gap=run.gap / 100), nodes=1)
     if mended.x is None:
         return Outcome("no_solution")
     x = x.copy()
     x[free] = mended.x
+    x, broken = sides.complete(x)
+    if broken.any():
+        return Outcome("no_solution")
     # A dual solution prices any solution that is within the gap of it.
-    y = relaxed.y if run.closed(mended.objective, relaxed.bound) else None
+    y = relaxed.y if run.closed(program.objective(x), relaxed.bound) else None
     return Outcome("feasible", program.objective(x), x=x, y=y)
 
 
-def _keep_sides(program: Program, x: np.ndarray, run: Run, solve: Method) -> Outcome:
-    """Hold every integer where `x` has it, and solve for all else."""
-    outcome = solve(program.fixed(program.integer, np.round(x)), run.part(gap=run.gap / 10))
-    return (
-        Outcome("no_solution") if outcome.x is None else replace(outcome, status="feasible", bound=-math.inf)
-    )
-
-
-def _whole_units(binaries: Binaries, broken: np.ndarray) -> np.ndarray:
-    """Waste that is forbidden in one step moves to the next, so forbid it in all steps of the unit."""
-    unit = binaries.columns - np.maximum(binaries.program.step[binaries.columns], 0)
+def _whole_units(sides: Sides, broken: np.ndarray) -> np.ndarray:
+    """A breach that is forbidden in one step moves to the next, so forbid it in all steps of the unit."""
+    unit = sides.columns - np.maximum(sides.program.step[sides.columns], 0)
     return np.isin(unit, unit[broken])

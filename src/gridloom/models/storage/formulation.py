@@ -195,7 +195,8 @@ def add_net_load_rule(model: Block, case: Case) -> None:
     """Import only while net load is not negative, and export only while it is not positive."""
     if not system.follows_net_load(case):
         return
-    low, high = (limit.tolist() for limit in system.net_load_range(case))
+    sizes = (case.tables["sites"][column].to_numpy() for column in ("min_mw", "max_mw"))
+    low, high = (limit.tolist() for limit in system.net_load_range(case, *sizes))
     residual, profiles = system.residual_demand(case).tolist(), case.profiles("sites", "profile").T.tolist()
     capacities = list(model.sites.capacity.values())
     block = model.trade = pyo.Block()

@@ -71,13 +71,11 @@ def hydro_range(case: Case) -> tuple[np.ndarray, np.ndarray]:
     return np.clip(high - room, low, high), np.clip(low + spare, low, high)
 
 
-def net_load_range(case: Case) -> tuple[np.ndarray, np.ndarray]:
-    """The least and most net load of each step, over all capacities and hydro schedules."""
-    sites, profiles = case.tables["sites"], case.profiles("sites", "profile")
+def net_load_range(case: Case, min_mw: np.ndarray, max_mw: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least and most net load of each step, over these capacities and all hydro schedules."""
+    profiles, residual = case.profiles("sites", "profile"), residual_demand(case)
     least_hydro, most_hydro = hydro_range(case)
-    residual = residual_demand(case)
-    low = residual - sites["max_mw"].to_numpy() @ profiles - most_hydro
-    high = residual - sites["min_mw"].to_numpy() @ profiles - least_hydro
+    low, high = residual - max_mw @ profiles - most_hydro, residual - min_mw @ profiles - least_hydro
     # A net load of zero may take either side, and rounding must not take that choice away.
     rounding = 1e-12 * case.series["demand_mw"].max()
     return np.where(abs(low) > rounding, low, 0.0), np.where(abs(high) > rounding, high, 0.0)

@@ -1,0 +1,30 @@
+"""How `storage` is solved: the general methods, helped by inequalities that only this model knows."""
+
+from functools import partial
+
+from gridloom.inputs.case import Case
+from gridloom.models.storage import system
+from gridloom.models.storage.cuts import with_storage_cuts
+from gridloom.models.storage.formulation import build
+from gridloom.models.storage.trade import solve_with_trade
+from gridloom.solving.auto import solve_program
+from gridloom.solving.lazy import solve_lazily
+from gridloom.solving.program import Outcome, Program
+from gridloom.solving.run import Run
+from gridloom.solving.solution import Solution
+from gridloom.solving.solve import build_program, solution_of, solve_formulation
+
+
+def solve(case: Case, run: Run) -> Solution:
+    if run.method == "direct" or run.name != "highs":
+        return solve_formulation(partial(build, case), run)
+    program = build_program(partial(build, case), run)
+    return solution_of(program, solve_built(case, program, run))
+
+
+def solve_built(case: Case, program: Program, run: Run) -> Outcome:
+    tighten = partial(with_storage_cuts, case)
+    if not system.follows_net_load(case):
+        return solve_lazily(program, run, solve_program, tighten)
+    with_trade = partial(solve_with_trade, case)
+    return solve_lazily(program, run, with_trade, tighten, with_trade)

@@ -1,0 +1,129 @@
+"""Solve a program whose trade follows net load, without branching on thousands of indicators.
+
+The hull of the net-load rule is nearly exact once the sites' capacities are known. So the search splits
+their ranges: each box gives a bound from its relaxation, and a solution by rounding that.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from gridloom.inputs.case import Case
+from gridloom.models.storage.cuts import with_trade_cuts
+from gridloom.solving.auto import solve_program
+from gridloom.solving.program import Outcome, Program
+from gridloom.solving.run import Run, log, solver_log
+from gridloom.solving.scaling import Scaling
+from gridloom.solving.sides import Sides, rounded
+from gridloom.solving.whole import solve_whole, with_prices
+
+# The share of the time left that one relaxation may take, so that it can still be rounded.
+RELAXATION_SHARE = 0.6
+# Splitting stops once this many splits in a row have together closed less than this share of the gap.
+PATIENCE, PROGRESS = 6, 0.15
+
+
+@dataclass(order=True)
+class Box:
+    """A range for each site's capacity, and what its relaxation gave."""
+
+    bound: float
+    low: np.ndarray = field(compare=False)
+    high: np.ndarray = field(compare=False)
+    x: np.ndarray | None = field(compare=False, default=None)
+
+
+def solve_with_trade(case: Case, program: Program, run: Run, start: np.ndarray | None = None) -> Outcome:
+    indicators = np.zeros_like(program.integer)
+    indicators[program.columns["trade.importing"].indices] = True
+    if not (program.integer & indicators).any():
+        return solve_program(program, run)
+    sites = program.columns["sites.capacity"]
+    best, boxes = Outcome("no_solution"), [Box(-math.inf, sites.of(program.lower), sites.of(program.upper))]
+    if not (program.integer & ~indicators).any():
+        best, boxes = _split(case, Sides(program, indicators), boxes[0], run)
+        if best.settled or not run.remaining:
+            return best
+        log.info("Splitting the sites' ranges did not reach the gap; searching over the net-load indicators.")
+        start = best.x
+    return best.or_better(_search(case, program, boxes, run, start), run)
+
+
+def _split(case: Case, sides: Sides, root: Box, run: Run) -> tuple[Outcome, list[Box]]:
+    """The best solution, and boxes that hold every cheaper one."""
+    program = sides.program
+    best, boxes, fresh = Outcome("no_solution"), [], [root]
+    bounds: list[float] = []
+    while True:
+        for box in fresh:
+            part = run.part(run.remaining * RELAXATION_SHARE, run.gap / 4)
+            relaxed = _relaxation(case, _within(program, box), part)
+            if relaxed.status != "infeasible":
+                heapq.heappush(boxes, Box(max(box.bound, relaxed.bound), box.low, box.high, relaxed.x))
+        if not boxes:
+            return (Outcome("infeasible") if best.x is None else best), [root]
+        lowest = boxes[0]
+        best = best.judged(run, lowest.bound)
+        if not best.settled and lowest.x is not None:
+            best = best.or_better(
+                rounded(sides, lowest.x, run, solve_program, partial(with_trade_cuts, case)), run
+            )
+        solver_log.debug(
+            "%d boxes of capacities: cost %.9g, bound %.9g", len(boxes), best.objective, best.bound
+        )
+        run.progress(best.objective, best.bound)
+        bounds.append(best.bound)
+        stalled = len(bounds) > PATIENCE and (
+            bounds[-1] - bounds[-1 - PATIENCE] <= PROGRESS * (best.objective - bounds[-1 - PATIENCE])
+        )
+        fresh = [] if best.settled or stalled or not run.remaining else _halves(case, program, lowest)
+        if not fresh:
+            return best, [box for box in boxes if box.bound <= best.objective] or [lowest]
+        heapq.heappop(boxes)
+
+
+def _relaxation(case: Case, program: Program, run: Run) -> Outcome:
+    hull = with_trade_cuts(case, program)
+    # As a fraction, the indicator would be the one quantity that is not of the size of a flow.
+    unit = np.where(hull.integer, 1 / (case.series["demand_mw"].max() or 1), 1.0)
+    scaling = Scaling(np.ones(len(hull.row_lower)), unit, 1.0)
+    outcome = scaling.undo(solve_program(scaling.apply(hull.relaxed()), run))
+    return replace(outcome, x=None if outcome.x is None else outcome.x[: len(program.cost)], y=None)
+
+
+def _halves(case: Case, program: Program, box: Box) -> list[Box]:
+    """Split where the relaxation is furthest, in MW, from a corner. At a corner, splitting gains nothing."""
+    if box.x is None:
+        return []
+    size = program.columns["sites.capacity"].of(box.x)
+    inside = np.minimum(size - box.low, box.high - size) * case.profiles("sites", "profile").mean(axis=1)
+    site = int(inside.argmax())
+    if inside[site] <= 1e-5 * case.series["demand_mw"].max():
+        return []
+    at = np.arange(len(size)) == site
+    return [replace(box, high=np.where(at, size, box.high)), replace(box, low=np.where(at, size, box.low))]
+
+
+def _within(program: Program, box: Box) -> Program:
+    sites = program.columns["sites.capacity"].indices
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[sites], upper[sites] = box.low, box.high
+    return replace(program, lower=lower, upper=upper)
+
+
+def _search(case: Case, program: Program, boxes: list[Box], run: Run, start: np.ndarray | None) -> Outcome:
+    """Branch and bound within a box around these and the start, outside of which nothing is cheaper."""
+    corners = [corner for box in boxes for corner in (box.low, box.high)]
+    if start is not None:
+        corners.append(program.columns["sites.capacity"].of(start))
+        start = np.r_[start, np.maximum(-program.columns["trade.net_load"].of(start), 0)]
+    around = _within(program, Box(-math.inf, np.min(corners, axis=0), np.max(corners, axis=0)))
+    inner = replace(run.part(run.remaining * 0.9), shows_progress=run.shows_progress)
+    found = solve_whole(with_trade_cuts(case, around), inner, start)
+    if found.x is None:
+        return found
+    # The cuts repeat the balance in part, and would take a part of its dual.
+    return with_prices(program, replace(found, x=found.x[: len(program.cost)], y=None), run)
