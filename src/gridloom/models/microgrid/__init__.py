@@ -1,0 +1,1 @@
+"""Which fuel cells, solar, batteries and tanks should a campus install?"""

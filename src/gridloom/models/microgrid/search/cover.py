@@ -1,0 +1,53 @@
+"""Which designs ride through the outages: linear conditions on the design alone."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridloom.models.microgrid.site import BATTERY, Site
+
+
+@dataclass(frozen=True)
+class Cover:
+    """supply·design[location] ≥ need, in kWh of the battery's level, over some steps of an outage."""
+
+    location: int
+    supply: tuple[float, ...]
+    need: float
+
+    def missing(self, design: np.ndarray) -> float:
+        return self.need - float(design[self.location] @ self.supply)
+
+
+def broken_covers(site: Site, design: np.ndarray) -> Iterator[Cover]:
+    """For each location, the condition that this design misses by most.
+
+    A deficit of x kW lowers the level by at least Δ·max(x/η, η·x), and a level cannot fall by more than
+    the battery holds. Choosing either factor for each step gives a condition that all designs must meet.
+    """
+    if site.grid.all():
+        return
+    count, eta = len(site.grid), site.efficiency
+    per_unit = np.array([unit.unit_kw for unit in site.technologies])[:, None] * site.profile
+    # Levels are cyclic, so an outage may run over the end of the horizon.
+    steps = np.tile(np.arange(count), 2)
+    outages = site.during(steps).outages()
+    for at, load in enumerate(site.electric):
+        deficit = load - design[at, :BATTERY] @ per_unit
+        factor = site.step_hours * np.where(deficit > 0, 1 / eta, eta)
+        runs = [_steepest_fall(steps[outage], factor * deficit) for outage in outages]
+        spans = [(max(runs, key=lambda run: (factor * deficit)[run].sum()), site.usable)]
+        if not site.grid.any():
+            spans.append((steps[:count], 0.0))
+        for run, battery in spans:
+            supply = (*(per_unit[:, run] @ factor[run]).tolist(), battery, 0.0)
+            cover = Cover(at, supply, float(load[run] @ factor[run]))
+            if cover.missing(design) > 1e-12 * cover.need:
+                yield cover
+
+
+def _steepest_fall(steps: np.ndarray, drawn: np.ndarray) -> np.ndarray:
+    total = np.r_[0, drawn[steps].cumsum()]
+    stop = int(np.argmax(total - np.minimum.accumulate(total)))
+    return steps[int(np.argmin(total[: stop + 1])) : stop]

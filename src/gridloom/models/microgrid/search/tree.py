@@ -1,0 +1,201 @@
+"""Branch and bound over boxes of designs. Within a box, Benders planes with a level method."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridloom.models.microgrid.search.box import Box, natural_sizes
+from gridloom.models.microgrid.search.electric import tangent_loads
+from gridloom.models.microgrid.search.master import Master
+from gridloom.models.microgrid.search.operate import operate, stand_by
+from gridloom.models.microgrid.search.periods import Periods, Planes, Stopped
+from gridloom.models.microgrid.search.record import Record
+from gridloom.models.microgrid.site import TANK, Site
+from gridloom.solving.run import solver_log
+
+FINEST = 2e-4  # finer than this, relative to the cost, the relaxation of a design is not worth solving
+MOST_TRIALS = 600
+
+
+@dataclass
+class Node:
+    """Planes hold in the box for which they were made, and so in its parts."""
+
+    box: Box
+    planes: list[Planes]
+    bound: float = -math.inf
+
+
+class Tree:
+    def __init__(self, record: Record) -> None:
+        self.record, self.site, self.run = record, record.site, record.run.part()
+        site, self.precision = self.site, max(self.run.gap / 5, FINEST)
+        self.loads = {
+            j: tangent_loads(unit, 1.5 * self.precision)
+            for j, unit in enumerate(site.technologies)
+            if unit.burns
+        }
+        self.master = Master(site, self.loads, self.run, self.precision / 10)
+        self.nodes = [Node(Box.of_all_designs(site), [])]
+        self.outside = math.inf  # a bound on the designs that no node holds any more
+        self.ceiling = math.inf  # the relaxed cost of some single design, which no branching can pass
+        self.centre = site.empty_design()
+        self.periods: Periods | None = None
+        self.operated: set[bytes] = set()
+        self.trials, self.reserve_s = 0, 0.0
+
+    def begin(self) -> None:
+        """A first bound and a first schedule, without solving the horizon."""
+        root = self.nodes[0]
+        root.bound, design = self.master.lowest(root.box, [])
+        self._report()
+        if root.bound == math.inf:
+            return
+        modest = self.master.nearest(root.box, [], self.centre, math.inf)
+        if modest is None:
+            raise Stopped
+        self.centre = modest if design is None else design
+        self.record.offer(stand_by(self.site, modest, self.loads, self.run))
+
+    def search(self) -> None:
+        while (node := min(self.nodes, key=lambda node: node.bound)).bound < self._goal():
+            self._explore(node)
+
+    def choose_units(self) -> None:
+        """Where rounding the running units cost much, try harder on the best design."""
+        record = self.record
+        if record.schedule and record.cost - self.ceiling > self.precision * abs(record.cost):
+            design = record.schedule.design
+            periods = Periods(self.site, Box(design, design), self.loads, self.run, self.periods)
+            record.offer(operate(periods, design, self.run, choose=True))
+
+    def remainder(self) -> tuple[Box, float]:
+        """A box around the designs that may still be better, and a bound on all others."""
+        level = self.record.below_cost(0.5)
+        for node in self.nodes:
+            if node.bound < level < math.inf:
+                self._shrink(node, level)
+        least = min(node.bound for node in self.nodes)
+        boxes = [node.box for node in self.nodes if node.bound < level or node.bound == least]
+        lower, upper = (
+            np.min([box.lower for box in boxes], axis=0),
+            np.max([box.upper for box in boxes], axis=0),
+        )
+        return Box(lower, upper), min(self.outside, level)
+
+    def _goal(self) -> float:
+        reachable = self.ceiling - 2 * self.precision * abs(self.ceiling) if self.operated else math.inf
+        return min(self.record.below_cost(0.999), reachable)
+
+    def _explore(self, node: Node) -> None:
+        """Raise the node's bound to the goal, or find that its relaxation is too weak and tighten it."""
+        site, master = self.site, self.master
+        design = master.nearest(node.box, [], self.centre, math.inf)
+        if design is None:
+            node.bound = math.inf
+            return self._report()
+        started = time.monotonic()
+        periods = Periods(site, node.box, self.loads, self.run, self.periods)
+        best, tried = math.inf, set()
+        while True:
+            node.planes.append(periods.planes(design))
+            self.periods, self.trials = periods, self.trials + 1
+            self.reserve_s = self.reserve_s or 2 * (time.monotonic() - started)
+            tried.add(design.tobytes())
+            relaxed = site.design_cost(design) + node.planes[-1].at(design)
+            if relaxed < best:
+                best, self.centre = relaxed, design
+            bound, lowest = master.lowest(node.box, node.planes)
+            node.bound = max(node.bound, bound)
+            self._report()
+            solver_log.debug(
+                "Design %d: relaxed cost %.9g, bound of its box %.9g", self.trials, relaxed, bound
+            )
+            if self.run.remaining < self.reserve_s or self.trials >= MOST_TRIALS:
+                self.reserve_s = 0.0 if self.run.remaining < self.reserve_s else self.reserve_s
+                self._operate(self.centre)
+                if self.trials >= MOST_TRIALS:
+                    raise Stopped
+
+            room, enough = best - node.bound, self.precision * abs(best)
+            design = master.nearest(node.box, node.planes, self.centre, best - min(room / 2, abs(best) / 20))
+            if design is None or design.tobytes() in tried:
+                design = lowest
+            settled = design is None or design.tobytes() in tried or room <= enough / 4
+            if settled or room <= enough:
+                if best < self.record.cost - enough:
+                    self._operate(self.centre)
+                if node.bound < self._goal() and (settled or best < self._goal()):
+                    return self._tighten(node)
+            if node.bound >= self._goal() and (self.operated or settled):
+                return None
+
+    def _operate(self, design: np.ndarray) -> None:
+        if design.tobytes() in self.operated:
+            return
+        periods = Periods(self.site, Box(design, design), self.loads, self.run, self.periods)
+        relaxed = self.site.design_cost(design) + periods.planes(design).at(design)
+        self.operated.add(design.tobytes())
+        self.ceiling = min(self.ceiling, relaxed)
+        self.record.offer(operate(periods, design, self.run))
+        solver_log.debug(
+            "Operated a design: relaxed cost %.9g, best exact cost %.9g", relaxed, self.record.cost
+        )
+
+    def _shrink(self, node: Node, level: float) -> None:
+        node.box = self.master.shrunk(node.box, node.planes, level)
+        self.outside = min(self.outside, level)
+
+    def _tighten(self, node: Node) -> None:
+        before = looseness(self.site, node.box, self.centre).sum()
+        if self.record.schedule:
+            self._shrink(node, self.record.below_cost(0.9))
+        scores = looseness(self.site, node.box, self.centre)
+        if scores.sum() < 0.7 * before:
+            return
+        if not scores.any():
+            raise Stopped
+        at, j = (int(index) for index in np.unravel_index(scores.argmax(), scores.shape))
+        parts = node.box.split((at, j), *_cut(self.site, node.box, self.centre, at, j))
+        self.nodes = [other for other in self.nodes if other is not node]
+        self.nodes += [Node(box, list(node.planes), node.bound) for box in parts]
+
+    def _report(self) -> None:
+        self.record.prove(min(self.outside, *(node.bound for node in self.nodes)))
+
+
+def looseness(site: Site, box: Box, design: np.ndarray) -> np.ndarray:
+    """Roughly, the cost that the width of each side of the box hides at this design."""
+    scores, design = np.zeros(design.shape), np.clip(design, box.lower, box.upper)
+    worth = site.hours * (site.heat @ site.heat_price) * design[:, site.recovering].any(axis=1)
+    for j, unit in enumerate(site.technologies):
+        upper = box.upper[:, j]
+        if unit.recovers:
+            effect = site.water.highest / max(unit.exhaust_rise, site.water.highest, 1)
+            scores[:, j] = worth * effect * (upper - design[:, j]) / np.maximum(upper, 1)
+        elif unit.segments and box.lower[:, j].sum() <= _largest_limited(site, j):
+            scores[:, j] = np.isinf(upper) * unit.installation_cost(design[:, j].sum())
+    least, most = box.lower[:, TANK], box.upper[:, TANK]
+    scores[:, TANK] = worth * (0.03 * (1 - least / most) + 0.2 * (1 - least / design[:, TANK]))
+    return scores
+
+
+def _largest_limited(site: Site, j: int) -> float:
+    unit = site.technologies[j]
+    return max((unit.units_in(size) for size, _ in unit.segments if size < math.inf), default=0.0)
+
+
+def _cut(site: Site, box: Box, design: np.ndarray, at: int, j: int) -> tuple[float, float]:
+    """Where the lower part ends and the upper begins."""
+    low, high = box.lower[at, j], box.upper[at, j]
+    here = min(max(design[at, j], low), high)
+    if j >= len(site.technologies):
+        middle = math.sqrt(math.sqrt(low * high) * here)
+        return middle, middle
+    if math.isinf(high):
+        below = max(2 * here, _largest_limited(site, j), natural_sizes(site)[at, j])
+    else:
+        below = here + (high - here) // 3
+    return below, below + 1

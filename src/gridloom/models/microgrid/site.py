@@ -1,0 +1,253 @@
+"""A case as plain arrays, with the equations that turn a schedule into fuel and heat."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gridloom.inputs.case import Case
+
+# A design is an array with a row per location: the units of each technology, then these two.
+BATTERY, TANK = -2, -1
+
+
+@dataclass(frozen=True)
+class Technology:
+    name: str
+    kind: str
+    unit_kw: float
+    annual_cost: float
+    om_per_kwh: float
+    segments: tuple[tuple[float, float], ...]  # max_kw and annual_fixed_cost
+    min_load: float = 0.0
+    efficiency_at_zero: float = 1.0  # a fuel cell's efficiency is this, less efficiency_drop times its load
+    efficiency_drop: float = 0.0
+    fuel_intercept: float = 0.0
+    fuel_slope: float = 0.0
+    startup_fuel_kwh: float = 0.0
+    startup_steps: int = 1
+    exhaust_kg_per_kwh: float = 0.0
+    exhaust_rise: float = 0.0  # °C above the return temperature
+    conductance: float = 0.0  # kW into the tank per kW of fuel and °C of difference
+
+    @property
+    def burns(self) -> bool:
+        return self.kind != "renewable"
+
+    @property
+    def recovers(self) -> bool:
+        return self.exhaust_kg_per_kwh > 0
+
+    @property
+    def max_units(self) -> float:
+        """Over all locations."""
+        return self.units_in(max((size for size, _ in self.segments), default=math.inf))
+
+    def units_in(self, size_kw: float) -> float:
+        return float(np.floor(size_kw / self.unit_kw + 1e-9))
+
+    def efficiency(self, load: Any) -> Any:
+        return self.efficiency_at_zero - self.efficiency_drop * load
+
+    def unit_fuel(self, load: Any) -> Any:
+        """The fuel of one running unit, in kW, at a load between min_load and 1."""
+        if self.kind == "fuel_cell":
+            return self.unit_kw * load / self.efficiency(load)
+        return self.unit_kw * (self.fuel_intercept + self.fuel_slope * load)
+
+    def load(self, output: np.ndarray, running: np.ndarray) -> np.ndarray:
+        share = np.divide(output, self.unit_kw * running, out=np.ones(output.shape), where=running > 0)
+        return np.clip(share, self.min_load, 1)
+
+    def fuel(self, output: np.ndarray, running: np.ndarray) -> np.ndarray:
+        return running * self.unit_fuel(self.load(output, running))
+
+    def starts(self, running: np.ndarray) -> np.ndarray:
+        starts, lag = np.zeros_like(running), self.startup_steps
+        if self.kind == "fuel_cell":
+            starts[..., lag:] = np.maximum(running[..., lag:] - running[..., :-lag], 0)
+        return starts
+
+    def installation_cost(self, units: float) -> float:
+        """That of the cheapest segment that holds so many units."""
+        if not units or not self.segments:
+            return 0.0
+        return min((cost for size, cost in self.segments if units <= self.units_in(size)), default=math.inf)
+
+
+@dataclass(frozen=True)
+class Water:
+    """Temperatures are rises, in °C above the return temperature."""
+
+    return_temp: float
+    cold: float
+    delivery: float
+    highest: float
+    margin: float
+    loss_fraction: float
+    kwh_per_gal_c: float
+
+    def draw(self, rise: Any) -> Any:
+        """hw·q per kW of heat load. Water above the delivery temperature is mixed with cold."""
+        return (self.delivery - self.cold) / (np.maximum(rise, self.delivery) - self.cold) / self.delivery
+
+    def boiler_share(self, rise: Any) -> Any:
+        """The share of the heat load that is left to the boiler."""
+        return np.maximum(1 - rise / self.delivery, 0)
+
+    def loss(self, rise: Any) -> Any:
+        """The °C that a tank above the margin loses in a step."""
+        return self.loss_fraction * (rise + self.return_temp)
+
+    def drained(self, rise: Any, drawn: Any) -> Any:
+        """The next rise if no heat enters. `drawn` is Δ·heat_load/(hw·V)."""
+        warm = rise + self.return_temp > self.return_temp + self.margin
+        return rise - warm * self.loss(rise) - drawn * rise * self.draw(rise)
+
+
+@dataclass(frozen=True)
+class Site:
+    technologies: tuple[Technology, ...]
+    water: Water
+    parameters: dict[str, Any]
+    step_hours: float
+    weight: float
+    tank_min: np.ndarray
+    tank_max: np.ndarray
+    chp_limit: np.ndarray  # units with heat recovery, by location
+    peak_price: np.ndarray  # by month of the horizon, weighted
+    # The last axis of all that follow is time.
+    electric: np.ndarray
+    heat: np.ndarray
+    profile: np.ndarray
+    purchase: np.ndarray
+    sale: np.ndarray
+    gas: np.ndarray
+    grid: np.ndarray
+    month: np.ndarray
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """Locations, technologies and steps."""
+        return len(self.electric), len(self.technologies), len(self.grid)
+
+    @property
+    def recovering(self) -> list[int]:
+        """The technologies with heat recovery."""
+        return [j for j, unit in enumerate(self.technologies) if unit.recovers]
+
+    @property
+    def hours(self) -> float:
+        """What one step counts for."""
+        return self.weight * self.step_hours
+
+    @property
+    def efficiency(self) -> float:
+        return self.parameters["battery_efficiency"]
+
+    @property
+    def usable(self) -> float:
+        """The share of a battery that may be cycled."""
+        return self.parameters["battery_max_soc"] - self.parameters["battery_min_soc"]
+
+    @property
+    def heat_price(self) -> np.ndarray:
+        """The cost of a kWh of heat from the boiler."""
+        return self.parameters["boiler_om_per_kwh"] + self.gas / self.parameters["boiler_efficiency"]
+
+    @property
+    def design_prices(self) -> np.ndarray:
+        sized = [self.parameters["battery_annual_cost_per_kwh"], self.parameters["tank_annual_cost_per_gal"]]
+        return np.array([unit.annual_cost for unit in self.technologies] + sized)
+
+    def empty_design(self) -> np.ndarray:
+        design = np.zeros((len(self.electric), len(self.technologies) + 2))
+        design[:, TANK] = self.tank_min
+        return design
+
+    def design_cost(self, design: np.ndarray) -> float:
+        installation = sum(
+            unit.installation_cost(design[:, j].sum()) for j, unit in enumerate(self.technologies)
+        )
+        return float(((design - self.empty_design()) @ self.design_prices).sum() + installation)
+
+    def monthly_peaks(self, power: np.ndarray) -> np.ndarray:
+        peaks = np.zeros(len(self.peak_price))
+        np.maximum.at(peaks, self.month, power)
+        return peaks
+
+    def outages(self) -> list[slice]:
+        edges = np.flatnonzero(np.diff(np.r_[True, self.grid, True]))
+        return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
+
+    def during(self, steps: slice | np.ndarray) -> "Site":
+        names = ("electric", "heat", "profile", "purchase", "sale", "gas", "grid", "month")
+        return replace(self, **{name: getattr(self, name)[..., steps] for name in names})
+
+
+def site_of(case: Case) -> Site:
+    values, time, series = case.parameters, case.time, case.series
+    technologies = tuple(_technology(case, row) for row in case.rows("technologies"))
+    electric = case.profiles("locations", "electric_load")
+    smallest = min((unit.unit_kw for unit in technologies if unit.recovers), default=math.inf)
+    charges = {row.month: row.price_per_kw for row in case.rows("demand_charges")}
+    calendar = time.stamps.month[np.unique(time.months, return_index=True)[1]]
+    base = values["return_temp_c"]
+    burners = np.array([unit.burns for unit in technologies], dtype=bool)
+    return Site(
+        technologies,
+        Water(
+            base,
+            values["cold_water_temp_c"] - base,
+            values["delivery_temp_c"] - base,
+            values["max_temp_c"] - base,
+            values["tank_loss_margin_c"],
+            values["tank_loss_fraction"],
+            values["water_kwh_per_gal_c"],
+        ),
+        values,
+        time.step_hours,
+        time.weight,
+        case.tables["locations"]["tank_min_gal"].to_numpy(dtype=float),
+        case.tables["locations"]["tank_max_gal"].to_numpy(dtype=float),
+        np.ceil(electric.max(axis=1) / smallest - 1e-9) + 0.0,
+        time.month_weight * np.array([charges.get(month, 0.0) for month in calendar]),
+        electric,
+        case.profiles("locations", "heat_load"),
+        np.where(burners[:, None], 1.0, case.profiles("technologies", "profile")),
+        series["purchase_price"].to_numpy(dtype=float),
+        series["sale_price"].to_numpy(dtype=float),
+        series["gas_price"].to_numpy(dtype=float),
+        series["grid_available"].to_numpy(dtype=bool),
+        time.months,
+    )
+
+
+def _technology(case: Case, row: Any) -> Technology:
+    segments = tuple(
+        (s.max_kw, s.annual_fixed_cost) for s in case.rows("segments") if s.technology == row.name
+    )
+    unit = Technology(row.name, row.kind, row.unit_kw, row.annual_cost_per_unit, row.om_per_kwh, segments)
+    if row.kind == "renewable":
+        return unit
+    unit = replace(unit, min_load=row.min_load)
+    if row.exhaust_kg_per_kwh > 0:
+        per_kg = row.heat_exchanger_efficiency * case.parameters["exhaust_kwh_per_kg_c"]
+        unit = replace(
+            unit,
+            exhaust_kg_per_kwh=row.exhaust_kg_per_kwh,
+            exhaust_rise=row.exhaust_temp_c - case.parameters["return_temp_c"],
+            conductance=per_kg * row.exhaust_kg_per_kwh,
+        )
+    if row.kind == "generator":
+        return replace(unit, fuel_intercept=row.fuel_intercept, fuel_slope=row.fuel_slope)
+    fall = row.efficiency_at_min_load - row.efficiency_at_full_load
+    drop = fall / (1 - row.min_load) if fall else 0.0
+    return replace(
+        unit,
+        efficiency_at_zero=row.efficiency_at_full_load + drop,
+        efficiency_drop=drop,
+        startup_fuel_kwh=row.startup_fuel_kwh,
+        startup_steps=max(1, math.ceil(row.startup_hours / case.time.step_hours - 1e-9)),
+    )
