@@ -13,12 +13,11 @@ include: "workflow/rules/compare.smk"
 
 
 rule all:
-    input:
-        rules.compare.output,
-        rules.compare.input,
-        # Asked for by name, so that a missing one is solved whatever else exists.
-        [plan.solution(name) for name in plan.scenarios],
     default_target: True
+    input:
+        rules.library.output,
+        rules.compare.output,
+        plan.missing_files(),
     localrule: True
 
 

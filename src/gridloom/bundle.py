@@ -1,4 +1,4 @@
-"""Where the workflow and the examples are: inside the package if it came from a wheel, else in the checkout."""
+"""Where the workflow and the examples are: in the package if it came from a wheel, else in the checkout."""
 
 from pathlib import Path
 

@@ -2,11 +2,7 @@ rule compare:
     """Write the study's table and its front page."""
     input:
         rules.library.output,
-        [
-            file(name)
-            for name in plan.scenarios
-            for file in (layout.summary, layout.manifest, layout.report, layout.digest)
-        ],
+        [str(layout.digest(name)) for name in plan.scenarios],
     output:
         table=report(layout.summary_csv, category="Comparison"),
         html=layout.index,

@@ -7,9 +7,9 @@ rule postprocess:
         manifest=layout.manifest("{scenario}"),
     log:
         layout.log("{scenario}", "postprocess"),
+    priority: 1
     group:
         "scenario"
-    priority: 1
     conda:
         ENVIRONMENT
     resources:

@@ -9,9 +9,9 @@ rule report:
         digest=layout.digest("{scenario}"),
     log:
         layout.log("{scenario}", "report"),
+    priority: 2
     group:
         "scenario"
-    priority: 2
     conda:
         ENVIRONMENT
     resources:
@@ -29,8 +29,8 @@ rule library:
         layout.root / LIBRARY,
     log:
         layout.study_log("library"),
-    localrule: True
     priority: 3
+    localrule: True
     conda:
         ENVIRONMENT
     params:

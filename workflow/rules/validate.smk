@@ -7,8 +7,8 @@ rule validate:
         validated=temp(layout.validated("{source}", "{key}")),
     log:
         layout.study_log("validate-{source}-{key}"),
-    localrule: True
     retries: 0
+    localrule: True
     conda:
         ENVIRONMENT
     script:
@@ -23,8 +23,8 @@ rule admit:
         check=plan.next_check,
     log:
         layout.study_log("admit"),
-    localrule: True
     retries: 0
+    localrule: True
     conda:
         ENVIRONMENT
     script:

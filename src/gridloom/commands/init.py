@@ -50,9 +50,8 @@ def init(folder: Path, model: str) -> None:
                 file.write(content)
     except OSError as error:
         raise InputError(f"{error.filename or folder}: it cannot be written: {error.strerror}.") from None
-    print(
-        f"Made a study with the model {model}. To solve it:\n\n  cd {shlex.quote(str(folder))}\n  gridloom run"
-    )
+    print(f"Made a study with the model {model}. To solve it:\n")
+    print(f"  cd {shlex.quote(str(folder))}\n  gridloom run")
 
 
 def _study(model: str) -> str:

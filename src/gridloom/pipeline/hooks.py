@@ -1,5 +1,6 @@
 """What happens in Snakemake's own process: on parsing the Snakefile, and at the start and end of a run."""
 
+import gc
 import json
 import sys
 from contextlib import suppress
@@ -18,6 +19,9 @@ _held: list[IO[str]] = []
 
 def plan_study(workflow: Any) -> Plan:
     """Reads the study anew: Snakemake's `config` follows YAML 1.1, has no lines, and merges files."""
+    # Planning makes millions of objects that last, and the collector would walk them again and again.
+    gc.freeze()
+    gc.set_threshold(100_000)
     here = Path.cwd()
     files = [
         file.relative_to(here) if file.is_relative_to(here) else file

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -78,6 +79,18 @@ class Plan:
 
     def code(self, stage: str, name: str) -> str:
         return code_key(stage, self.scenarios[name].model)
+
+    def missing_files(self) -> list[str]:
+        """Each scenario's first missing file. Snakemake makes one only if asked, since later ones may exist.
+
+        Asking for all of them would do too, but planning takes time for every file.
+        """
+        layout, missing = self.layout, []
+        for name in self.scenarios:
+            later = (layout.summary, layout.manifest, layout.report, layout.digest)
+            files = chain([self.solution(name)], (file(name) for file in later))
+            missing += islice((str(file) for file in files if not file.exists()), 1)
+        return missing
 
     # Every solve must wait until the whole study is valid, and yet a new case must not make the others
     # stale. So each round of validation writes a new list, and a solve depends on the last that names it.

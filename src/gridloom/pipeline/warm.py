@@ -1,7 +1,7 @@
 """A process that has the libraries imported, and forks itself for each job of a local run.
 
 Snakemake starts a new interpreter for every job, and importing pandas and Pyomo takes longer than solving a
-small case. So the job's own process only hands its work over, and waits. Every job still gets a fresh process.
+small case. So the job's process only hands its work over, and waits. The work still gets a fresh process.
 Where there is no such server (on a cluster, or outside Linux), the job does the work itself.
 """
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gridloom.study.names import OWN_FILES, folder_key
 
-OWN_FOLDERS = ("_assets", "_logs", "_work")
+OWN_FOLDERS = ("_logs", "_static", "_work")
 
 
 def source_path(inputs: str) -> Path:
