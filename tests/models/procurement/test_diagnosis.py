@@ -123,3 +123,14 @@ def test_contradictory_input_is_refused_before_any_solve(tables, keys, message):
 def test_battery_paired_with_a_plant_that_always_fills_the_connection_is_warned_about():
     warnings = solve([FIRM], [BATTERY | {"paired_with": "firm"}]).summary["warnings"]
     assert any("can never discharge" in warning for warning in warnings)
+
+
+@pytest.mark.parametrize(
+    ("ppa_price", "market", "suspects"),
+    [(0.03, [0.05, -0.01], ["ppa_price_per_mwh", "node"]), (-5, [-30, 0.2], [])],
+)
+def test_prices_per_kwh_are_warned_about_and_negative_prices_are_not(ppa_price, market, suspects):
+    plant = FIRM | {"ppa_price_per_mwh": ppa_price, "node_price": "node"}
+    warnings = [w for w in solve([plant], series={"node": market}).summary["warnings"] if "per kWh" in w]
+    assert len(warnings) == len(suspects)
+    assert all(suspect in warning for suspect, warning in zip(suspects, warnings, strict=True))

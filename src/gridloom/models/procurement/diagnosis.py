@@ -45,7 +45,8 @@ def _reachable(share: float) -> str:
 
 
 def _at_limit(names: list[str]) -> list[str]:
-    return [f"{listed(names)} {'is at its' if len(names) == 1 else 'are at their'} max_mw."] if names else []
+    verb = "is at its" if len(names) == 1 else "are at their"
+    return [f"{listed(names, 12)} {verb} max_mw."] if names else []
 
 
 def _annual_goal(case: Case) -> list[str]:

@@ -1,36 +1,22 @@
 """The report of `procurement`, for a buyer who must defend the portfolio."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 
 from gridloom.models.common.wording import listed
+from gridloom.models.procurement.figures_matching import clean_shares, operation, uncovered_hours
 from gridloom.reports.blocks import (
-    BOUGHT,
-    DEMAND,
-    PRICE,
-    Bars,
-    Block,
-    Choice,
     Column,
-    DayMap,
-    Duration,
-    Key,
-    Lines,
     Metric,
-    MonthMap,
     Report,
     Section,
-    Stack,
     Table,
 )
 from gridloom.reports.numbers import quantity
 from gridloom.reports.outcome import Outcome
-from gridloom.reports.standard import built, capacity_bars, cost_bars, marked
+from gridloom.reports.standard import built, capacity_bars, cost_bars
 
 PER_MWH = "currency/MWh"
-SHIFTED = Key("Demand after shifting", "#7b3294")
 HEADLINES = (
     Metric("total_cost_per_mwh", "Total cost of energy", PER_MWH),
     Metric("hourly_share", "Clean, hour by hour", "%"),
@@ -48,31 +34,10 @@ BILL = (
     ("adequacy_cost", "Resource adequacy still to buy", 1),
     ("total_cost", "Total cost of energy", 1),
 )
-SHARES = (
-    ("hourly_share", "Hourly, by grid power", "1 − grid power / demand"),
-    ("hourly_share_matched", "Hourly, by matched generation", "Matched supply / (demand + charge)"),
-    ("annual_share", "Annual, storage as supply", "(Generation + discharge − charge) / demand"),
-    ("annual_share_storage_ignored", "Annual, storage ignored", "Generation / demand"),
-    (
-        "annual_share_storage_as_both",
-        "Annual, storage as both",
-        "(Generation + discharge) / (demand + charge)",
-    ),
-    (
-        "annual_share_storage_as_demand",
-        "Annual, storage as demand",
-        "Generation / (demand + charge − discharge)",
-    ),
-)
-EXCESS = (
-    ("excess_annual_certificates_mwh", "Excess annual certificates", "Generation − demand − charge"),
-    ("excess_hourly_certificates_mwh", "Excess hourly certificates", "Generation − matched supply"),
-    ("surplus_mwh", "Physical surplus", "Supply beyond load, step by step"),
-)
 
 
 def describe(outcome: Outcome) -> Report:
-    sections = [_portfolio, _costs, _target, _shares, _uncovered, _operation]
+    sections = [_portfolio, _costs, _target, clean_shares, uncovered_hours, operation]
     return Report(
         _lead(outcome), HEADLINES, [section(outcome) for section in sections], curve="total_cost_per_mwh"
     )
@@ -88,11 +53,6 @@ def _lead(outcome: Outcome) -> str:
             f"{quantity(metrics['total_cost_per_mwh'], PER_MWH)}."
         )
     return lead
-
-
-def _per_zone(outcome: Outcome, blocks: Callable[[str], list[Block]]) -> list[Block]:
-    zones = list(outcome.tables["zones"]["zone"])
-    return blocks(zones[0]) if len(zones) == 1 else [Choice("Zone", {zone: blocks(zone) for zone in zones})]
 
 
 def _portfolio(outcome: Outcome) -> Section:
@@ -126,7 +86,7 @@ def _portfolio(outcome: Outcome) -> Section:
                 frame.sort_values("power", ascending=False, kind="stable"),
                 columns,
                 table=("capacities", "assets"),
-                note="Price and market value are per MWh delivered. A battery's value is net of its charging.",
+                note="Price and market value are per MWh delivered; a battery's value is net of charging.",
             ),
         ],
     )
@@ -187,120 +147,12 @@ def _target(outcome: Outcome) -> Section:
     elif slope is None:
         text = "The solver gave no marginal cost for it."
     elif slope <= 1e-9 * abs(outcome.summary["objective"]):
-        text = "It does not bind: the cheapest portfolio meets it anyway, so a slightly higher one costs nothing."
+        text = "It does not bind: the cheapest portfolio meets it anyway."
     else:
         text = (
             f"At the margin, one more percentage point adds {quantity(slope, 'currency')} to the contract "
-            f"cost, or {quantity(slope / metrics['demand_mwh'], PER_MWH)} of demand. Each further point costs "
-            "at least as much as the one before, where the contracts on offer can reach it at all. "
+            f"cost, or {quantity(slope / metrics['demand_mwh'], PER_MWH)} of demand. Each further point "
+            "costs at least as much as the one before, where the contracts on offer can reach it at all. "
             "A sweep over parameters.target draws the whole curve."
         )
     return Section("One more point of target", [f"{target} {text}"])
-
-
-def _shares(outcome: Outcome) -> Section:
-    def definitions(title: str, rows: tuple[tuple[str, str, str], ...], unit: str, note: str = "") -> Table:
-        frame = pd.DataFrame(rows, columns=["metric", "label", "rule"])
-        frame["value"] = frame["metric"].map(outcome.metrics).astype(float)
-        columns = [Column("label", "Figure"), Column("rule", "Definition"), Column("value", "Value", unit)]
-        return Table(title, frame, columns, table="zones", note=note)
-
-    def month_map(zone: str) -> list[Block]:
-        load = sum(
-            outcome.column("balance", f"{name}_mw", zone=zone) for name in ("demand", "charge", "shift")
-        )
-        return [
-            MonthMap(
-                "Clean share by month and hour",
-                np.maximum(load - outcome.column("balance", "grid_mw", zone=zone), 0),
-                over=np.asarray(load),
-                unit="%",
-                table="balance",
-                note="The share of load, battery charging included, that the contracts match.",
-            )
-        ]
-
-    return Section(
-        "How clean it is",
-        [
-            *_per_zone(outcome, month_map),
-            definitions("Clean share, by each way of counting", SHARES, "%"),
-            definitions(
-                "Excess",
-                EXCESS,
-                "MWh",
-                "The hourly figure counts stored energy as matched twice, and can be negative.",
-            ),
-        ],
-    )
-
-
-def _uncovered(outcome: Outcome) -> Section:
-    metrics, runs = outcome.metrics, outcome.tables["uncovered"]
-    title = "The hours that remain uncovered"
-    if runs.empty:
-        return Section(title, ["The contracts cover every step. No grid power is needed."])
-    text = (
-        f"Grid power is needed in {quantity(metrics['uncovered_hours'], 'hours')}, "
-        f"{quantity(metrics['grid_mwh'], 'MWh')} in all, and up to {quantity(runs['peak_grid_mw'].max(), 'MW')}."
-    )
-    known = outcome.case.tables["zones"]["grid_co2"] != ""
-    if known.any():
-        text += f" It emits {quantity(metrics['emissions_t'], 't')}{'' if known.all() else ' in the zones that have a grid_co2'}."
-
-    def when(zone: str) -> list[Block]:
-        grid = outcome.column("balance", "grid_mw", zone=zone)
-        months = outcome.totals("months", "grid_mwh", by="month", zone=zone)
-        return [
-            DayMap("Grid power by hour and day", grid, unit="MW", table="balance"),
-            Bars("Grid power by month", {BOUGHT: months}, ordered=True, unit="MWh", table="months"),
-            Duration("Duration of grid power", {BOUGHT: grid}, unit="MW", table="balance"),
-        ]
-
-    worst = runs.nlargest(10, "grid_mwh")
-    columns = [
-        Column("start", "From"),
-        Column("zone", "Zone"),
-        Column("hours", "Length", "h"),
-        Column("grid_mwh", "Grid energy", "MWh"),
-        Column("peak_grid_mw", "Peak", "MW"),
-    ]
-    worst = worst.assign(start=worst["start"].dt.strftime("%Y-%m-%d %H:%M"))
-    return Section(
-        title, [text, *_per_zone(outcome, when), Table("The largest gaps", worst, columns, table="uncovered")]
-    )
-
-
-def _operation(outcome: Outcome) -> Section:
-    zone_of = outcome.tables["assets"].set_index("asset")["zone"]
-    output = outcome.series("generation", "output_mw")
-    charge, discharge, level = (
-        outcome.series("storage", column) for column in ("charge_mw", "discharge_mw", "level_mwh")
-    )
-
-    def charts(zone: str) -> list[Block]:
-        def here(series: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-            return {name: values for name, values in series.items() if zone_of[name] == zone}
-
-        demand, shift, grid, price = (
-            outcome.column("balance", column, zone=zone)
-            for column in ("demand_mw", "shift_mw", "grid_mw", "zone_price_per_mwh")
-        )
-        steady_first = dict(
-            sorted(here(output).items(), key=lambda item: item[1].std() / (item[1].mean() or 1))
-        )
-        return [
-            Stack(
-                "Supply and load",
-                above={**steady_first, **here(discharge), BOUGHT: grid},
-                below=marked(here(charge), "charging"),
-                lines={DEMAND: demand, **({SHIFTED: demand + shift} if shift.any() else {})},
-                unit="MW",
-                table=("generation", "storage", "balance"),
-                note="Supply beyond demand and charging is surplus, which is sold.",
-            ),
-            Lines("Stored energy", here(level), unit="MWh", table="storage"),
-            Lines("The zone's price", {PRICE: price}, unit=PER_MWH, table="balance"),
-        ]
-
-    return Section("Hour by hour", _per_zone(outcome, charts))

@@ -1,13 +1,15 @@
 """What `procurement` reads."""
 
-import math
-from collections.abc import Iterator
 from dataclasses import replace
 
-from gridloom.inputs.case import Case
-from gridloom.inputs.declare import NO_LIMIT, Column, Finding, Schema, Table, Usual
+from gridloom.inputs.declare import NO_LIMIT, Column, Schema, Table, Usual
 from gridloom.models.common import columns as common
-from gridloom.models.procurement.contracts import power_limits
+from gridloom.models.procurement.checks import (
+    check_exclusive_limits,
+    check_hybrids,
+    check_price_units,
+    check_target,
+)
 
 PRICE = Column("price", "A wholesale price. It may be negative.", "currency/MWh")
 ZONE = Column("zone", "The zone whose demand it serves.", kind="text", refers_to="zones")
@@ -68,12 +70,7 @@ GENERATORS = Table(
             series=common.PROFILE,
         ),
         NODE_PRICE,
-        Column(
-            "ppa_price_per_mwh",
-            "The contract's price of energy.",
-            "currency/MWh",
-            usual=Usual(1, NO_LIMIT, common.PER_KWH),
-        ),
+        Column("ppa_price_per_mwh", "The contract's price of energy. It may be negative.", "currency/MWh"),
         replace(CAPACITY_PRICE, default=0.0),
         MIN_MW,
         MAX_MW,
@@ -159,72 +156,10 @@ PARAMETERS = (
 )
 
 
-def check_target(case: Case) -> Iterator[Finding]:
-    target, hourly = case.parameters["target"], case.parameters["goal"] == "hourly"
-    hint = f" For {target:g} %, write {target / 100:g}." if target > 2 else ""
-    if hourly and target > 1:
-        yield Finding(
-            "parameters", None, "target", f"{target:g} is above 1, the most for an hourly goal.{hint}"
-        )
-    elif hint:
-        yield Finding(
-            "parameters", None, "target", f"{target:g} times the load is unusual.{hint}", warning=True
-        )
-
-
-def check_hybrids(case: Case) -> Iterator[Finding]:
-    plants = {unit.name: unit for unit in case.rows("generators")}
-    for row, unit in enumerate(case.rows("storage")):
-        if not unit.paired_with:
-            continue
-        plant = plants[unit.paired_with]
-        if plant.zone != unit.zone:
-            yield Finding(
-                "storage",
-                row,
-                "zone",
-                f"{unit.zone} is not the zone of {plant.name}, which is {plant.zone}. "
-                "A hybrid plant lies in one zone.",
-            )
-        if not plant.profile:
-            yield Finding(
-                "storage",
-                row,
-                "paired_with",
-                f"{plant.name} has no profile, so it always fills the connection "
-                "and this battery can never discharge.",
-                warning=True,
-            )
-        elif (profile := case.series[plant.profile].to_numpy()).max() > 1:
-            yield Finding(
-                "storage",
-                row,
-                "paired_with",
-                f"the profile of {plant.name} reaches {profile.max():.10g} at "
-                f"{case.time.label(int(profile.argmax()))}. A hybrid plant's output may not exceed its "
-                f"capacity, so none of {plant.name} can be contracted. Cap the profile at 1.",
-                warning=plant.min_mw == 0,
-            )
-
-
-def check_exclusive_limits(case: Case) -> Iterator[Finding]:
-    if not case.parameters["exclusive_storage"]:
-        return
-    for row, (unit, *limits) in enumerate(zip(case.rows("storage"), *power_limits(case), strict=True)):
-        if math.isinf(max(limits)):
-            other = f", or {unit.paired_with}," if unit.paired_with else ""
-            yield Finding(
-                "storage",
-                row,
-                "max_mw",
-                f"exclusive_storage needs a limit on every battery. Give {unit.name}{other} a max_mw.",
-            )
-
-
 SCHEMA = Schema(
     "procurement",
     (ZONES, GENERATORS, STORAGE),
     parameters=PARAMETERS,
     needs_dates=True,
-    checks=(check_target, check_hybrids, check_exclusive_limits),
+    checks=(check_target, check_price_units, check_hybrids, check_exclusive_limits),
 )
