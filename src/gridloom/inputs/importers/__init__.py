@@ -13,9 +13,7 @@ It reads through `gridloom.inputs.grid`, whose cells remember the user's file, r
 Ranges, blanks and unreadable cells are not its business: `make_case` reports them from the schema.
 """
 
-from collections.abc import Iterator
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,9 +38,5 @@ IMPORTERS = (
 )
 
 
-def _present() -> Iterator[Importer]:
-    return (importer for importer in IMPORTERS if find_spec(f"{__name__}.{importer.module}"))
-
-
 def importer_for(path: Path) -> Importer | None:
-    return next((importer for importer in _present() if importer.recognises(path)), None)
+    return next((importer for importer in IMPORTERS if importer.recognises(path)), None)

@@ -1,0 +1,1 @@
+"""Dispatch and unit commitment of a given fleet, after EnWaJo (ZNES, Flensburg)."""
