@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 DAY = 86_400
+_YEARS = range(1700, 2251)
 _COMPACT = r"^((?:19|2[01])\d\d)(\d\d)(\d\d)"
 _PATTERN = (
     r"(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
@@ -28,6 +29,7 @@ class Dates(NamedTuple):
     days: np.ndarray  # from 1970 to the day's beginning
     clock: np.ndarray  # into the day; 24:00 stays 24:00
     offsets: np.ndarray
+    doubt: str = ""  # another order of day, month and year would be valid too
 
 
 class AmbiguousDatesError(ValueError):
@@ -36,14 +38,17 @@ class AmbiguousDatesError(ValueError):
 
 def day_starts(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     """Seconds from 1970, or NaN where there is no such day."""
-    valid = np.isin(month, range(1, 13)) & np.isin(day, range(1, 32)) & np.isin(year, range(1700, 2251))
+    valid = np.isin(month, range(1, 13)) & np.isin(day, range(1, 32)) & np.isin(year, _YEARS)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + np.where(valid, day - 1, 0).astype(np.int64)
     return np.where(valid & (days.astype("datetime64[M]") == months), days.astype(np.int64) * DAY, np.nan)
 
 
 def parse_dates(column: pa.Array) -> Dates:
+    if plain := _plain_iso(column):
+        return plain
     column = pc.replace_substring_regex(column, r"[\x{a0}\x{202f}]", " ")
+    column = pc.replace_substring_regex(column, r"(:\d\d) [-–] .*\d:\d\d$", r"\1")  # from - to
     if pc.any(pc.match_substring_regex(column, _COMPACT)).as_py():
         for clock, written in (
             (r"(\d\d)(\d\d)(\d\d)", r"\4:\5:\6"),
@@ -72,7 +77,19 @@ def parse_dates(column: pa.Array) -> Dates:
     clock[(minute >= 60) | (second >= 60) | (clock > DAY) | np.isinf(offsets)] = np.nan
     a, b, c = (each(name, lambda text: float(text) if text.isdigit() else -_month(text)) for name in "abc")
     dotted = pc.match_substring_regex(column, r"^\d+\. ?\d+\.").to_numpy(zero_copy_only=False)
-    return Dates(_days(a, b, c, bool(dotted.all()), bool(clock.any())), clock, offsets)
+    days, doubt = _days(a, b, c, bool(dotted.all()), bool(clock.any()))
+    return Dates(days, clock, offsets, doubt)
+
+
+def _plain_iso(column: pa.Array) -> Dates | None:
+    """The commonest form, which Arrow reads many times faster."""
+    try:
+        stamps = column.cast(pa.timestamp("s")).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    known = (stamps >= np.datetime64(str(_YEARS.start))) & (stamps < np.datetime64(str(_YEARS.stop)))
+    seconds = np.where(known, stamps.astype(np.int64), np.nan)
+    return Dates(seconds - seconds % DAY, seconds % DAY, np.full(len(column), np.nan))
 
 
 def _month(text: str) -> float:
@@ -88,7 +105,7 @@ def _offset(text: str) -> float:
     return _ZONES.get(text, np.inf) * 3600 if text else np.nan
 
 
-def _days(a: np.ndarray, b: np.ndarray, c: np.ndarray, dotted: bool, timed: bool) -> np.ndarray:
+def _days(a: np.ndarray, b: np.ndarray, c: np.ndarray, dotted: bool, timed: bool) -> tuple[np.ndarray, str]:
     """Settle the order of day and month from the whole column. A month given by name is negative."""
 
     def year(digits: np.ndarray) -> np.ndarray:
@@ -103,16 +120,28 @@ def _days(a: np.ndarray, b: np.ndarray, c: np.ndarray, dotted: bool, timed: bool
         known = days[~np.isnan(days)]
         return len(days) - len(known), float(np.ptp(known)) if len(known) else 0.0
 
-    day_first, month_first, _ = orders
+    day_first, month_first, year_first = orders
     best = min(orders, key=misfit)
     both_valid = not np.isnan(day_first + month_first).any()
     tied = best is day_first and misfit(day_first) == misfit(month_first) and not dotted
     maybe_monthly = not timed and ((a == 1).all() or (b == 1).all())
     if both_valid and (tied or maybe_monthly) and (day_first != month_first).any():
         at = int(np.argmax(day_first != month_first))
-        one, other = (str(np.datetime64(int(days[at]), "s"))[:10] for days in (day_first, month_first))
+        one, other = _day(day_first[at]), _day(month_first[at])
         raise AmbiguousDatesError(
             at,
             f"could be {one} or {other}, and no other row shows which. Write dates year first, like these.",
         )
-    return best
+    rivals = [month_first if best is day_first else day_first] if both_valid else []
+    if dotted and best is day_first:
+        rivals = []  # nobody writes the month first with dots
+    elif not dotted and (b > 0).all() and misfit(year_first) == misfit(best) and not np.isnan(best).any():
+        rivals.append(year_first)
+    for rival in (rival for rival in rivals if (rival != best).any()):
+        read, other = (f"{_day(days.min())} to {_day(days.max())}" for days in (best, rival))
+        return best, f"the dates are read as {read}. If they are {other}, write them year first, like these."
+    return best, ""
+
+
+def _day(seconds: float) -> str:
+    return str(np.datetime64(int(seconds), "s"))[:10]

@@ -50,6 +50,8 @@ def _text_bytes(column: pa.ChunkedArray) -> int:
 
 
 def frame_sheet(frame: Any, file: str) -> Sheet:
+    if isinstance(frame, pd.Series):
+        frame = pd.DataFrame({"name": list(frame.index), "value": frame.to_numpy()})
     if isinstance(frame, Mapping):
         frame = pd.DataFrame({"name": list(frame), "value": pd.Series(list(frame.values()), dtype=object)})
     if not isinstance(frame, pd.DataFrame):
@@ -58,8 +60,10 @@ def frame_sheet(frame: Any, file: str) -> Sheet:
     named = [(str(header), frame.iloc[:, j]) for j, header in enumerate(frame.columns)]
     for level, name in reversed(list(enumerate(frame.index.names))):
         index = frame.index.get_level_values(level)
-        if name not in frame.columns and (name or isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)):
-            named.insert(0, (str(name or "time"), index.to_series()))
+        dated = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
+        header = str(name or ("time" if dated else ""))
+        if header not in frame.columns and (header or index.dtype.kind == "O"):
+            named.insert(0, (header, index.to_series()))
     sheet = Sheet(file, "frame", [], headed=True)
     sheet.typed = []
     for header, values in named:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +12,10 @@ import pyarrow as pa
 from gridloom.errors import InputError
 from gridloom.inputs import layout, limits, sources
 from gridloom.inputs.dataset import Cell, Place, Row
-from gridloom.inputs.decimals import DecimalMarks
+from gridloom.inputs.decimals import DecimalMarks, common_numbers
 from gridloom.inputs.frames import read_parquet
-from gridloom.inputs.names import key, nearest
-from gridloom.inputs.numbers import flag_of, parse_flag, parse_number
+from gridloom.inputs.names import is_notes, key, nearest
+from gridloom.inputs.numbers import flag_of, parse_flag, parse_number, readings
 from gridloom.inputs.sheet import Sheet
 from gridloom.inputs.text_files import read_text
 from gridloom.inputs.units import split_unit
@@ -100,23 +100,14 @@ class Grid:
         column = self.columns[header]
         values = _plain_numbers(column)
         stored = self.typed.get(header, np.zeros(len(self), bool))
-        if values is not None and (stored.all() or self.decimals.of(header) == "."):
+        if values is not None and (stored.all() or self.decimals.plain or self.decimals.of(header) == "."):
             return values, ""
-        encoded = column.dictionary_encode()
-        texts, codes = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
-        if all(not text or flag_of(text) is not None for text in texts):
-            return np.array([flag_of(text) for text in texts], float)[codes], ""
-        # A stored 1.234 and a typed "1.234" are the same text, but only one of them is in doubt.
-        pairs, codes = np.unique(codes * 2 + stored, return_inverse=True)
-        parsed, faults = np.full(len(pairs), np.inf), {}
-        for at, pair in enumerate(pairs.tolist()):
-            try:
-                number = parse_number(texts[pair // 2], "." if pair % 2 else self.decimals.of(header))
-                parsed[at] = np.nan if number is None else number
-            except ValueError as error:
-                faults[at] = str(error)
-        bad = codes[np.isinf(parsed[codes])]
-        return parsed[codes], faults.get(int(bad[0]), "a series must be finite.") if len(bad) else ""
+        decimal = self.decimals.of(header)
+        values = common_numbers(column, decimal, stored)
+        rest = ~np.isfinite(values)
+        flags = bool(np.isin(values[~rest], (0, 1)).all())
+        values[rest], fault = _other_numbers(column.filter(rest), stored[rest], decimal, flags)
+        return values, fault
 
     def _header(self, name: str) -> str | None:
         return name if name in self.columns else self.find(name)
@@ -140,6 +131,28 @@ def _plain_numbers(column: pa.Array) -> np.ndarray | None:
     except pa.ArrowInvalid:
         return None
     return values if np.isfinite(values).all() else None
+
+
+def _other_numbers(
+    column: pa.Array, stored: np.ndarray, decimal: str | None, flags: bool
+) -> tuple[np.ndarray, str]:
+    """Each distinct text is parsed once. With `flags`, the column's other cells allow yes and no."""
+    encoded = column.dictionary_encode()
+    texts = encoded.dictionary.to_pylist()
+    worded = [text for text in texts if text.isalpha() and flag_of(text) is not None]
+    flags = flags and bool(worded) and not any(readings(text) and flag_of(text) is None for text in texts)
+    # A stored 1.234 and a typed "1.234" are the same text, but only one of them is in doubt.
+    pairs, codes = np.unique(encoded.indices.to_numpy() * 2 + stored, return_inverse=True)
+    parsed, faults = np.full(len(pairs), np.inf), {}
+    for at, pair in enumerate(pairs.tolist()):
+        text = texts[pair // 2]
+        try:
+            number = parse_flag(text) if flags else parse_number(text, "." if pair % 2 else decimal)
+            parsed[at] = np.nan if number is None else number
+        except ValueError as error:
+            faults[at] = str(error)
+    bad = codes[np.isinf(parsed[codes])]
+    return parsed[codes], faults.get(int(bad[0]), "a series must be finite.") if len(bad) else ""
 
 
 def read_grid(path: Path, headers: Iterable[str], sheet: str | None = None, file: str = "") -> Grid:
@@ -167,9 +180,10 @@ def read_grid(path: Path, headers: Iterable[str], sheet: str | None = None, file
 def _matcher(headers: Iterable[str]) -> Callable[[str], bool]:
     keys = {key(header) for header in headers} - {""}
 
-    @lru_cache(maxsize=4096)
     def is_header(text: str) -> bool:
-        return len(text) < 200 and (key(text) in keys or key(split_unit(text)[0]) in keys)
+        if not text or text[0].isdigit() or len(text) >= 200:
+            return False
+        return key(text) in keys or key(split_unit(text)[0]) in keys
 
     return is_header
 
@@ -193,4 +207,5 @@ def grid_of(sheet: Sheet, expected: Iterable[str]) -> Grid:
     rows = body + (0 if sheet.headed else 1)
     grid = Grid(sheet.file, rows, columns, typed, units, decimals, warnings, zone=sheet.zone)
     grid.label = grid.find(*expected[:1]) or grid.headers[0]
+    decimals.names = {grid.label, *filter(is_notes, columns)}
     return grid

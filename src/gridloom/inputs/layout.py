@@ -39,8 +39,9 @@ def locate(sheet: Sheet, is_header: Callable[[str], bool]) -> Layout:
     if not sheet.headed:
         _drop_remarks(sheet, found, filled)
         _drop_total(sheet, found)
-    if len(found.body) and _is_units(cells := _row(sheet, found.body[0]), min(headers), is_header):
-        found.units = {j: text.strip("()[]") for j, text in enumerate(cells)}
+    leading = [_row(sheet, row) for row in found.body[:2]]
+    if leading and _is_units(leading[0], leading[-1], min(headers), is_header):
+        found.units = {j: text.strip("()[]") for j, text in enumerate(leading[0])}
         found.body = found.body[1:]
     _check_widths(sheet, found, filled, top)
     _handle_unnamed(sheet, found, filled)
@@ -55,11 +56,12 @@ def _header_row(sheet: Sheet, rows: np.ndarray, filled: np.ndarray, is_header: C
     """The first row with most of the expected headers; without any, the first of full width."""
     texts = [column.take(rows).to_pylist() for column in sheet.columns]
     counts = filled[:, rows].sum(axis=0)
-    matches = np.array(
-        [sum(not t[:1].isdigit() and is_header(t) for t in row) for row in zip(*texts, strict=True)]
-    )
+    matches = np.array([sum(map(is_header, row)) for row in zip(*texts, strict=True)])
     if not matches.any():
-        return int(rows[np.argmax(counts >= min(max(2, np.median(counts) - 1), counts.max()))])
+        at = int(np.argmax(counts >= min(max(2, np.median(counts) - 1), counts.max())))
+        # Over a column of row names, the corner may be blank.
+        cornered = at > 0 and filled[:2, rows[at - 1]].tolist() == [False, True] and readings(texts[1][at])
+        return int(rows[at - 1 if cornered else at])
     best = np.flatnonzero(matches == matches.max())
     # A title such as "Year, 2030" or "Date: 1 May" can match as well as the header, but holds a value.
     worded = [sum(bool(column[at]) and not column[at][0].isdigit() for column in texts) for at in best]
@@ -70,11 +72,18 @@ def _drop_remarks(sheet: Sheet, found: Layout, filled: np.ndarray) -> None:
     """Leave out comment lines, and a note that stands alone below the table."""
     first = sheet.columns[min(found.headers)]
     hashed = pc.starts_with(first, "#").to_numpy(zero_copy_only=False)
-    comments = []
+    comments, kept = [], []
     for row in found.body[hashed[found.body]]:
         cells = [text for text in _row(sheet, row) if text]
         if cells[0].startswith("# ") and not any(map(readings, cells)):
             comments.append(row)
+        elif not cells[0][1:2].isdigit():
+            kept.append(str(row + 1))
+    if kept:
+        found.warnings.append(
+            f"{sheet.file}, row {listed(kept)}: it begins with #, but is read as data and not as a comment. "
+            "To leave a row out, delete it."
+        )
     body = np.setdiff1d(found.body, comments, assume_unique=True)
     end = len(body)
     while end > 1 and len(body) - end < TITLE_ROWS and filled[:, body[end - 1]].sum() == 1:
@@ -107,17 +116,21 @@ def _drop_total(sheet: Sheet, found: Layout) -> None:
                 return
 
 
-def _is_units(cells: list[str], first: int, is_header: Callable[[str], bool]) -> bool:
+def _is_units(cells: list[str], below: list[str], first: int, is_header: Callable[[str], bool]) -> bool:
     """Strict, because a faulty row of data must be reported and not dropped."""
-    written = [text for text in cells if text]
-    if any(text[0] not in "[(" and text != "1" and readings(text) for text in written):
+    written, lead = [text for text in cells if text], cells[first]
+    if any(text.strip("()[]") != "1" and readings(text) for text in written):
         return False
-    if cells[first].casefold().strip("#:()[] ") in ("unit", "units"):
-        return "1" not in written or any(looks_like_unit(text) and text != "1" for text in written[1:])
     units = sum(looks_like_unit(text) and not text[0].isdigit() for text in written)
-    lead = cells[first]
-    unnamed = not lead or is_header(lead) or (looks_like_unit(lead) and not lead[0].isdigit())
-    return unnamed and 2 * units > len(written)
+    if lead.casefold().strip("#:()[] ") in ("unit", "units"):
+        pairs = zip(cells[first + 1 :], below[first + 1 :], strict=True)
+        over_numbers = any(text not in ("", "1") and readings(under) for text, under in pairs)
+        return units > 1 or over_numbers or len(written) == 1
+    if is_header(lead) or lead.casefold() in ("", "text", "string", "str"):
+        return 2 * units > len(written)
+    # An asset may be called A or US, so a word is a unit only above numbers or dates.
+    named = lead[0].isdigit() or (lead[0].isalpha() and not below[first][:1].isdigit())
+    return not named and looks_like_unit(lead) and 2 * units > len(written)
 
 
 def _check_widths(sheet: Sheet, found: Layout, filled: np.ndarray, top: int) -> None:

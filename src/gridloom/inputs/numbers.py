@@ -22,11 +22,11 @@ _PLAIN: dict[int, Any] = str.maketrans(
 _PLAIN |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width digits and signs
 _UNGROUPED = r"(?:[0-9]+(?:[{0}][0-9]*)?|[{0}][0-9]+)(?:[eE][+-]?[0-9]{{1,3}})?(?: ?%)?"
 _LAKHS = r"[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"
+# One separator throughout: the comma of 4 318,756 is a decimal mark.
+_GROUPED = r"[1-9][0-9]{{0,2}}([{0} '])[0-9]{{3}}(?:\1[0-9]{{3}})*"
 _FORMS = {
-    ".": re.compile(
-        _UNGROUPED.format(".") + rf"|(?:[1-9][0-9]{{0,2}}(?:[, '][0-9]{{3}})+|{_LAKHS})(?:\.[0-9]*)?"
-    ),
-    ",": re.compile(_UNGROUPED.format(",") + r"|[1-9][0-9]{0,2}(?:[. '][0-9]{3})+(?:,[0-9]*)?"),
+    ".": re.compile(_UNGROUPED.format(".") + rf"|(?:{_GROUPED.format(',')}|{_LAKHS})(?:\.[0-9]*)?"),
+    ",": re.compile(_UNGROUPED.format(",") + rf"|{_GROUPED.format('.')}(?:,[0-9]*)?"),
 }
 
 
@@ -34,7 +34,10 @@ def readings(text: str) -> dict[str, float]:
     """What `text` means under each decimal mark that it is valid for. 1,234 has two meanings."""
     if len(text) > 100:
         return {}
-    body = _CURRENCY.sub("", text.translate(_PLAIN), count=1).strip().removeprefix("'")
+    before, *after = _CURRENCY.split(text.translate(_PLAIN), maxsplit=1)
+    if after and re.search(r"\d", before) and re.search(r"\d", after[0]):
+        return {}  # 12$50 is not 1250
+    body = "".join([before, *after]).strip().removeprefix("'")
     negative = body.startswith("(") and body.endswith(")")
     if negative:
         body = body[1:-1].strip()

@@ -16,8 +16,10 @@ from gridloom.inputs.importers import importer_for
 from gridloom.inputs.names import is_notes, key, listed, misspelling_of, nearest
 from gridloom.inputs.rules import faults_of
 from gridloom.inputs.series import TIME_HEADERS, read_series
-from gridloom.inputs.standard import COLORS, HORIZON, parameters_of
+from gridloom.inputs.standard import COLORS, HORIZON, SERIES_ALIASES, parameters_of
 from gridloom.inputs.workbooks import sheet_names
+
+_PROSE = ("readme", "notes", "license", "licence", "sources")
 
 
 class _Entry(NamedTuple):
@@ -58,7 +60,9 @@ def _read_path(path: Path, schema: Schema) -> Dataset:
             )
         return importer.read(path)
     if path.is_dir():
-        return _read_native(_folder(path, schema), schema)
+        dataset = _read_native(_folder(path, schema), schema)
+        _judge_foreign(path, schema, dataset)
+        return dataset
     if path.suffix.lower() not in sources.WORKBOOK:
         remedy = "Save it as xlsx." if path.suffix.lower() in sources.UNSUPPORTED else "Name its folder."
         raise InputError(f"{path}: `inputs` must be a folder of tables or an xlsx workbook. {remedy}")
@@ -90,7 +94,7 @@ def _folder(path: Path, schema: Schema) -> list[_Entry]:
     for folder in sources.subfolders(path, "timeseries"):
         for file in sources.data_files(folder):
             name = f"{folder.name}/{file.name}"
-            if key(file.stem) not in ("readme", "notes", "license", "licence", "sources"):
+            if key(file.stem) not in _PROSE:
                 entries.append(_Entry("timeseries", name, partial(read_grid, file, file=name), True))
     return entries
 
@@ -139,7 +143,8 @@ def _deferring(table: str, dataset: Dataset) -> Iterator[None]:
 
 def _headers(name: str, table: Table | None, schema: Schema) -> Iterable[str]:
     if name == "timeseries":
-        return [*TIME_HEADERS, *(column.name for column in schema.series)]
+        names = [column.name for column in schema.series]
+        return [*TIME_HEADERS, *names, *(alias for name in names for alias in SERIES_ALIASES.get(name, ()))]
     if name in ("parameters", "horizon"):
         return native.PARAMETER_HEADERS
     return [column.name for column in (table or COLORS).columns]
@@ -164,13 +169,32 @@ def _take(name: str, grid: Grid, table: Table | None, schema: Schema, dataset: D
         dataset.colors = {a: b for a, b in zip(grid.texts("name"), grid.texts("color"), strict=True) if b}
 
 
+def _judge_foreign(path: Path, schema: Schema, dataset: Dataset) -> None:
+    """An optional table in a format that we do not read must not pass for an absent one."""
+    names = {_squeezed(name): name for name in ("parameters", "timeseries", *(t.name for t in schema.tables))}
+    folders = sources.subfolders(path, "timeseries")
+    for file in sources.foreign_files(path):
+        name = names.get(_squeezed(file.name.partition(".")[0]))
+        if name and file not in folders and name not in (*dataset.origins, *dataset.unreadable):
+            dataset.problems.append(
+                f"{file.name}: it cannot be read. Save the table as CSV, xlsx or Parquet."
+            )
+            dataset.unreadable.append(name)
+    for folder in folders:
+        ignored = [file.name for file in sources.foreign_files(folder) if key(file.stem) not in _PROSE]
+        if ignored:
+            dataset.warnings.append(
+                f"{folder.name}: these are not CSV, xlsx or Parquet, and are ignored: {listed(ignored)}."
+            )
+
+
 def _judge_unused(entries: list[_Entry], absent: list[str], dataset: Dataset) -> None:
     ignored = []
     for entry in entries:
         if meant := misspelling_of(entry.name, absent):
             dataset.problems.append(f"{entry.file}: {native.misspelt('', meant, 'table')}")
             dataset.unreadable.append(meant)
-        elif not is_notes(entry.name) and key(entry.name) not in ("readme", "license", "licence"):
+        elif not is_notes(entry.name) and key(entry.name) not in _PROSE:
             ignored.append(entry.file)
     if ignored:
         dataset.warnings.append(f"These are no tables of the model, and are ignored: {listed(ignored)}.")

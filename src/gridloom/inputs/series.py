@@ -1,5 +1,6 @@
 """A grid of time series: its time columns in all their forms, and its numbers."""
 
+import re
 from collections.abc import Mapping
 from typing import NoReturn
 
@@ -60,8 +61,12 @@ def _numbers(grid: Grid, header: str) -> np.ndarray:
 
 
 def _is_numeric(grid: Grid, header: str) -> bool:
+    sample = grid.columns[header][:1000]
     return (
-        pc.mean(pc.match_substring_regex(grid.columns[header], r"^\d*[.,]?\d*$").cast("int8")).as_py() > 0.5
+        pc.mean(
+            pc.match_substring_regex(sample, r"^\d{0,3}(?:[.,' ]?\d{3})*(?:[.,]\d*)?$").cast("int8")
+        ).as_py()
+        > 0.5
     )
 
 
@@ -79,8 +84,10 @@ def _time(grid: Grid) -> tuple[str, np.ndarray, np.ndarray | None]:
     if stamp and stamp != clock:
         if _is_numeric(grid, stamp) and _numbers(grid, stamp).min() < _SERIALS[0]:
             return stamp, _counted_hours(grid, stamp), None
-        return _finish(grid, stamp, _dates(grid, stamp))
-    if date:
+        dates = _dates(grid, stamp)
+        if not hour or dates.clock.any() or len(np.unique(dates.days)) == len(grid):
+            return _finish(grid, stamp, dates, _names_ends(stamp))
+    elif date:
         dates = _dates(grid, date)
     elif year and month and day:
         days = day_starts(*(_numbers(grid, header) for header in (year, month, day)))
@@ -88,9 +95,17 @@ def _time(grid: Grid) -> tuple[str, np.ndarray, np.ndarray | None]:
             _fail(grid, day, np.isnan(days), "is not a day of this row's month and year.")
         dates = Dates(days, np.zeros(len(grid)), np.full(len(grid), np.nan))
     elif hour and _is_numeric(grid, hour):
-        return hour, _hour_numbers(grid, hour), None
+        hours = _hour_numbers(grid, hour)
+        if day and hours.max() < 26 and len(np.unique(hours)) < len(hours):
+            lacking = " and ".join(name for name in ("year", "month") if not grid.find(name))
+            raise InputError(
+                f"{grid.file}: the columns {day} and {hour} are no date without {lacking}. Add it."
+            )
+        return hour, hours, None
+    elif hour and hour != clock:
+        return _finish(grid, hour, _dates(grid, hour), _names_ends(hour))
     elif not _is_numeric(grid, grid.headers[0]) and not np.isnan(_parse(grid, grid.headers[0]).days[0]):
-        return _finish(grid, grid.headers[0], _dates(grid, grid.headers[0]))
+        return _finish(grid, grid.headers[0], _dates(grid, grid.headers[0]), _names_ends(grid.headers[0]))
     else:
         raise InputError(
             f"{grid.file}: no column gives the time. Begin with a column time (as in 2030-01-31 13:00), "
@@ -98,9 +113,10 @@ def _time(grid: Grid) -> tuple[str, np.ndarray, np.ndarray | None]:
         )
     if clock:
         timed = _checked(grid, clock, _parse(grid, clock, "2000-01-01 "))
-        return _finish(grid, clock, timed._replace(days=dates.days))
+        return _finish(grid, clock, timed._replace(days=dates.days), _names_ends(clock))
     if hour and not dates.clock.any():
-        return _finish(grid, hour, dates._replace(clock=_hours_of_day(grid, hour)))
+        hours, ends = _hours_of_day(grid, hour)
+        return _finish(grid, hour, dates._replace(clock=hours), ends)
     return _finish(grid, str(date or day), dates)
 
 
@@ -136,7 +152,29 @@ def _dates(grid: Grid, header: str) -> Dates:
         serial = unread & (serials >= _SERIALS[0]) & (serials < _SERIALS[1])
         seconds = np.round((serials[serial] - _SERIAL_1970) * DAY / 60) * 60
         dates.days[serial], dates.clock[serial] = seconds // DAY * DAY, seconds % DAY
-    return _checked(grid, header, dates)
+    _checked(grid, header, dates)
+    _refuse_half_converted(grid, header, dates.days)
+    if dates.doubt:
+        grid.warnings.append(f"{Place(grid.file, column=header)}: {dates.doubt}")
+    return dates
+
+
+def _refuse_half_converted(grid: Grid, header: str, days: np.ndarray) -> None:
+    """A spreadsheet in another locale takes 05/01 for 1 May, and leaves 13/01 as text.
+
+    Over a year every day is still there once, so nothing later would notice.
+    """
+    if (np.diff(days) >= 0).all() or (np.diff(days) <= 0).all():
+        return
+    text = pc.match_substring_regex(grid.columns[header], r"^\d\d?[-/.]").to_numpy(zero_copy_only=False)
+    dates = days.astype(np.int64).astype("datetime64[s]").astype("datetime64[D]")
+    early = (dates - dates.astype("datetime64[M]")).astype(int) < 12
+    if text.any() and early.any() and (early != text).all():
+        raise InputError(
+            f"{Place(grid.file, column=header)}: days up to the 12th are stored as dates and later ones as "
+            "text, so a spreadsheet has probably swapped day and month. Import the original file again, "
+            "with this column as text."
+        )
 
 
 def _checked(grid: Grid, header: str, dates: Dates) -> Dates:
@@ -146,8 +184,8 @@ def _checked(grid: Grid, header: str, dates: Dates) -> Dates:
     return dates
 
 
-def _hours_of_day(grid: Grid, header: str) -> np.ndarray:
-    """Seconds into the day. 1 to 24 name the hour by its end, and 0 to 23 by its start."""
+def _hours_of_day(grid: Grid, header: str) -> tuple[np.ndarray, bool]:
+    """Seconds into the day, and whether they end their steps: 1 to 24 do, and 0 to 23 begin them."""
     hours = _numbers(grid, header)
     outside = (hours < 0) | (hours >= 25)
     if outside.any():
@@ -161,18 +199,39 @@ def _hours_of_day(grid: Grid, header: str) -> np.ndarray:
         _fail(grid, header, hours == 24, "stands in a column that also has hour 0. Use 0 to 23, or 1 to 24.")
     clock = np.round(hours * 3600 + minutes * 60)
     if hours.min() < 1 or clock.max() == DAY:
-        return clock  # `_finish` moves steps that are named by their end
-    if hours.max() < 24 and key(header) not in _ENDING:
+        return clock, _names_ends(header)
+    if hours.max() < 24 and not _names_ends(header):
         grid.warnings.append(
             f"{grid.file}, {header}: there is neither an hour 0 nor an hour 24, so hour 1 is taken to be "
             "00:00 to 01:00. If it is not, give a column time instead."
         )
-    return clock - 3600
+    return clock - 3600, False
 
 
-def _finish(grid: Grid, header: str, dates: Dates) -> tuple[str, np.ndarray, np.ndarray | None]:
+def _names_ends(header: str) -> bool:
+    return not {"end", "ending", "he"}.isdisjoint(key(header).split("_"))
+
+
+def _refuse_late_midnights(grid: Grid, header: str, dates: Dates) -> None:
+    """Spreadsheets show 24:00 as 00:00. Sorted, each day's last value would become its first."""
+    seconds = dates.days + dates.clock
+    late = np.append(
+        False, (dates.clock[1:] == 0) & (dates.clock[:-1] >= DAY / 2) & (np.diff(dates.days) == 0)
+    )
+    if late.any() and late.sum() == (dates.clock == 0).sum() and (np.diff(seconds + late * DAY) >= 0).all():
+        remedy = (
+            "If it is the end of that day, write 24:00, or hour 24. If it is the beginning, sort the rows."
+        )
+        _fail(grid, header, late, f"is the midnight that begins a day, but is that day's last row. {remedy}")
+
+
+def _finish(
+    grid: Grid, header: str, dates: Dates, ends: bool = False
+) -> tuple[str, np.ndarray, np.ndarray | None]:
+    """Steps that are named by their end, as a header or a time of 24:00 shows, are moved to their start."""
+    _refuse_late_midnights(grid, header, dates)
     seconds = (dates.days + dates.clock).astype(np.int64)
-    if (dates.clock == DAY).any() and not (dates.clock == 0).any():
+    if (ends and dates.clock.any()) or ((dates.clock == DAY).any() and not (dates.clock == 0).any()):
         distinct = np.unique(seconds)
         seconds -= np.diff(distinct).min() if len(distinct) > 1 else 3600
     stated = ~np.isnan(dates.offsets)
@@ -181,6 +240,6 @@ def _finish(grid: Grid, header: str, dates: Dates) -> tuple[str, np.ndarray, np.
         offsets = dates.offsets.astype(np.int64)
     elif stated.any():
         _fail(grid, header, ~stated, "has no offset from UTC, but other rows do. Give it to all or to none.")
-    elif key(header) in _UTC or key(grid.units[header]) == "utc":
+    elif any(re.search(r"(^|_)(utc|gmt)(_\D|$)", key(text)) for text in (header, grid.units[header])):
         offsets = np.zeros(len(grid), np.int64)
     return header, seconds.astype("datetime64[s]"), offsets

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from gridloom.errors import InputError
 from gridloom.inputs.names import key
 
 TEXT = (".csv", ".tsv", ".txt", ".tab")
@@ -25,10 +26,29 @@ def data_files(folder: Path) -> list[Path]:
     )
 
 
+def foreign_files(folder: Path) -> list[Path]:
+    """What lies directly in `folder` and is in no format of ours, such as storage.json."""
+    known = set(data_files(folder))
+    return sorted(path for path in folder.iterdir() if path not in known and not _is_litter(path))
+
+
 def subfolders(folder: Path, *names: str) -> list[Path]:
     return sorted(
         path for path in folder.iterdir() if key(path.name).replace("_", "") in names and path.is_dir()
     )
+
+
+def _named(source: Path) -> list[Path]:
+    """The folder in which an EnWaJo scenario says that its workbook lies."""
+    if not (source / "config.toml").is_file():
+        return []
+    from gridloom.inputs.importers.enwajo_config import Config
+
+    try:
+        folder = Config.read(source / "config.toml").workbook.parent
+    except InputError:
+        return []  # reading the source will say why
+    return [folder] if folder.is_dir() else []
 
 
 def source_files(source: str | Path) -> list[Path]:
@@ -36,7 +56,7 @@ def source_files(source: str | Path) -> list[Path]:
     source = Path(source)
     try:
         if source.is_dir():
-            folders = [source, *subfolders(source, "timeseries", "input")]
+            folders = dict.fromkeys([source, *subfolders(source, "timeseries", "input"), *_named(source)])
             files = [path for folder in folders for path in data_files(folder)]
             settings = [source / "config.toml"]
         else:

@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ import pyarrow.compute as pc
 from gridloom.errors import InputError
 from gridloom.inputs import limits
 from gridloom.inputs.names import clipped
+from gridloom.inputs.numbers import readings
 from gridloom.inputs.sheet import Sheet, trimmed
 
 _MARKS = (
@@ -30,13 +32,13 @@ SAMPLE_ROWS = 100
 
 
 def read_text(path: Path, file: str, is_header: Callable[[str], bool]) -> Sheet:
-    limits.check_bytes(file, path.stat().st_size)
+    _check_size(path, file)
     text, warnings = _decode(path.read_bytes(), file)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\n\x1a")
     limits.check_shape(file, text.count("\n") + 1, 1)
-    if stated := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE):
+    if stated := re.match(r'"?sep=([,;|:\t])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         separator, text = stated[1], text[stated.end() :]
     else:
         separator = _separator(text, is_header)
@@ -50,6 +52,15 @@ def read_text(path: Path, file: str, is_header: Callable[[str], bool]) -> Sheet:
     cells = pa.concat_arrays([trimmed(rows.values), pa.array([""], pa.string())])
     columns = [cells.take(np.where(j < widths, starts[:-1] + j, len(cells) - 1)) for j in range(width)]
     return Sheet(file, separator, columns, widths=widths, warnings=warnings)
+
+
+def _check_size(path: Path, file: str) -> None:
+    """A file with too many lines is refused before it is held in memory."""
+    limits.check_bytes(file, size := path.stat().st_size)
+    if size > 2 * limits.MAX_STEPS:
+        with path.open("rb") as stream:
+            lines = sum(chunk.count(b"\n") for chunk in iter(partial(stream.read, 1 << 20), b""))
+        limits.check_shape(file, lines, 1)
 
 
 def _decode(data: bytes, file: str) -> tuple[str, list[str]]:
@@ -143,4 +154,20 @@ def _split(text: str, separator: str, file: str) -> pa.ListArray:
             f"{file}, row {count + 1}: a quotation mark opens a cell but does not close it. "
             'Close it at the end of the cell, and double any inside: "a ""big"" plant".'
         ) from None
-    return pa.concat_arrays([*chunks, pa.array(rows, kind)])
+    table = pa.concat_arrays([*chunks, pa.array(rows, kind)])
+    _refuse_swallowed_rows(table, separator, file)
+    return table
+
+
+def _refuse_swallowed_rows(table: pa.ListArray, separator: str, file: str) -> None:
+    """Two stray quotation marks, such as ditto marks, make one cell of all the rows between them."""
+    starts = table.offsets.to_numpy()
+    for at in np.flatnonzero(pc.match_substring(table.values, "\n").to_numpy(zero_copy_only=False)):
+        row = int(np.searchsorted(starts, at, "right"))
+        parts = re.split(f"[\n{separator}]", table.values[at].as_py())
+        width = starts[row] - starts[row - 1]
+        if width > 1 and len(parts) > width and any(readings(part.strip()) for part in parts):
+            raise InputError(
+                f"{file}, row {row}: a quotation mark here closes only on a later line, so that rows of data "
+                "become part of one cell. Remove the quotation marks, or the cell's line break."
+            )

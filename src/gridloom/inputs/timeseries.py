@@ -172,8 +172,10 @@ class _Builder:
     def _read(self, source: Source, rules: dict[Column, Place | None]) -> Track:
         file, series = self.catalogue.files[source.file], self.catalogue.series(source)
         origin, values = self.catalogue.place(source), series.values
+        step_hours = self.timeline.time.step_hours if self.timeline else 1
         for column in rules if series.unit else ():
-            if conflict := units.conflict(series.unit, column.unit):
+            conflict = units.conflict(series.unit, column.unit)
+            if conflict := conflict or units.energy_for_power(series.unit, column.unit, step_hours):
                 self.draft.errors.add(f"{origin}: {conflict}", "unit")
             elif doubt := units.percent_doubt(series.unit):
                 self.draft.warnings.add(f"{origin}: {doubt}", "unit")

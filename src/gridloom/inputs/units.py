@@ -38,9 +38,22 @@ def conflict(stated: str, declared: str) -> str | None:
     differs |= ours in ("years", "hours") and any(
         word in theirs for word in ("year", "month", "day", "hour", "min") if word not in ours
     )
+    differs |= bool(re.search(r"/(year|month)$", ours)) and any(
+        word in theirs for word in ("year", "month", "week", "day") if word not in ours
+    )
     if differs:
         return f"the file gives the unit {stated}, but this is read as {declared}. Convert the values."
     return None
+
+
+def energy_for_power(stated: str, declared: str, step_hours: float) -> str | None:
+    """Energy per step is the average power only if a step is an hour."""
+    if step_hours == 1 or declared not in ("kW", "MW") or stated.casefold() != f"{declared}h".casefold():
+        return None
+    return (
+        f"the file gives the unit {stated}, but this is read as the average {declared} over steps of "
+        f"{step_hours:g} h. Divide the values by {step_hours:g}, and give the unit as {declared}."
+    )
 
 
 def percent_doubt(stated: str) -> str | None:
