@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import yaml
-
 from support import REPOSITORY
 
 # A 100 MW plant at 10,000 a year, and 2 × (50 + 100) MWh at the fuel price.
@@ -76,13 +75,13 @@ class Workspace:
         shutil.copy2(REPOSITORY / "Snakefile", self.code)
         return self.code / "src" / "gridloom"
 
-    def start(self, *arguments):
+    def start(self, *arguments, output=subprocess.PIPE):
         command = [sys.executable, "-m", "snakemake", "--configfile", "study.yaml", "--cores", "2"]
         return subprocess.Popen(
             [*command, "--snakefile", str(self.code / "Snakefile"), *arguments],
             cwd=self.folder,
             env=os.environ | {"PYTHONPATH": str(self.code / "src")},
-            stdout=subprocess.PIPE,
+            stdout=output,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
             start_new_session=True,

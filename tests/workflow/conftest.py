@@ -1,7 +1,6 @@
 import shutil
 
 import pytest
-
 from workspace import FUEL, Workspace
 
 STUDY = f"""\

@@ -7,7 +7,6 @@ from contextlib import suppress
 
 import psutil
 import pytest
-
 from workspace import FUEL, cost_at
 
 BASE = {"model": "expansion", "inputs": "data"}

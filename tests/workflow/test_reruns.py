@@ -4,7 +4,6 @@ import os
 import shutil
 
 import pytest
-
 from workspace import cost_at
 
 ONE_CASE = {"solve": 1, "postprocess": 1, "report": 1, "compare": 1}

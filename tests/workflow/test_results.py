@@ -4,9 +4,9 @@ import hashlib
 
 import pandas as pd
 import pytest
+from workspace import FUEL, GENERATORS, TIMESERIES, cost_at
 
 import gridloom
-from workspace import FUEL, GENERATORS, TIMESERIES, cost_at
 
 SOLVED = {"2030": 20, "no--gas.fuel_cost_per_mwh_10": 10, "no--gas.fuel_cost_per_mwh_30": 30}
 

@@ -3,13 +3,15 @@
 from collections import defaultdict
 
 from gridloom.errors import InputError
-from gridloom.solving.external import missing_solver
-from gridloom.stages.validate import read_inputs, validate
 from gridloom.study.loading import load_study
 
 
 def check(file: str) -> None:
     study = load_study([file])
+    # Imported only now, so that a fault in the study file is named at once.
+    from gridloom.solving.external import missing_solver
+    from gridloom.stages.validate import read_inputs, validate
+
     by_source = defaultdict(list)
     by_solver: dict[str, str] = {}
     for name, member in study.members.items():
