@@ -23,7 +23,8 @@ html, _ = render_report(result.summary, result.tables, case_of("screening", inpu
 print("Build 10 MW of base and 5 MW of peaker." in " ".join(html.split()))
 print(*gridloom.solve(model="screening", inputs=inputs, set={"plants.*.max_mw": 6}).summary["diagnosis"])
 
-keys = {"inputs": "resources/examples/procurement", "horizon": {"start": 2160, "hours": 48, "annualise": True}}
+horizon = {"start": 2160, "hours": 48, "annualise": True}
+keys = {"inputs": "resources/examples/procurement", "horizon": horizon}
 free = gridloom.solve(model="procurement", **keys)
 print(audit(case_of("procurement", set={"parameters.max_contract_share": 0.3}, **keys), free.tables).failed)
 """

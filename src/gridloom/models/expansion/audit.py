@@ -29,6 +29,7 @@ def audit(case: Case, tables: Tables) -> Audit:
     check.within("lost load", unserved, 0, 0 if penalty is None else demand)
     if penalty is not None:
         costs["demand", "unserved"] = penalty * unserved.sum() * case.time.weighted_hours
+    check.equal("demand", read_steps(tables["balance"], "demand_mw", case.time), demand)
     check.equal("balance", output + discharge + unserved, demand + charge)
     check.costs(tables["costs"], costs)
     return check
@@ -39,14 +40,19 @@ def _generators(check: Audit, costs: Costs, case: Case, tables: Tables) -> np.nd
     capacity = read_capacities(tables["capacities"], "power", units["name"])
     output = read_asset_steps(tables["generation"], "output_mw", case.time, units["name"])
     check.within("generator size", capacity, column_of(units, "min_mw"), column_of(units, "max_mw"))
-    check.within("availability", output, 0, case.profiles("generators", "profile") * capacity)
+    available = case.profiles("generators", "profile") * capacity
+    check.within("availability", output, 0, available)
+    curtailed = read_asset_steps(tables["generation"], "curtailment_mw", case.time, units["name"])
+    has_profile = (units["profile"] != "").to_numpy()[:, None]
+    check.equal("curtailment", output + curtailed, np.where(has_profile, available, output))
 
     energy = output.sum(axis=1) * case.time.weighted_hours
     fuel = energy / units["efficiency"].to_numpy()
     emissions = fuel * units["co2_t_per_mwh_fuel"].to_numpy()
-    check.at_most(
-        "emission cap", emissions.sum(), case.parameters["co2_cap_t"], check.size * case.time.weighted_hours
-    )
+    # The size of a sum in tonnes: what the dirtiest plant would emit in serving all demand.
+    rate = (units["co2_t_per_mwh_fuel"] / units["efficiency"]).abs().max()
+    size = rate * case.series["demand_mw"].sum() * case.time.weighted_hours
+    check.at_most("emission cap", emissions.sum(), case.parameters["co2_cap_t"], size)
     share = yearly_share(units["discount_rate"], units["lifetime_years"])
     for category, amounts in {
         "capital": share * units["capex_per_mw"] * capacity[:, 0],

@@ -18,10 +18,12 @@ from gridloom.models.common.results import (
     step_table,
     storage_overlap,
 )
+from gridloom.models.expansion.overlap import without_free_overlap
 from gridloom.solving.solution import Solution
 
 
 def tabulate(case: Case, solution: Solution) -> Results:
+    solution = without_free_overlap(case, solution)
     time, values, hours = case.time, solution.values, case.time.weighted_hours
     demand = case.series["demand_mw"].to_numpy()
     output, charge, discharge = (
@@ -29,6 +31,9 @@ def tabulate(case: Case, solution: Solution) -> Results:
     )
     unserved = values.get("unserved", np.zeros(len(time)))
     price = solution.dual("balance", len(time)) / hours
+    if "unserved" in values:
+        # Where all demand is shed the dual can be higher, but one more MWh would only be shed too.
+        price = np.minimum(price, case.parameters["lost_load_cost_per_mwh"])
     available = case.profiles("generators", "profile") * values["generators.capacity"][:, None]
     curtailment = np.maximum(available - output, 0)
     # A plant without a profile that stands idle is not curtailed.
