@@ -1,10 +1,13 @@
 """Choose the fastest method that applies to a program, and fall back to solving it whole."""
 
-from gridloom.solving.benders import solve as benders
+from gridloom.solving.interior.solve import solve_on_path
 from gridloom.solving.lazy import solve_lazily
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, log, solver_log
 from gridloom.solving.whole import solve_whole
+
+# Up to this many steps, the simplex is as fast as anything.
+FEW_STEPS = 300
 
 
 def solve_program(program: Program, run: Run) -> Outcome:
@@ -14,16 +17,16 @@ def solve_program(program: Program, run: Run) -> Outcome:
         return solve_lazily(program, run, solve_program)
     outcome = _fast_path(program, run)
     if outcome is None:
-        solver_log.debug("No decomposition applies; solving the whole model")
+        solver_log.debug("No faster method applies; solving the whole model")
         return solve_whole(program, run)
     if outcome.settled or not run.remaining:
         return outcome
-    log.info("Decomposition did not reach the gap; solving the whole model.")
+    log.info("The fast method did not reach the gap; solving the whole model.")
     return outcome.or_better(solve_whole(program, run, outcome.x), run)
 
 
 def _fast_path(program: Program, run: Run) -> Outcome | None:
-    # A user who names HiGHS's algorithm wants that one, and the search needs the simplex.
-    if benders.applies(program) and "solver" not in run.options:
-        return benders.solve_by_design(program, run)
+    # A user who names HiGHS's algorithm wants that one.
+    if not program.integer.any() and program.step_count > FEW_STEPS and "solver" not in run.options:
+        return solve_on_path(program, run)
     return None

@@ -1,1 +1,0 @@
-"""Benders decomposition: search over the design, and solve operation again for each design."""
