@@ -1,11 +1,15 @@
 """A design with its operation, and the exact cost of both."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from gridloom.models.microgrid.site import BATTERY, TANK, Site
+from gridloom.solving.run import Run
+from gridloom.solving.solution import Solution, Status
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,13 @@ class Schedule(Power):
     def cost(self, site: Site) -> float:
         return float(sum(cost for _, _, cost in self.costs(site)))
 
+    def solution(self, site: Site, bound: float, run: Run) -> Solution:
+        cost = self.cost(site)
+        # Only rounding is trimmed. A bound that is truly above the cost must reach the audit.
+        bound = min(bound, cost) if math.isclose(bound, cost, rel_tol=1e-6, abs_tol=1e-9) else bound
+        status: Status = "optimal" if run.closed(cost, bound) else "feasible"
+        return Solution(status, cost, bound if math.isfinite(bound) else None, dict(vars(self)))
+
 
 def from_the_grid(site: Site) -> Power:
     """Nothing runs. That leaves the load of an outage unmet."""
@@ -80,6 +91,9 @@ def complete(site: Site, design: np.ndarray, power: Power, aim: np.ndarray | Non
         output[:, j] = np.clip(power.output[:, j], unit.min_load * most, most)
         fuel[:, j] = unit.fuel(output[:, j], running[:, j])
 
+    charge, discharge = np.maximum(power.charge, 0) + 0.0, np.maximum(power.discharge, 0) + 0.0
+    _curtail_instead_of_wasting(site, output, charge, discharge)
+
     rise, water = np.zeros(site.heat.shape), site.water
     aims = [np.full(rise.shape, water.highest)]
     if aim is not None:
@@ -95,8 +109,8 @@ def complete(site: Site, design: np.ndarray, power: Power, aim: np.ndarray | Non
     return Schedule(
         running,
         output + 0.0,
-        np.maximum(power.charge, 0) + 0.0,
-        np.maximum(power.discharge, 0) + 0.0,
+        charge,
+        discharge,
         np.clip(power.stored, 0, site.usable * design[:, [BATTERY]]) + 0.0,
         np.maximum(net, 0) + 0.0,
         np.maximum(-net, 0) + 0.0,
@@ -105,6 +119,24 @@ def complete(site: Site, design: np.ndarray, power: Power, aim: np.ndarray | Non
         exhaust,
         rise,
     )
+
+
+def _curtail_instead_of_wasting(
+    site: Site, output: np.ndarray, charge: np.ndarray, discharge: np.ndarray
+) -> None:
+    """To a solver, a battery's losses are as good a way to be rid of sunshine. This changes the arrays."""
+    eta, places = site.efficiency, range(len(charge))
+    free = [j for j, unit in enumerate(site.technologies) if not unit.burns and unit.om_per_kwh >= 0]
+    for at in places:
+        both = np.minimum(eta * charge[at], discharge[at])
+        wasted = both * (1 / eta - eta)
+        for source, j in product(places, free):
+            curtailed = np.minimum(wasted, output[source, j]) * (site.grid | (source == at))
+            output[source, j] -= curtailed
+            wasted -= curtailed
+        needless = both - wasted / (1 / eta - eta) if eta < 1 else both
+        charge[at] = np.maximum(charge[at] - needless / eta, 0)
+        discharge[at] = np.maximum(discharge[at] - needless, 0)
 
 
 def _run_tank(

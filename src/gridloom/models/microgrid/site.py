@@ -29,7 +29,7 @@ class Technology:
     startup_steps: int = 1
     exhaust_kg_per_kwh: float = 0.0
     exhaust_rise: float = 0.0  # °C above the return temperature
-    conductance: float = 0.0  # kW into the tank per kW of fuel and °C of difference
+    exchange: float = 0.0  # kWh into the tank per kg of exhaust and °C of difference
 
     @property
     def burns(self) -> bool:
@@ -38,6 +38,11 @@ class Technology:
     @property
     def recovers(self) -> bool:
         return self.exhaust_kg_per_kwh > 0
+
+    @property
+    def conductance(self) -> float:
+        """kW into the tank per kW of fuel and °C of difference."""
+        return self.exchange * self.exhaust_kg_per_kwh
 
     @property
     def max_units(self) -> float:
@@ -233,12 +238,11 @@ def _technology(case: Case, row: Any) -> Technology:
         return unit
     unit = replace(unit, min_load=row.min_load)
     if row.exhaust_kg_per_kwh > 0:
-        per_kg = row.heat_exchanger_efficiency * case.parameters["exhaust_kwh_per_kg_c"]
         unit = replace(
             unit,
             exhaust_kg_per_kwh=row.exhaust_kg_per_kwh,
             exhaust_rise=row.exhaust_temp_c - case.parameters["return_temp_c"],
-            conductance=per_kg * row.exhaust_kg_per_kwh,
+            exchange=row.heat_exchanger_efficiency * case.parameters["exhaust_kwh_per_kg_c"],
         )
     if row.kind == "generator":
         return replace(unit, fuel_intercept=row.fuel_intercept, fuel_slope=row.fuel_slope)

@@ -23,6 +23,8 @@ SMALL = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_allow_restart": False,
 }
+# Locations that are alike make many designs tie, and the last digits of the bound are not worth the search.
+MOST_NODES = 60
 
 
 class Master:
@@ -103,7 +105,10 @@ class Master:
         return matrix, design
 
     def _solve(self, program: Program, gap: float) -> Outcome:
-        outcome = solve_quietly(program, self.run.part(gap=gap), **SMALL)
+        run = self.run.part(gap=gap)
+        outcome = solve_quietly(program, run, mip_max_nodes=MOST_NODES, **SMALL)
+        if outcome.status == "no_solution":
+            outcome = solve_quietly(program, run, mip_max_improving_sols=1)
         if outcome.status == "no_solution":
             raise Stopped
         return outcome

@@ -1,0 +1,74 @@
+"""`method: direct`: the nonlinear program in one piece, for a global solver."""
+
+import math
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gridloom.inputs.case import Case
+from gridloom.models.common.blocks import Block
+from gridloom.models.microgrid.formulation import build
+from gridloom.models.microgrid.schedule import Power, complete
+from gridloom.models.microgrid.site import Site
+from gridloom.solving.external import solve_external
+from gridloom.solving.run import Run
+from gridloom.solving.solution import Solution
+
+TANGENTS = 9
+# How far a solver's feasibility tolerance can leave its cost from that of the exact equations.
+ROUNDING = 1e-7
+
+
+def solve_directly(case: Case, site: Site, run: Run) -> Solution:
+    started = time.monotonic()
+    model = build(case)
+    add_fuel_tangents(model, site)
+    run.build_s += time.monotonic() - started
+    claimed = solve_external(model, replace(run, name="scip") if run.name == "highs" else run)
+    if claimed.objective is None:
+        return claimed
+
+    # The solver meets the equations only within its tolerances, so fuel and heat are computed anew.
+    values = claimed.values
+    design = np.column_stack([values["equipment.bought"], values["batteries.size"], values["water.volume"]])
+    power = Power(
+        values["equipment.running"],
+        values["equipment.output"],
+        values["batteries.charge"],
+        values["batteries.discharge"] / site.efficiency,
+        values["batteries.level"] - site.parameters["battery_min_soc"] * values["batteries.size"][:, None],
+        values["utility.buy"],
+        values["utility.sell"],
+    )
+    schedule = complete(site, design, power, values["water.temperature"] - site.water.return_temp)
+    cost, bound = schedule.cost(site), -math.inf if claimed.bound is None else claimed.bound
+    exact = bound == claimed.objective and math.isclose(cost, bound, rel_tol=ROUNDING, abs_tol=ROUNDING)
+    return schedule.solution(site, cost if exact else bound, run)
+
+
+def add_fuel_tangents(model: Block, site: Site) -> None:
+    """Rows that the equations imply, but that a solver does not find: it cannot see that fuel is convex."""
+    units, block = site.technologies, model.equipment
+    index = model.locations, block.cells, model.steps
+
+    def line(at: int, j: int, t: int, load: float, slope: float) -> Any:
+        running, size = block.running[at, j, t], units[j].unit_kw
+        return units[j].unit_fuel(load) * running + slope * (block.output[at, j, t] / size - load * running)
+
+    def sign(j: int) -> int:
+        return 1 if units[j].efficiency_drop >= 0 else -1
+
+    @block.Constraint(*index, range(TANGENTS))
+    def tangent(block: Block, at: int, j: int, t: int, point: int) -> Any:
+        unit = units[j]
+        load = unit.min_load + (1 - unit.min_load) * point / (TANGENTS - 1)
+        slope = unit.unit_kw * unit.efficiency_at_zero / unit.efficiency(load) ** 2
+        return sign(j) * (block.fuel[at, j, t] - line(at, j, t, load, slope)) >= 0
+
+    @block.Constraint(*index)
+    def chord(block: Block, at: int, j: int, t: int) -> Any:
+        unit = units[j]
+        slope = unit.unit_kw * unit.efficiency_at_zero / (unit.efficiency(unit.min_load) * unit.efficiency(1))
+        return sign(j) * (block.fuel[at, j, t] - line(at, j, t, 1, slope)) <= 0

@@ -1,0 +1,219 @@
+"""The report of `microgrid`, for the manager of the buildings."""
+
+import numpy as np
+import pandas as pd
+
+from gridloom.models.common.wording import listed
+from gridloom.reports.blocks import (
+    BOUGHT,
+    DEMAND,
+    SOLD,
+    Bars,
+    Block,
+    Choice,
+    Column,
+    DayMap,
+    Duration,
+    Key,
+    Lines,
+    Metric,
+    Report,
+    Section,
+    Stack,
+    Table,
+)
+from gridloom.reports.numbers import noise, quantity
+from gridloom.reports.outcome import Outcome
+from gridloom.reports.standard import built, capacity_bars, cost_bars, marked, steady_first
+from gridloom.reports.words import spoken
+
+HEADLINES = (
+    Metric("saving", "Saving", "currency"),
+    Metric("baseline_cost", "Today's bill", "currency"),
+    Metric("peak_purchase_kw", "Highest purchase", "kW"),
+    Metric("recovered_heat_share", "Hot water from recovered heat", "%"),
+)
+TODAY, PLANNED = Key("Today", "#8f99a3"), Key("With the microgrid", "#1f4e79")
+TANK, DELIVERY = Key("Tank", like="tank"), Key("Needed at the tap", "#111111")
+FROM_TANK, FROM_BOILER = Key("From the tank", like="tank"), Key("From the boiler", like="boiler")
+LISTED_OUTAGES = 12
+
+
+def describe(outcome: Outcome) -> Report:
+    sections = [_plan(outcome), _saving(outcome), _outages(outcome), _power(outcome), _locations(outcome)]
+    down = np.flatnonzero(outcome.column("balance", "grid_available") == 0)
+    busiest = outcome.column("balance", "demand_kw").argmax()
+    week = int(down[0] if len(down) else busiest)
+    return Report(_lead(outcome), HEADLINES, sections, curve="saving", week_of=week)
+
+
+def _lead(outcome: Outcome) -> str:
+    metrics, items = outcome.metrics, built(outcome)
+    battery = outcome.column("capacities", "value", asset="battery").sum()
+    existing = outcome.case.tables["locations"]["tank_min_gal"].sum()
+    gallons = outcome.column("capacities", "value", asset="tank").sum() - existing
+    items += [f"{quantity(battery, 'kWh')} of batteries"] if battery > noise() else []
+    items += [f"{quantity(gallons, 'gal')} more of hot-water tanks"] if gallons > noise(existing) else []
+    bill = f"today's bill of {quantity(metrics['baseline_cost'], 'currency')}"
+    if not items:
+        return f"Buy nothing: no design was found that beats {bill}."
+    change = quantity(abs(metrics["saving"]), "currency")
+    lead = f"Buy {listed(items)}. With their cost counted, that "
+    lead += f"saves {change} on {bill}" if metrics["saving"] >= 0 else f"adds {change} to {bill}"
+    return lead + (", and carries the load through every outage." if metrics["outage_demand_kwh"] else ".")
+
+
+def _plan(outcome: Outcome) -> Section:
+    design = outcome.tables["design"]
+    sizes = design.pivot_table("value", ["location", "asset"], "quantity", sort=False)
+    sizes = sizes.reindex(columns=["units", "power", "energy", "volume"]).reset_index()
+    existing = sizes["location"].map(outcome.case.tables["locations"].set_index("name")["tank_min_gal"])
+    sizes["added"] = sizes["volume"] - existing
+    columns = [
+        Column("location", "Location"),
+        Column("asset", "Equipment"),
+        Column("units", "Units", digits=1),
+        Column("power", "Power", "kW", digits=3),
+        Column("energy", "Storage", "kWh"),
+        Column("added", "Added to the tank", "gal"),
+        Column("volume", "Tank in all", "gal"),
+    ]
+    bought = sizes[sizes[["units", "energy", "added"]].max(axis=1) > noise()]
+    columns = [column for column in columns if bought[column.name].notna().any()]
+    return Section(
+        "What to buy",
+        [
+            Table("Equipment by location", bought, columns, table="design") if len(bought) else "Nothing.",
+            capacity_bars(outcome, "Generating capacity"),
+        ],
+    )
+
+
+def _saving(outcome: Outcome) -> Section:
+    bill, months = outcome.tables["bill"], outcome.tables["months"].set_index("month")
+    bill = bill[bill[["baseline_cost", "cost"]].abs().max(axis=1) > noise()]
+    bill = bill.assign(category=bill["category"].map(spoken))
+    total = pd.DataFrame([{"category": "Total", **bill.drop(columns="category").sum()}])
+    columns = [
+        Column("category", "Category"),
+        Column("baseline_cost", "Today", "currency"),
+        Column("cost", "With the microgrid", "currency"),
+        Column("saving", "Saving", "currency"),
+    ]
+    note = "Today all power comes from the grid and all hot water from the boiler."
+    if outcome.metrics["outage_demand_kwh"]:
+        note += " In an outage the load goes unserved, and today's bill puts no price on that."
+
+    def by_month(title: str, column: str, unit: str) -> Bars:
+        parts = {TODAY: months[f"baseline_{column}"].to_dict(), PLANNED: months[column].to_dict()}
+        return Bars(title, parts, ordered=True, grouped=True, unit=unit, table="months")
+
+    return Section(
+        "The saving against today's bill",
+        [
+            Table("The bill", pd.concat([bill, total], ignore_index=True), columns, table="bill", note=note),
+            cost_bars(outcome),
+            by_month("Highest purchase in each month", "peak_kw", "kW"),
+            by_month("Power bought in each month", "purchases_kwh", "kWh"),
+        ],
+    )
+
+
+def _outages(outcome: Outcome) -> Section:
+    rows = outcome.tables["outages"]
+    if rows.empty:
+        return Section("Outages", [])
+    rows = rows[(rows["peak_kw"] > noise()) | (rows["energy_kwh"].abs() > noise())]
+    rows = rows.assign(start=rows["start"].dt.strftime("%Y-%m-%d %H:%M"))
+    largest = rows.groupby("start")["energy_kwh"].sum().nlargest(LISTED_OUTAGES).index
+    shown = rows[rows["start"].isin(largest)]
+    bar = shown["location"] if len(largest) == 1 else shown["start"]
+    energy = shown.groupby(["asset", bar], sort=False)["energy_kwh"].sum().unstack(fill_value=0.0)
+    columns = [
+        Column("start", "Outage"),
+        Column("hours", "Length", "hours", digits=2),
+        Column("location", "Location"),
+        Column("asset", "Source"),
+        Column("energy_kwh", "Energy", "kWh"),
+        Column("peak_kw", "Highest output", "kW"),
+    ]
+    count = outcome.tables["outages"]["start"].nunique()
+    return Section(
+        "Outages",
+        [
+            f"In {'the outage' if count == 1 else f'each of the {count} outages'}, every location runs on its own "
+            "equipment. A battery's energy is what it gives less what it takes.",
+            Bars(
+                f"What {'each outage draws' if count <= LISTED_OUTAGES else 'the largest outages draw'} on",
+                energy.to_dict("index"),
+                ordered=True,
+                unit="kWh",
+                table="outages",
+            ),
+            Table("Sources in each outage", rows, columns, table="outages"),
+        ],
+    )
+
+
+def _power(outcome: Outcome) -> Section:
+    output = outcome.series("generation", "output_kw")
+    demand, bought = (outcome.column("balance", name) for name in ("demand_kw", "purchase_kw"))
+    charge, discharge = (
+        {"battery": sum(outcome.series("storage", name, by="location").values())}
+        for name in ("charge_kw", "discharge_kw")
+    )
+    hourly = ("generation", "storage", "balance")
+    return Section(
+        "Power",
+        [
+            Stack(
+                "Where the power comes from",
+                above={**steady_first(output), **discharge, BOUGHT: bought},
+                below={**marked(charge, "charging"), SOLD: outcome.column("balance", "sale_kw")},
+                lines={DEMAND: demand},
+                unit="kW",
+                table=hourly,
+            ),
+            Duration("Duration curves", {DEMAND: demand, BOUGHT: bought, **output}, unit="kW", table=hourly),
+            DayMap("Purchases by hour and day", bought, unit="kW", table="balance"),
+        ],
+    )
+
+
+def _locations(outcome: Outcome) -> Section:
+    options = {place: _location(outcome, place) for place in outcome.case.tables["locations"]["name"]}
+    return Section("Fuel cells, batteries and tanks", [Choice("Location", options)])
+
+
+def _location(outcome: Outcome, place: str) -> list[Block]:
+    output, running, fuel = (
+        outcome.series("generation", name, location=place)
+        for name in ("output_kw", "running_units", "fuel_kw")
+    )
+    efficiency = {
+        name: output[name] / np.where(burnt > 0, burnt, np.nan) for name, burnt in fuel.items() if burnt.any()
+    }
+    temperature, load, boiler = (
+        outcome.column("heat", name, location=place)
+        for name in ("tank_temp_c", "heat_load_kw", "boiler_heat_kw")
+    )
+    level = outcome.column("storage", "level_kwh", location=place)
+    blocks: list[Block] = [
+        Stack("Output", steady_first(output), unit="kW", table="generation"),
+        Lines("Running units", running, unit="units", table="generation"),
+        Lines("Electrical efficiency", efficiency, unit="%", table="generation"),
+        Lines("Battery level", {"battery": level}, levels=True, unit="kWh", table="storage"),
+        Stack("Hot water", {FROM_TANK: load - boiler, FROM_BOILER: boiler}, unit="kW", table="heat"),
+    ]
+    if not np.ptp(temperature):
+        return [
+            *blocks,
+            "No heat is recovered here: the tank stays cold, and the boiler heats all the water.",
+        ]
+    needed = np.full(len(load), outcome.case.parameters["delivery_temp_c"])
+    note = "The boiler makes up what the tank lacks. Hotter water is mixed with cold."
+    return [
+        *blocks,
+        Lines("Tank temperature", {TANK: temperature, DELIVERY: needed}, unit="°C", table="heat", note=note),
+        DayMap("Tank temperature by hour and day", temperature, unit="°C", table="heat"),
+    ]
