@@ -36,13 +36,13 @@ class Finished:
     @property
     def jobs(self):
         """How many jobs of each rule were started, or planned in a dry run."""
-        rules = Counter(re.findall(r"^(?:local)?rule (\w+):$", self.output, re.MULTILINE))
+        rules = Counter(re.findall(r"^ *(?:local)?rule (\w+):$", self.output, re.MULTILINE))
         del rules["all"]
         return dict(rules)
 
     @property
     def solved(self):
-        return set(re.findall(r"^    wildcards: scenario=(\S+), key=", self.output, re.MULTILINE))
+        return set(re.findall(r"^ +wildcards: scenario=(\S+), key=", self.output, re.MULTILINE))
 
 
 class Workspace:
