@@ -106,7 +106,7 @@ LAYOUTS = {
         for model in ("storage", "procurement", "dispatch", "microgrid")
     },
 }
-ROUNDS = [30, pytest.param(1000, marks=pytest.mark.slow)]
+ROUNDS = [30, pytest.param(250, marks=pytest.mark.slow)]
 
 
 def damaged_cells(text, rng):

@@ -221,3 +221,16 @@ def test_a_row_of_totals_is_left_out_and_reported(clean, tmp_path):
 def test_a_row_of_data_behind_a_hash_is_reported(tmp_path):
     (warning,) = read(save(tmp_path, generators=GENERATORS.replace("gás", "# gás"))).warnings
     assert warning.startswith("generators.csv, row 3: it begins with #, but is read as data")
+
+
+def test_data_that_was_sorted_above_its_header_is_reported(tmp_path):
+    tables = {name: joined(sorted(cells(CLEAN[name]))) for name in ("generators", "parameters")}
+    assert [warning.split(", but")[0] for warning in read(save(tmp_path, **tables)).warnings] == [
+        "generators.csv, row 1: it looks like data",
+        "parameters.csv, row 1: it looks like data",
+    ]
+
+
+def test_a_suggested_name_stays_on_one_line(tmp_path):
+    source = save(tmp_path, generators=GENERATORS.replace("solar", '"so\nlar"'))
+    assert problem(source, set={"generators.solar.max_mw": 1}).endswith("Did you mean so lar?")

@@ -91,9 +91,9 @@ def test_a_mark_taken_from_another_file_is_reported(tmp_path):
 
 
 def test_flags_may_be_words_or_digits(tmp_path):
-    table = grid(tmp_path, "name,x\na,yes\nb,No\nc,TRUE\nd,false\ne,1\nf,0\n")
-    assert [cell.value for cell in table.cells("x", "flag")] == [True, False] * 3
-    assert table.numbers("x")[0].tolist() == [1, 0] * 3
+    table = grid(tmp_path, "name,x\na,yes\nb,No\nc,TRUE\nd,false\ne,1\nf,0\ng,1.00\nh,0E+00\n")
+    assert [cell.value for cell in table.cells("x", "flag")] == [True, False] * 4
+    assert table.numbers("x")[0].tolist() == [1, 0] * 4
 
 
 def test_the_faulty_flag_is_the_one_named(tmp_path):
@@ -147,3 +147,9 @@ def test_energy_per_hour_is_power(tmp_path):
 
 def test_a_percentage_is_no_capacity(tmp_path):
     assert "is a percentage" in problem(save(tmp_path, generators=GENERATORS.replace("1500.5", "50%")))
+
+
+@pytest.mark.parametrize("units", ["", ",-\n"])
+def test_a_header_may_have_a_blank_corner_above_one_column_of_values(units, tmp_path):
+    table = grid(tmp_path, f",Li-Ion\n{units}cost,700\nlifetime,13\n")
+    assert (table.texts(""), table.texts("Li-Ion")) == (["cost", "lifetime"], ["700", "13"])

@@ -84,6 +84,13 @@ def test_a_workbook_may_store_date_and_clock_apart(tmp_path):
     assert_in_order(read(save_workbook(tmp_path / "book.xlsx", sheets)), TIMES)
 
 
+@pytest.mark.parametrize("milliseconds", [5, -5])
+def test_the_drift_of_a_spreadsheets_fill_handle_is_taken_out(milliseconds, tmp_path):
+    times = moments("2030-01-01", 8760)
+    drifting = [time + timedelta(milliseconds=milliseconds * at) for at, time in enumerate(times)]
+    assert_in_order(case_with(tmp_path, drifting), times)
+
+
 @pytest.mark.parametrize("first", [0, 1])
 def test_hours_may_simply_be_numbered(first, tmp_path):
     case = case_with(tmp_path, range(first, first + 30), "hour")

@@ -133,6 +133,21 @@ def test_a_blank_limit_is_no_limit_and_other_blanks_take_their_default(tmp_path)
     assert case.parameters["co2_cap_t"] == math.inf
 
 
+def test_a_rate_of_zero_and_no_limit_on_a_profile_of_zero_give_the_cost_worked_by_hand(tmp_path):
+    generators = (
+        "name,capex_per_mw,lifetime_years,discount_rate,profile,max_mw\n"
+        "NA,20000,10,0,sun,\n"
+        "007,90000,10,0,,\n"
+    )
+    timeseries = "hour,demand_mw,sun\n1,1,0\n2,3,0.5\n"
+    source = save(tmp_path, generators=generators, timeseries=timeseries, storage=None)
+    result = gridloom.solve(model="expansion", inputs=source)
+    assert result.tables["capacities"].set_index("asset")["value"].to_dict() == pytest.approx(
+        {"NA": 4, "007": 1}
+    )
+    assert result.summary["objective"] == pytest.approx(4 * 2000 + 9000)
+
+
 @pytest.mark.parametrize("form", ["csv", "xlsx", "parquet"])
 def test_names_stay_text(form, tmp_path):
     names = ["NA", "NO", "007", "2030", "null", "1e3", "TRUE", "1,5"]

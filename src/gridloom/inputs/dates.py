@@ -72,13 +72,23 @@ def parse_dates(column: pa.Array) -> Dates:
     )
     half = each("half", lambda text: {"a": 0, "p": 12}.get(text[:1], np.nan))
     hour = np.where(np.isnan(half), hour, np.where(hour <= 12, hour % 12 + half, np.nan))
-    clock = np.round(hour * 3600 + minute * 60 + second)
+    clock = hour * 3600 + minute * 60 + second
     offsets = each("zone", _offset)
-    clock[(minute >= 60) | (second >= 60) | (clock > DAY) | np.isinf(offsets)] = np.nan
+    clock[(minute >= 60) | (second >= 60) | (np.round(clock) > DAY) | np.isinf(offsets)] = np.nan
     a, b, c = (each(name, lambda text: float(text) if text.isdigit() else -_month(text)) for name in "abc")
     dotted = pc.match_substring_regex(column, r"^\d+\. ?\d+\.").to_numpy(zero_copy_only=False)
-    days, doubt = _days(a, b, c, bool(dotted.all()), bool(clock.any()))
-    return Dates(days, clock, offsets, doubt)
+    days, doubt = _days(a, b, c, bool(dotted.all()), bool(np.round(clock).any()))
+    return Dates(*_rounded(days, clock), offsets, doubt)
+
+
+def _rounded(days: np.ndarray, clock: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """To whole seconds. A spreadsheet's fill handle may add milliseconds to each step, 44 s in a year."""
+    moves = np.diff(days + clock)
+    whole = np.round(moves / 60) * 60
+    if not ((clock % 1 > 0).any() and (np.abs(moves - whole) < 0.05).all()):
+        return days, np.round(clock)
+    seconds = np.round(days[0] + clock[0]) + np.append(0, np.cumsum(whole))
+    return seconds - seconds % DAY, seconds % DAY
 
 
 def _plain_iso(column: pa.Array) -> Dates | None:

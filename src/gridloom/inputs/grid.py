@@ -14,7 +14,7 @@ from gridloom.inputs import layout, limits, sources
 from gridloom.inputs.dataset import Cell, Place, Row
 from gridloom.inputs.decimals import DecimalMarks, common_numbers
 from gridloom.inputs.frames import read_parquet
-from gridloom.inputs.names import is_notes, key, nearest
+from gridloom.inputs.names import clipped, is_notes, key, nearest
 from gridloom.inputs.numbers import flag_of, parse_flag, parse_number, readings
 from gridloom.inputs.sheet import Sheet
 from gridloom.inputs.text_files import read_text
@@ -60,7 +60,7 @@ class Grid:
         if missing:
             raise InputError(
                 f"{self.file}: the column {name} is missing."
-                + (f" Is it {near}? Then rename that." if (near := nearest(name, spare, 0.8)) else "")
+                + (f" Is it {clipped(n)}? Then rename that." if (n := nearest(name, spare, 0.8)) else "")
                 for name in missing
             )
 

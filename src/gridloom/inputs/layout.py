@@ -37,6 +37,7 @@ def locate(sheet: Sheet, is_header: Callable[[str], bool]) -> Layout:
         raise InputError(f"{sheet.file}: its columns have no names.")
     found = Layout(headers, rows[rows > top])
     if not sheet.headed:
+        _doubt_titles(sheet, found, rows[rows < top])
         _drop_remarks(sheet, found, filled)
         _drop_total(sheet, found)
     leading = [_row(sheet, row) for row in found.body[:2]]
@@ -60,12 +61,30 @@ def _header_row(sheet: Sheet, rows: np.ndarray, filled: np.ndarray, is_header: C
     if not matches.any():
         at = int(np.argmax(counts >= min(max(2, np.median(counts) - 1), counts.max())))
         # Over a column of row names, the corner may be blank.
-        cornered = at > 0 and filled[:2, rows[at - 1]].tolist() == [False, True] and readings(texts[1][at])
-        return int(rows[at - 1 if cornered else at])
+        while at and filled[:2, rows[at - 1]].tolist() == [False, True]:
+            if not (readings(texts[1][at]) or looks_like_unit(texts[1][at])):
+                break
+            at -= 1
+        return int(rows[at])
     best = np.flatnonzero(matches == matches.max())
     # A title such as "Year, 2030" or "Date: 1 May" can match as well as the header, but holds a value.
     worded = [sum(bool(column[at]) and not column[at][0].isdigit() for column in texts) for at in best]
     return int(rows[best[np.argmax(np.minimum(worded, 2))]])
+
+
+def _doubt_titles(sheet: Sheet, found: Layout, above: np.ndarray) -> None:
+    """Sorting a table together with its header leaves data above it."""
+    lost = []
+    for row in above:
+        cells = {j: text for j, text in enumerate(_row(sheet, row)) if text}
+        fits = cells.keys() <= found.headers.keys() and len(cells) >= max(2, len(found.headers) / 3)
+        if fits and any(map(readings, cells.values())):
+            lost.append(str(row + 1))
+    if lost:
+        found.warnings.append(
+            f"{sheet.file}, row {listed(lost)}: it looks like data, but stands above the header and is "
+            "ignored. If it is data, move the header to the top."
+        )
 
 
 def _drop_remarks(sheet: Sheet, found: Layout, filled: np.ndarray) -> None:

@@ -38,7 +38,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest name or, failing that, the choice."""
     known = list(dict.fromkeys(known))
     if match := nearest(name, known):
-        return f"Did you mean {match}?"
+        return f"Did you mean {clipped(match)}?"
     return f"The choice is: {listed(known, 12)}." if known else "There is none to choose from."
 
 

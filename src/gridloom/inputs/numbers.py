@@ -11,8 +11,8 @@ from gridloom.inputs.names import clipped
 MISSING = frozenset({"na", "n/a", "n.a.", "nan", "null", "none", "<na>", "\\n"})
 _UNLIMITED = frozenset({"inf", "+inf", "infinity", "∞", "unlimited", "no limit"})
 _FLAGS = {
-    **dict.fromkeys(("yes", "y", "true", "t", "on", "1", "1.0", "1,0", "wahr", "vrai", "verdadero"), True),
-    **dict.fromkeys(("no", "n", "false", "f", "off", "0", "0.0", "0,0", "falsch", "faux", "falso"), False),
+    **dict.fromkeys(("yes", "y", "true", "t", "on", "wahr", "vrai", "verdadero"), True),
+    **dict.fromkeys(("no", "n", "false", "f", "off", "falsch", "faux", "falso"), False),
 }
 
 _CURRENCY = re.compile(r"(?:US|R|A|C|CA|AU|NZ|HK)?\$|[€£¥₹₩₺₽₪]|USD|EUR|GBP|CHF|JPY|CAD|AUD|BRL|INR|JOD")
@@ -101,7 +101,9 @@ def currencies(texts: Iterable[str]) -> set[str]:
 
 
 def flag_of(text: str) -> bool | None:
-    return _FLAGS.get(text.casefold())
+    if text.casefold() in _FLAGS:
+        return _FLAGS[text.casefold()]
+    return next((bool(number) for number in readings(text).values() if number in (0, 1)), None)
 
 
 def parse_flag(text: str) -> bool | None:
