@@ -5,6 +5,7 @@ from gridloom.solving.lazy import solve_lazily
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, log, solver_log
 from gridloom.solving.whole import solve_whole
+from gridloom.solving.windows.solve import solve_in_windows
 
 # Up to this many steps, the simplex is as fast as anything.
 FEW_STEPS = 300
@@ -27,6 +28,10 @@ def solve_program(program: Program, run: Run) -> Outcome:
 
 def _fast_path(program: Program, run: Run) -> Outcome | None:
     # A user who names HiGHS's algorithm wants that one.
-    if not program.integer.any() and program.step_count > FEW_STEPS and "solver" not in run.options:
+    if "solver" in run.options:
+        return None
+    if outcome := solve_in_windows(program, run):
+        return outcome
+    if not program.integer.any() and program.step_count > FEW_STEPS:
         return solve_on_path(program, run)
     return None

@@ -1,0 +1,1 @@
+"""Long programs, solved in windows of time with a bound for the whole."""

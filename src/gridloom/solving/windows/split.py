@@ -1,0 +1,107 @@
+"""Cut a program into windows of time whose costs add up to its own.
+
+Every row belongs to one step, and so to one window. A column in the rows of two windows, such as a storage
+level, is a seam: each window gets a copy of it, with its bounds and a part of its cost. Any solution of the
+program solves every window, at the same total cost. So the windows' lower bounds add up to a lower bound,
+however the cost is divided. Dividing it by the relaxation's duals makes that bound a good one.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from gridloom.solving.program import Program
+
+# The most steps that a row may reach back.
+REACH = 6
+
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The program of one window. `rows` and `columns` are positions in the whole."""
+
+    program: Program
+    rows: np.ndarray
+    columns: np.ndarray
+    shared: np.ndarray  # which of them are also in another window
+
+
+def row_steps(program: Program) -> np.ndarray | None:
+    """Each row's latest step, or −1 if it is empty. None if a row or a column is not local in time."""
+    if (program.step < 0).any():
+        return None
+    count, matrix = program.step_count, program.matrix
+    filled = np.diff(matrix.indptr) > 0
+    starts = matrix.indptr[:-1][filled]
+    steps = program.step[matrix.indices]
+    # Time is cyclic, so distances are counted from each row's first entry, the shorter way round.
+    first = steps[starts]
+    ahead = (steps - np.repeat(first, np.diff(matrix.indptr)[filled]) + count // 2) % count - count // 2
+    latest, earliest = np.maximum.reduceat(ahead, starts), np.minimum.reduceat(ahead, starts)
+    if (latest - earliest > REACH).any():
+        return None
+    result = np.full(len(filled), -1)
+    result[filled] = (first + latest) % count
+    return result
+
+
+def windows_of(steps: int, length: int) -> list[range]:
+    """Consecutive windows of about this length."""
+    ends = np.linspace(0, steps, max(round(steps / length), 1) + 1).round().astype(int).tolist()
+    return [range(start, stop) for start, stop in pairwise(ends)]
+
+
+def each(work: Callable[[range], Answer], windows: Sequence[range], threads: int) -> Iterator[Answer]:
+    """The answers in the windows' order. HiGHS releases the interpreter's lock, so threads suffice."""
+    if threads == 1:
+        yield from map(work, windows)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        yield from pool.map(work, windows)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+class Split:
+    """A program, with each column's cost divided among its rows."""
+
+    def __init__(self, program: Program, row_step: np.ndarray, duals: np.ndarray) -> None:
+        self.program, self.duals = program, duals
+        self.entries = np.bincount(program.matrix.indices, minlength=len(program.cost))
+        self.reduced_cost = program.cost - program.matrix.T @ duals
+        self._rows = np.argsort(row_step, kind="stable")
+        self._starts = np.searchsorted(row_step[self._rows], np.arange(program.step_count + 1))
+
+    def cost_outside(self, x: np.ndarray) -> float:
+        """The cost that is in no window: the constant, and that of the columns in no row."""
+        alone = self.entries == 0
+        return self.program.offset + float(self.program.cost[alone] @ x[alone])
+
+    def piece(self, window: range) -> Piece:
+        whole = self.program
+        rows = self._rows[self._starts[window.start] : self._starts[window.stop]]
+        wide = whole.matrix[rows]
+        columns, local, entries = np.unique(wide.indices, return_inverse=True, return_counts=True)
+        matrix = sparse.csr_array((wide.data, local, wide.indptr), shape=(len(rows), len(columns)))
+        share = entries / self.entries[columns]
+        part = matrix.T @ self.duals[rows] + share * self.reduced_cost[columns]
+        program = Program(
+            np.where(share < 1, part, whole.cost[columns]),
+            0.0,
+            matrix,
+            whole.row_lower[rows],
+            whole.row_upper[rows],
+            *(
+                v[columns]
+                for v in (whole.lower, whole.upper, whole.integer, whole.design, whole.lazy, whole.step)
+            ),
+        )
+        return Piece(program, rows, columns, share < 1)
