@@ -69,7 +69,7 @@ def solve_lazily(
         more = enforced | (broken if searches <= LOCAL_SEARCHES else _whole_units(sides, broken))
         enforced = more if (more != enforced).any() else np.ones_like(more)
         log.info(
-            "Binaries bind; searching with %d of them. If that takes too long, set a time_limit or a wider gap.",
+            "Binaries bind; searching with %d of them. To stop sooner, set a time_limit or a wider gap.",
             enforced.sum(),
         )
         start = None if best.x is None else best.x.copy()

@@ -1,5 +1,6 @@
 """A folder of the Storage Deployment Optimization Model, as the tables of `storage`."""
 
+import re
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,7 @@ from gridloom.errors import InputError
 from gridloom.inputs.dataset import Cell, Dataset, Row, SeriesFile
 from gridloom.inputs.grid import Grid, read_grid
 from gridloom.inputs.importers.sdom_files import ALWAYS, BY_MODE, ZONAL, Folder, ZonalError, squeezed
-from gridloom.inputs.names import listed, nearest, suggest
+from gridloom.inputs.names import is_notes, listed, nearest, suggest
 from gridloom.inputs.series import read_series
 
 KW_PER_MW = 1000
@@ -164,6 +165,8 @@ class _Reader:
         self.data.origins["storage"] = grid.file
         rows = _named_rows(grid, grid.headers[0], STORAGE_ROWS.values())
         for name in grid.headers[1:]:
+            if is_notes(name) and grid.cell(name, rows["Eff"]).value is None:
+                continue
             row = {
                 column: grid.cell(name, rows[label], "flag" if column == "coupled" else "number")
                 for column, label in STORAGE_ROWS.items()
@@ -177,30 +180,36 @@ class _Reader:
         grid.require("sc_gid", *SITE_COLUMNS.values())
         profiles = self.grid(f"CF{technology.title()}", ["Hour"])
         profiles.require("Hour")
-        offered = dict.fromkeys(name for name in profiles.headers if name not in ("", profiles.find("Hour")))
+        headers = [name for name in profiles.headers if name not in ("", profiles.find("Hour"))]
+        offered = {_site_id(name): name for name in headers}
+        if len(offered) < len(headers):
+            twice = listed(name for name in headers if offered[_site_id(name)] != name)
+            raise InputError(f"{profiles.file}: the site {twice} has two columns. Keep one.")
         rows = grid.records({"name": ("sc_gid", "text"), "min_mw": "MinCapacity", **SITE_COLUMNS})
         names: dict[str, str] = {}
+        kept = []
         left_out: dict[str, list[str]] = {}
         for row in rows:
-            site, place = row["name"].value, row["name"].place
+            site, place = _site_id(row["name"].value or ""), row["name"].place
             if site not in offered:
                 reason = f"{profiles.file} has no column for them"
             elif any(row[column].value is None and not row[column].fault for column in SITE_COLUMNS):
                 reason = f"one of {listed(SITE_COLUMNS.values())} is blank"
             else:
-                names[site] = f"{technology}_{site}"
-                name = Cell(names[site], place)
+                names[offered[site]] = f"{technology}_{site}"
+                name = Cell(names[offered[site]], place)
                 row |= {"name": name, "technology": Cell(technology, place), "profile": name}
-                self.data.tables["sites"].append(_per_mw(row))
+                kept.append(_per_mw(row))
                 continue
             left_out.setdefault(reason, []).append(site or f"the one in row {place.row}")
-        described = set(grid.texts("sc_gid"))
-        for site in (site for site in offered if site not in described):
+        described = set(map(_site_id, grid.texts("sc_gid")))
+        for site in (site for site in offered if site not in described and not is_notes(site)):
             left_out.setdefault(f"they are only in {profiles.file}", []).append(site)
         for reason, sites in left_out.items():
             self.data.warnings.append(f"{grid.file}: sites are left out because {reason}: {listed(sites)}.")
         if names:
             self.data.series.append(read_series(profiles, names))
+        self.data.tables["sites"] += kept
 
     def series(self, prefix: str) -> None:
         self.data.series.append(self._hourly(prefix))
@@ -229,6 +238,11 @@ class _Reader:
         grid = self.grid(prefix, ["Hour", header])
         grid.require("Hour", header)
         return read_series(grid, {header: name})
+
+
+def _site_id(text: str) -> str:
+    """Spreadsheets and pandas write the number 7 as 7.0, in one file and perhaps not in the other."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
 
 
 def _named_rows(grid: Grid, column: str, names: Iterable[str]) -> dict[str, int]:

@@ -1,6 +1,7 @@
-"""Inequalities that every solution keeps, but a fractional binary does not. docs/models/storage.md derives them.
+"""Inequalities that every solution keeps, but a fractional binary does not.
 
 They are written for the capacities that a program's bounds allow, and tighten as those narrow.
+docs/models/storage.md derives them.
 """
 
 from dataclasses import replace

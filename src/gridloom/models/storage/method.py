@@ -8,11 +8,12 @@ from gridloom.models.storage.cuts import with_storage_cuts
 from gridloom.models.storage.formulation import build
 from gridloom.models.storage.trade import solve_with_trade
 from gridloom.solving.auto import solve_program
-from gridloom.solving.lazy import solve_lazily
+from gridloom.solving.lazy import Search, solve_lazily
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution
 from gridloom.solving.solve import build_program, solution_of, solve_formulation
+from gridloom.solving.whole import solve_whole
 
 
 def solve(case: Case, run: Run) -> Solution:
@@ -22,9 +23,10 @@ def solve(case: Case, run: Run) -> Solution:
     return solution_of(program, solve_built(case, program, run))
 
 
-def solve_built(case: Case, program: Program, run: Run) -> Outcome:
+def solve_built(case: Case, program: Program, run: Run, search: Search = solve_whole) -> Outcome:
+    """`search` is the last resort: branch and bound, from a start."""
     tighten = partial(with_storage_cuts, case)
     if not system.follows_net_load(case):
-        return solve_lazily(program, run, solve_program, tighten)
-    with_trade = partial(solve_with_trade, case)
+        return solve_lazily(program, run, solve_program, tighten, search)
+    with_trade = partial(solve_with_trade, case, search)
     return solve_lazily(program, run, with_trade, tighten, with_trade)

@@ -14,11 +14,12 @@ import numpy as np
 from gridloom.inputs.case import Case
 from gridloom.models.storage.cuts import with_trade_cuts
 from gridloom.solving.auto import solve_program
+from gridloom.solving.lazy import Search
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, log, solver_log
 from gridloom.solving.scaling import Scaling
 from gridloom.solving.sides import Sides, rounded
-from gridloom.solving.whole import solve_whole, with_prices
+from gridloom.solving.whole import with_prices
 
 # The share of the time left that one relaxation may take, so that it can still be rounded.
 RELAXATION_SHARE = 0.6
@@ -36,7 +37,9 @@ class Box:
     x: np.ndarray | None = field(compare=False, default=None)
 
 
-def solve_with_trade(case: Case, program: Program, run: Run, start: np.ndarray | None = None) -> Outcome:
+def solve_with_trade(
+    case: Case, search: Search, program: Program, run: Run, start: np.ndarray | None = None
+) -> Outcome:
     indicators = np.zeros_like(program.integer)
     indicators[program.columns["trade.importing"].indices] = True
     if not (program.integer & indicators).any():
@@ -49,7 +52,7 @@ def solve_with_trade(case: Case, program: Program, run: Run, start: np.ndarray |
             return best
         log.info("Splitting the sites' ranges did not reach the gap; searching over the net-load indicators.")
         start = best.x
-    return best.or_better(_search(case, program, boxes, run, start), run)
+    return best.or_better(_search(case, search, program, boxes, run, start), run)
 
 
 def _split(case: Case, sides: Sides, root: Box, run: Run) -> tuple[Outcome, list[Box]]:
@@ -114,7 +117,9 @@ def _within(program: Program, box: Box) -> Program:
     return replace(program, lower=lower, upper=upper)
 
 
-def _search(case: Case, program: Program, boxes: list[Box], run: Run, start: np.ndarray | None) -> Outcome:
+def _search(
+    case: Case, search: Search, program: Program, boxes: list[Box], run: Run, start: np.ndarray | None
+) -> Outcome:
     """Branch and bound within a box around these and the start, outside of which nothing is cheaper."""
     corners = [corner for box in boxes for corner in (box.low, box.high)]
     if start is not None:
@@ -122,7 +127,7 @@ def _search(case: Case, program: Program, boxes: list[Box], run: Run, start: np.
         start = np.r_[start, np.maximum(-program.columns["trade.net_load"].of(start), 0)]
     around = _within(program, Box(-math.inf, np.min(corners, axis=0), np.max(corners, axis=0)))
     inner = replace(run.part(run.remaining * 0.9), shows_progress=run.shows_progress)
-    found = solve_whole(with_trade_cuts(case, around), inner, start)
+    found = search(with_trade_cuts(case, around), inner, start)
     if found.x is None:
         return found
     # The cuts repeat the balance in part, and would take a part of its dual.

@@ -1,0 +1,159 @@
+"""How near an impossible case can come: the least imbalance, and the highest clean share.
+
+Each is the model itself with another objective, so the answers keep the binaries and can be acted on.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from gridloom.inputs.case import Case
+from gridloom.models.storage import system
+from gridloom.models.storage.method import solve_built
+from gridloom.solving.auto import solve_program
+from gridloom.solving.probe import without
+from gridloom.solving.program import Family, Outcome, Program
+from gridloom.solving.run import Run
+from gridloom.solving.sides import Sides
+from gridloom.solving.whole import solve_whole
+
+GAP = 1e-6
+# Below this share of peak demand, a flow is the solver's noise.
+NOISE = 1e-6
+# Discharging costs this much beside 1 for what is minimised, so that storage is not cycled for nothing.
+WEAR = 1e-4
+# An explanation should take about as long as a solve, so branching is kept to small searches.
+SEARCH_BINARIES, SEARCH_NODES, ROUNDS = 300, 300, 4
+
+Limits = dict[str, list[str]]  # an input column, and the assets that it holds back
+
+
+@dataclass(frozen=True)
+class Imbalance:
+    short: np.ndarray  # MW by step
+    over: np.ndarray
+    limits: Limits
+
+
+@dataclass(frozen=True)
+class Reach:
+    """Clean shares. Storage losses count as demand, so wasting energy on purpose raises the share."""
+
+    thrifty: float  # with the least output that is not clean, and no such waste
+    reached: float  # the best of any schedule found
+    bound: float  # no schedule has more
+    not_clean: np.ndarray  # MW by step, in the thrifty schedule
+    limits: Limits
+
+
+def least_imbalance(case: Case, program: Program, run: Run) -> Imbalance | None:
+    """Whatever the clean share. None if time ran out."""
+    elastic = _elastic(program, np.inf, np.inf)
+    cost = _counting(elastic, "short", "over") + WEAR * _counting(elastic, "storage.discharge")
+    outcome = _minimise(case, elastic, cost, run)
+    if outcome.x is None:
+        return None
+    short, over = (_denoised(case, elastic.columns[name].of(outcome.x)) for name in ("short", "over"))
+    return Imbalance(short, over, _limits(case, elastic, cost, outcome))
+
+
+def highest_share(case: Case, program: Program, run: Run, short_mw: float, over_mw: float) -> Reach | None:
+    """With a further balancing unit of `short_mw`, and further exports of `over_mw`."""
+    program = _elastic(program, short_mw, over_mw)
+    not_clean = _counting(program, "balancing.output", "imports", "short")
+    losses = _counting(program, "storage.charge") - _counting(program, "storage.discharge")
+    demand = float(case.series["demand_mw"].sum())
+    cost = not_clean + WEAR * _counting(program, "storage.discharge")
+    thrifty = _minimise(case, program, cost, run)
+    if thrifty.x is None or not demand:
+        return None
+
+    def share(x: np.ndarray) -> float:
+        return float(1 - not_clean @ x / (demand + losses @ x))
+
+    # Dinkelbach's method for a ratio N/D: if N − λ·D ≥ F always, with F ≤ 0, then N/D ≥ λ + F/demand.
+    reached, bound = share(thrifty.x), 1.0
+    small = program.integer.sum() <= SEARCH_BINARIES
+    for _ in range(ROUNDS if small else 1):
+        allowed = 1 - reached
+        outcome = _minimise(case, program, not_clean - allowed * losses, run, only_bound=not small)
+        bound = min(bound, reached - min(outcome.bound / demand - allowed, 0))
+        if outcome.x is None or share(outcome.x) <= reached + GAP:
+            break
+        reached = share(outcome.x)
+    by_step = np.bincount(program.step[not_clean > 0], thrifty.x[not_clean > 0], len(case.time))
+    limits = _limits(case, program, cost, thrifty)
+    return Reach(share(thrifty.x), reached, max(bound, reached), _denoised(case, by_step), limits)
+
+
+def _elastic(program: Program, short_mw: float, over_mw: float) -> Program:
+    """Without the clean share, and with columns by which supply may fall short of demand or exceed it."""
+    rows = program.rows["balance"].indices
+    steps, shape = np.arange(len(rows)), (len(program.row_lower), len(rows))
+    for name, sign, most in (("short", 1.0, short_mw), ("over", -1.0, over_mw)):
+        family = Family(len(program.cost), (len(rows),), over_steps=True)
+        slack = sparse.csr_array((np.full(len(rows), sign), (rows, steps)), shape=shape)
+        program = replace(
+            program.with_columns(slack, np.zeros(len(rows))), columns=program.columns | {name: family}
+        )
+        program.upper[family.indices], program.step[family.indices] = most, steps
+    return without(program, "clean_share")
+
+
+def _counting(program: Program, *names: str) -> np.ndarray:
+    """A cost of 1 on these variables. Names that the program lacks are passed over."""
+    cost = np.zeros(len(program.cost))
+    for name in program.columns.keys() & set(names):
+        cost[program.columns[name].indices] = 1
+    return cost
+
+
+def _minimise(case: Case, program: Program, cost: np.ndarray, run: Run, only_bound: bool = False) -> Outcome:
+    # The offset makes the gap a share of demand, and not of an objective that may be 0.
+    offset = float(case.series["demand_mw"].sum())
+    program, run = replace(program, cost=cost, offset=offset), run.part(gap=GAP)
+    if only_bound:
+        sides = Sides(program, program.integer)
+        outcome = replace(solve_program(sides.only(np.zeros(len(sides.columns), dtype=bool)), run), x=None)
+    else:
+        outcome = solve_built(case, program, run, _short_search)
+    return replace(outcome, objective=outcome.objective - offset, bound=outcome.bound - offset)
+
+
+def _short_search(program: Program, run: Run, start: np.ndarray | None) -> Outcome:
+    if program.integer.sum() > SEARCH_BINARIES:
+        return Outcome("no_solution")
+    return solve_whole(program, run, start, nodes=SEARCH_NODES)
+
+
+def _denoised(case: Case, power: np.ndarray) -> np.ndarray:
+    return np.where(power > NOISE * case.series["demand_mw"].max(), power, 0.0)
+
+
+def _limits(case: Case, program: Program, cost: np.ndarray, outcome: Outcome) -> Limits:
+    """The limits that are reached, and whose raising would help."""
+    if outcome.x is None or outcome.y is None:
+        return {}
+    worth = 10 * WEAR
+    full = np.isclose(outcome.x, program.upper, rtol=1e-4, atol=0)
+    tight = full & (program.matrix.T @ outcome.y - cost > worth)
+
+    def columns(*names: str) -> np.ndarray:
+        parts = [program.columns[name].of(tight) for name in names]
+        return np.any([part.any(axis=1) if part.ndim > 1 else part for part in parts], axis=0)
+
+    names = {table: case.tables[table]["name"] for table in ("sites", "balancing", "storage")}
+    limits = {
+        "max_mw": [
+            *names["balancing"][columns("balancing.capacity", "balancing.output")],
+            *names["storage"][columns("storage.power", "storage.charge_power")],
+            *names["sites"][columns("sites.capacity")],
+        ]
+    }
+    for column, row in (("max_duration_hours", "max_duration"), ("lifetime_cycles", "cycle_limit")):
+        limits[column] = list(names["storage"][abs(program.rows[f"storage.{row}"].of(outcome.y)) > worth])
+    for direction in system.DIRECTIONS:
+        if system.trades(case, direction) and columns(f"{direction}s").any():
+            limits[f"{direction}_limit_mw"] = ["Trade"]
+    return {column: assets for column, assets in limits.items() if assets}
