@@ -6,10 +6,10 @@ import shutil
 import zipfile
 
 import pytest
-
-from gridloom.errors import InputError
 from inputs.saving import CLEAN, cells, frame, joined, read, save, save_workbook, typed
 from support import EXAMPLES
+
+from gridloom.errors import InputError
 
 JUNK = [
     *(
@@ -34,7 +34,8 @@ JUNK = [
 ]
 
 SDOM = {
-    "formulations": "Component,Formulation\nHydro,RunOfRiverFormulation\nImports,NotModel\nExports,NotModel\n",
+    "formulations": "Component,Formulation\nHydro,RunOfRiverFormulation\n"
+    "Imports,NotModel\nExports,NotModel\n",
     "scalars": "Parameter,Value\nr,0.06\nGenMix_Target,0.5\nLifeTimeVRE,30\n"
     "AlphaNuclear,1\nAlphaLargHy,1\nAlphaOtheRe,1\n",
     "Data_BalancingUnits": "Plant_id,MinCapacity,MaxCapacity,Lifetime,Capex,HeatRate,FuelCost,VOM,FOM\n"

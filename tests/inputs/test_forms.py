@@ -5,7 +5,6 @@ import re
 
 import pandas as pd
 import pytest
-
 from inputs.saving import (
     CLEAN,
     GENERATORS,

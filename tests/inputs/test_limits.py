@@ -1,4 +1,4 @@
-"""Input past a limit is refused before it takes the memory. Below the limits, the work grows with the data."""
+"""Input past a limit is refused before it takes the memory. Below them, the work grows with the data."""
 
 import json
 import subprocess
@@ -10,10 +10,10 @@ import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-
-from gridloom.inputs import limits
 from inputs.saving import GENERATORS, joined, moments, problem, read, save, save_workbook
 from support import REPOSITORY
+
+from gridloom.inputs import limits
 
 # The cap is set once the libraries are loaded, and is less than any of the files would need.
 CAPPED = """

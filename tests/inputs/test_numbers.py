@@ -3,9 +3,9 @@
 import math
 
 import pytest
+from inputs.saving import GENERATORS, STORAGE, TIMESERIES, moments, problem, read, save, series
 
 from gridloom.inputs.grid import read_grid
-from inputs.saving import GENERATORS, STORAGE, TIMESERIES, moments, problem, read, save, series
 
 
 def grid(tmp_path, text):

@@ -1,6 +1,7 @@
 """Random valid tables, saved in random dialects, are read back exactly."""
 
 import csv
+import math
 import tempfile
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -10,9 +11,10 @@ from typing import NamedTuple
 import pandas as pd
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
+from inputs.saving import joined, read, save_workbook
 
 from gridloom.errors import InputError
-from inputs.saving import joined, read, save_workbook
+from gridloom.inputs.grid import read_grid
 
 
 def decimals(low, high, places):
@@ -120,7 +122,9 @@ def test_tables_are_read_back_exactly_or_refused_as_ambiguous(
             for message in error.problems:
                 assert is_truly_ambiguous(message, dialect, generators, steps), message
             return
-    for column in generators[0]:
+    # Four accented letters in a row may pass for another script. The warning then shows the name as read.
+    guessed = any("code page" in warning and "cp1252" not in warning for warning in case.warnings)
+    for column in generators[0].keys() - ({"name"} if guessed else set()):
         written = [row[column] if column == "name" else float(row[column] or 0) for row in generators]
         if column == "max_mw":
             written = [float("inf" if row[column] is None else row[column]) for row in generators]
@@ -129,8 +133,23 @@ def test_tables_are_read_back_exactly_or_refused_as_ambiguous(
     assert case.time.stamps.tolist() == times
 
 
+@settings(max_examples=150)
+@given(
+    numbers=st.lists(decimals(-2000, 2000, 4) | decimals(0, 10**9, 3), min_size=1, max_size=3),
+    dialect=DIALECTS,
+)
+def test_a_number_is_never_read_as_another(numbers, dialect):
+    """Few cells leave little evidence of the decimal mark, which is when a wrong guess is likeliest."""
+    rows = [["name", "x_per_y"], *(["a", dialect.text(number, "x_per_y")] for number in numbers)]
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "t.csv").write_text(joined(rows, ";"), "utf-8")
+        grid = read_grid(path, rows[0])
+    for number, cell, at_once in zip(numbers, grid.cells("x_per_y"), grid.numbers("x_per_y")[0], strict=True):
+        assert cell.value == at_once == float(number) or ("could be" in cell.fault and at_once == math.inf)
+
+
 def is_truly_ambiguous(message, dialect, generators, steps):
-    """A refusal is right only if no cell of the file shows the decimal mark, or the order of day and month."""
+    """A refusal is right only if no cell shows the decimal mark, or the order of day and month."""
     if "Write dates year first" in message:
         return dialect.dates[1] != "Y" and all(step["time"].day <= 12 for step in steps)
     if "is that day's last row" in message:

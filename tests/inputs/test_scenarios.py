@@ -5,15 +5,6 @@ import math
 
 import pandas as pd
 import pytest
-
-from gridloom.errors import InputError
-from gridloom.inputs.cases import make_case
-from gridloom.inputs.convert import write_native
-from gridloom.inputs.reading import read_dataset
-from gridloom.inputs.sources import source_files
-from gridloom.inputs.store import MANIFEST, load_dataset, save_dataset
-from gridloom.models import MODELS
-from gridloom.study.scenario import Scenario
 from inputs.saving import (
     CLEAN,
     GENERATORS,
@@ -28,6 +19,15 @@ from inputs.saving import (
     series,
 )
 from support import EXAMPLES
+
+from gridloom.errors import InputError
+from gridloom.inputs.cases import make_case
+from gridloom.inputs.convert import write_native
+from gridloom.inputs.reading import read_dataset
+from gridloom.inputs.sources import source_files
+from gridloom.inputs.store import MANIFEST, load_dataset, save_dataset
+from gridloom.models import MODELS
+from gridloom.study.scenario import Scenario
 
 SCHEMA = MODELS["expansion"].schema
 

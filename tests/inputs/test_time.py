@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 import pytest
-
 from inputs.saving import (
     CLEAN,
     cells,
@@ -171,6 +170,17 @@ def test_a_clock_change_is_read_with_a_time_zone(start, written, tmp_path):
         "utc in the header": ("Start (GMT)", times.tz_convert(None)),
     }[written]
     assert_in_order(case_with(tmp_path, stamps, header, parameters=BERLIN), times)
+
+
+@pytest.mark.parametrize("start", ["2030-03-30", "2030-10-26"])
+def test_hours_from_1_to_24_may_skip_or_repeat_one_as_the_clocks_change(start, tmp_path):
+    written = [f"{time:%Y-%m-%d},{time.hour + 1}" for time in berlin(start, 72)]
+    assert_in_order(case_with(tmp_path, written, "date,hour ending", parameters=BERLIN), berlin(start, 72))
+
+
+def test_quarter_hours_may_be_numbered(tmp_path):
+    case = case_with(tmp_path, [1, 1.25, 1.5, 1.75, 2], "hour")
+    assert (case.time.step_hours, case.time.hours) == (0.25, 1.25)
 
 
 def test_offsets_alone_join_on_instants(tmp_path):

@@ -5,11 +5,6 @@ import shutil
 
 import pytest
 import yaml
-from pandera.errors import SchemaErrors
-
-import gridloom
-from gridloom.inputs.rules import pandera_schema
-from gridloom.models import MODELS
 from inputs.saving import (
     CLEAN,
     GENERATORS,
@@ -26,7 +21,12 @@ from inputs.saving import (
     series,
     typed,
 )
-from support import EXAMPLES, SHARED_CASES, needs_shared
+from pandera.errors import SchemaErrors
+from support import EXAMPLES, REPOSITORY, SHARED_CASES, needs_shared
+
+import gridloom
+from gridloom.inputs.rules import pandera_schema
+from gridloom.models import MODELS
 
 
 @pytest.mark.parametrize("thorough", [False, True])
@@ -47,6 +47,13 @@ def test_all_errors_come_at_once_each_with_file_row_and_column(thorough, tmp_pat
         "storage.csv": "the column duration_hours is missing. Energy capacity over power. (hours)",
         "timeseries.csv, row 3 (2030-01-13 01:00), demand_mw": "-1100 is not at least 0.",
     }
+
+
+def test_the_errors_that_the_docs_quote_are_the_real_ones(tmp_path):
+    generators = GENERATORS.replace("gás", "gas").replace("0.54", "54")
+    found = problems(save(tmp_path, generators=generators, timeseries=TIMESERIES.replace("1100", "tbd")))
+    page = (REPOSITORY / "docs" / "troubleshooting.md").read_text("utf-8")
+    assert "".join(f"    {message}\n" for message in found) in page
 
 
 def test_an_unreadable_file_does_not_hide_the_faults_of_the_others(tmp_path):
