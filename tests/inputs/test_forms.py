@@ -165,6 +165,13 @@ def test_data_frames_may_hold_names_and_times_in_their_index(parameters, clean):
     assert_same(read(frames), clean)
 
 
+def test_a_series_of_pandas_may_be_the_only_time_series():
+    generators = frame(GENERATORS).assign(profile=None, name=pd.Series(["a", "b\udce1"], dtype=object))
+    case = read({"generators": generators, "timeseries": frame(TIMESERIES).set_index("time")["demand_mw"]})
+    assert case.series["demand_mw"].tolist() == [1200.5, 1100, 950.25, 1300]
+    assert case.tables["generators"]["name"].tolist() == ["a", r"b\udce1"]
+
+
 def test_lock_files_and_hidden_files_are_ignored(tmp_path):
     for name in ("~$generators.xlsx", ".~lock.generators.csv#", "._generators.csv", ".DS_Store"):
         (tmp_path / name).write_bytes(b"\x00\x05lock")
@@ -177,7 +184,7 @@ def test_an_unknown_column_gets_a_warning(clean, tmp_path):
     assert case.warnings == ["generators.csv: unknown columns are ignored: owner."]
 
 
-@pytest.mark.parametrize("header", ["max_mv", "maxmw", "max_kw", "max"])
+@pytest.mark.parametrize("header", ["max_mv", "maxmw", "max_kw", "max", "mw_max", "Maximum capacity (MW)"])
 def test_a_misspelt_optional_column_is_an_error(header, tmp_path):
     message = problem(save(tmp_path, generators=GENERATORS.replace("max_mw", header)))
     assert message.startswith(f"generators.csv, {header}: there is no such column. Did you mean max_mw?")

@@ -140,6 +140,24 @@ def test_a_stated_unit_that_is_not_ours_is_an_error(tables, tmp_path):
     assert "the file gives the unit" in problem(save(tmp_path, **tables))
 
 
+@pytest.mark.parametrize("unit", ["thousand MW", "1,000 MW", "10^3 MW", "kilowatts", "p.u.", "%"])
+def test_a_multiple_or_a_share_of_our_unit_is_an_error(unit, tmp_path):
+    timeseries = TIMESERIES.replace("demand_mw", f'"demand ({unit})"')
+    assert f"the file gives the unit {unit}," in problem(save(tmp_path, timeseries=timeseries))
+
+
+@pytest.mark.parametrize("unit", ["mn $", "Mio. €/MW", "TEUR/MW", "$M/MW", "US$k/MW", "USD '000"])
+def test_a_multiple_of_the_currency_is_an_error(unit, tmp_path):
+    generators = GENERATORS.replace("capex_per_mw", f"capex_per_mw ({unit})")
+    assert f"the file gives the unit {unit}," in problem(save(tmp_path, generators=generators))
+
+
+@pytest.mark.parametrize("unit", ["2000 USD/MW", "$ per megawatt", "EUR MW-1"])
+def test_our_unit_in_other_words_is_accepted(unit, tmp_path):
+    case = read(save(tmp_path, generators=GENERATORS.replace("capex_per_mw", f"capex_per_mw ({unit})")))
+    assert (case.tables["generators"]["capex_per_mw"][0], case.warnings) == (788_000, [])
+
+
 def test_energy_per_hour_is_power(tmp_path):
     case = read(save(tmp_path, timeseries=TIMESERIES.replace("demand_mw", "demand (MWh)")))
     assert case.series["demand_mw"][0] == 1200.5

@@ -37,6 +37,7 @@ FORMS = {
     "month by name": ("time", "{0:%d-%b-%Y %H:%M}"),
     "from and to": ("MTU", "{0:%d.%m.%Y %H:%M} - {1:%d.%m.%Y %H:%M}"),
     "spreadsheet days": ("time", "{2:.6f}"),
+    "date and a spreadsheet's fraction": ("date,time", "{0:%Y-%m-%d},{4:.6f}"),
     "date and clock": ("date,time", "{0:%d/%m/%Y,%H:%M}"),
     "date and hour 0 to 23": ("date,hour", "{0:%Y-%m-%d},{0.hour}"),
     "date and hour 1 to 24": ("Date,Hour Ending", "{0:%m/%d/%Y},{3}"),
@@ -69,7 +70,8 @@ def berlin(start, count=48):
 def test_a_form_of_time_gives_the_same_steps(form, tmp_path):
     header, pattern = FORMS[form]
     serial = lambda time: (time - datetime(1899, 12, 30)) / (24 * HOUR)  # noqa: E731
-    case = case_with(tmp_path, [pattern.format(t, t + HOUR, serial(t), t.hour + 1) for t in TIMES], header)
+    written = [pattern.format(t, t + HOUR, serial(t), t.hour + 1, t.hour / 24) for t in TIMES]
+    case = case_with(tmp_path, written, header)
     assert_in_order(case, TIMES)
     assert case.warnings == []
 
@@ -160,7 +162,7 @@ def test_a_day_that_does_not_exist_is_named(tmp_path):
 
 
 @pytest.mark.parametrize("start", ["2030-03-30", "2030-10-26"])
-@pytest.mark.parametrize("written", ["local", "offsets", "utc", "utc in the header"])
+@pytest.mark.parametrize("written", ["local", "offsets", "utc", "utc in the header", "offset in the header"])
 def test_a_clock_change_is_read_with_a_time_zone(start, written, tmp_path):
     times = berlin(start)
     header, stamps = {
@@ -168,6 +170,7 @@ def test_a_clock_change_is_read_with_a_time_zone(start, written, tmp_path):
         "offsets": ("time", times),
         "utc": ("time", times.tz_convert("UTC")),
         "utc in the header": ("Start (GMT)", times.tz_convert(None)),
+        "offset in the header": ("time (UTC-03:30)", times.tz_convert(None) - 3.5 * HOUR),
     }[written]
     assert_in_order(case_with(tmp_path, stamps, header, parameters=BERLIN), times)
 
@@ -176,6 +179,13 @@ def test_a_clock_change_is_read_with_a_time_zone(start, written, tmp_path):
 def test_hours_from_1_to_24_may_skip_or_repeat_one_as_the_clocks_change(start, tmp_path):
     written = [f"{time:%Y-%m-%d},{time.hour + 1}" for time in berlin(start, 72)]
     assert_in_order(case_with(tmp_path, written, "date,hour ending", parameters=BERLIN), berlin(start, 72))
+
+
+@pytest.mark.parametrize("clock", [("hour", "%H"), ("time", "%H:%M")])
+def test_the_header_of_the_dates_may_give_the_offset(clock, tmp_path):
+    written = berlin("2030-10-26").tz_convert(None).strftime(f"%Y-%m-%d,{clock[1]}")
+    case = case_with(tmp_path, written, f"Date (UTC),{clock[0]}", parameters=BERLIN)
+    assert_in_order(case, berlin("2030-10-26"))
 
 
 def test_quarter_hours_may_be_numbered(tmp_path):

@@ -73,7 +73,7 @@ def parse_dates(column: pa.Array) -> Dates:
     half = each("half", lambda text: {"a": 0, "p": 12}.get(text[:1], np.nan))
     hour = np.where(np.isnan(half), hour, np.where(hour <= 12, hour % 12 + half, np.nan))
     clock = hour * 3600 + minute * 60 + second
-    offsets = each("zone", _offset)
+    offsets = each("zone", offset_seconds)
     clock[(minute >= 60) | (second >= 60) | (np.round(clock) > DAY) | np.isinf(offsets)] = np.nan
     a, b, c = (each(name, lambda text: float(text) if text.isdigit() else -_month(text)) for name in "abc")
     dotted = pc.match_substring_regex(column, r"^\d+\. ?\d+\.").to_numpy(zero_copy_only=False)
@@ -107,7 +107,7 @@ def _month(text: str) -> float:
     return next(months, np.nan)
 
 
-def _offset(text: str) -> float:
+def offset_seconds(text: str) -> float:
     """NaN for none, and infinity for one that we do not know."""
     if match := re.search(r"([+-])(\d\d?):?(\d\d)?$", text):
         seconds = int(match[2]) * 3600 + int(match[3] or 0) * 60

@@ -50,6 +50,8 @@ def _text_bytes(column: pa.ChunkedArray) -> int:
 
 
 def frame_sheet(frame: Any, file: str) -> Sheet:
+    if isinstance(frame, pd.Series) and isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
+        frame = frame.to_frame()
     if isinstance(frame, pd.Series):
         frame = pd.DataFrame({"name": list(frame.index), "value": frame.to_numpy()})
     if isinstance(frame, Mapping):

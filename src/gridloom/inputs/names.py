@@ -31,7 +31,23 @@ def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
 
 def misspelling_of(name: str, absent: Iterable[str]) -> str | None:
     """The absent name that `name` was probably meant to be."""
-    return None if is_notes(name) else nearest(name, absent, cutoff=0.8)
+    if is_notes(name):
+        return None
+    absent = list(absent)
+    return nearest(name, absent, cutoff=0.8) or next((n for n in absent if _reworded(name, n)), None)
+
+
+def _reworded(name: str, known: str) -> bool:
+    """As eff is of efficiency, and both mw_max and "Maximum capacity (MW)" are of max_mw."""
+    typed, words = key(name).split("_"), key(known).split("_")
+
+    def alike(one: str, other: str) -> bool:
+        short, long = sorted((one, other), key=len)
+        return short == long or (len(short) >= 3 and long.startswith(short))
+
+    if len(words) == 1:
+        return len(typed) == 1 and alike(typed[0], words[0])
+    return all(any(alike(word, other) for other in typed) for word in words)
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from gridloom.errors import InputError
 from gridloom.inputs.dataset import Place, Series, SeriesFile
-from gridloom.inputs.dates import DAY, AmbiguousDatesError, Dates, day_starts, parse_dates
+from gridloom.inputs.dates import DAY, AmbiguousDatesError, Dates, day_starts, offset_seconds, parse_dates
 from gridloom.inputs.grid import Grid
 from gridloom.inputs.names import clipped, key
 
@@ -17,6 +17,7 @@ _STAMP = ("time", "timestamp", "datetime", "date_time", "time_stamp", "timeindex
 _UTC = ("time_utc", "utc_time", "timestamp_utc", "utc_timestamp", "datetime_utc")
 _ENDING = ("hour_ending", "he")
 TIME_HEADERS = (*_STAMP, *_UTC, *_ENDING, "date", "year", "month", "day", "hour", "minute")
+_HEADER_ZONE = re.compile(r"(?i)(?<![a-z])(?:utc|gmt)(?: ?([+-] ?\d\d?(?::?[0-5]\d)?)|(?![a-z]|\W*\d))")
 _SERIALS = (18_264, 91_311)  # 1950 and 2150, in a spreadsheet's days
 _SERIAL_1970 = 25_569
 
@@ -113,7 +114,8 @@ def _time(grid: Grid) -> tuple[str, np.ndarray, np.ndarray | None]:
         )
     if clock:
         timed = _checked(grid, clock, _parse(grid, clock, "2000-01-01 "))
-        return _finish(grid, clock, timed._replace(days=dates.days), _names_ends(clock))
+        offsets = dates.offsets if np.isnan(timed.offsets).all() else timed.offsets
+        return _finish(grid, clock, Dates(dates.days, timed.clock, offsets), _names_ends(clock))
     if hour and not dates.clock.any():
         hours, ends = _hours_of_day(grid, hour)
         return _finish(grid, hour, dates._replace(clock=hours), ends)
@@ -156,7 +158,7 @@ def _dates(grid: Grid, header: str) -> Dates:
     _refuse_half_converted(grid, header, dates.days)
     if dates.doubt:
         grid.warnings.append(f"{Place(grid.file, column=header)}: {dates.doubt}")
-    return dates
+    return _with_header_offset(grid, header, dates)
 
 
 def _refuse_half_converted(grid: Grid, header: str, days: np.ndarray) -> None:
@@ -187,6 +189,8 @@ def _checked(grid: Grid, header: str, dates: Dates) -> Dates:
 def _hours_of_day(grid: Grid, header: str) -> tuple[np.ndarray, bool]:
     """Seconds into the day, and whether they end their steps: 1 to 24 do, and 0 to 23 begin them."""
     hours = _numbers(grid, header)
+    if header == grid.find(*_STAMP, *_UTC) and hours.max() <= 1 and (hours % 1 > 0).any():
+        return np.round(hours * DAY / 60) * 60, False  # a spreadsheet's times, whose format was lost
     outside = (hours < 0) | (hours >= 25)
     if outside.any():
         remedy = "For a day on which the clocks change, repeat the hour and set parameters.timezone."
@@ -234,12 +238,19 @@ def _finish(
     if (ends and dates.clock.any()) or ((dates.clock == DAY).any() and not (dates.clock == 0).any()):
         distinct = np.unique(seconds)
         seconds -= np.diff(distinct).min() if len(distinct) > 1 else 3600
-    stated = ~np.isnan(dates.offsets)
-    offsets = None
-    if stated.all():
-        offsets = dates.offsets.astype(np.int64)
-    elif stated.any():
+    offsets = _with_header_offset(grid, header, dates).offsets
+    stated = ~np.isnan(offsets)
+    if stated.any() and not stated.all():
         _fail(grid, header, ~stated, "has no offset from UTC, but other rows do. Give it to all or to none.")
-    elif any(re.search(r"(^|_)(utc|gmt)(_\D|$)", key(text)) for text in (header, grid.units[header])):
-        offsets = np.zeros(len(grid), np.int64)
-    return header, seconds.astype("datetime64[s]"), offsets
+    return header, seconds.astype("datetime64[s]"), offsets.astype(np.int64) if stated.all() else None
+
+
+def _with_header_offset(grid: Grid, header: str, dates: Dates) -> Dates:
+    """A header such as "time (UTC+1)" speaks for cells that state no offset."""
+    zone = _HEADER_ZONE.search(f"{header} {grid.units[header]}".replace("−", "-"))
+    if zone is None or not np.isnan(dates.offsets).all():
+        return dates
+    offset = offset_seconds(zone[1].replace(" ", "") if zone[1] else "utc")
+    if np.isinf(offset):
+        raise InputError(f"{Place(grid.file, column=header)}: {zone[0]} is not an offset from UTC.")
+    return dates._replace(offsets=np.full(len(grid), offset))

@@ -34,7 +34,12 @@ def trimmed(cells: pa.Array) -> pa.Array:
 def column_of(values: Sequence[Any]) -> tuple[pa.Array, np.ndarray]:
     """Python values as text, and which of them were numbers."""
     typed = np.fromiter((isinstance(value, float | int | np.number) for value in values), bool, len(values))
-    return trimmed(pa.array([_text(value) for value in values], pa.string())), typed
+    texts = [_text(value) for value in values]
+    try:
+        return trimmed(pa.array(texts, pa.string())), typed
+    except UnicodeEncodeError:  # bytes that were decoded wrongly before the frame was made
+        escaped = [text.encode(errors="backslashreplace") for text in texts]
+        return trimmed(pa.array(escaped, pa.string())), typed
 
 
 def _text(value: Any) -> str:

@@ -4,7 +4,8 @@ import re
 
 _WORDS = (
     r"[kmgt]?w[hp]?(?:_?(?:el?|th|ac|dc))?|mm?btu|[gm]j|therms?|[km]?t(?:co2e?)?|ton(?:ne)?s?|k?g|lbs?|co2e?"
-    r"|h|hrs?|hours?|min|days?|months?|a|yrs?|years?|m3|m³|gal|l|°?c|k|deg|p\.?u\.?|per|of|fuel|units?"
+    r"|(?:kilo|mega|giga)?watts?|h|hrs?|hours?|min|days?|months?|a|yrs?|years?|m3|m³|gal|l|°?c|k|deg|p\.?u\.?"
+    r"|per|of|fuel|units?"
     r"|fraction|share|ratio|percent|factor|cf|cycles|currency|[km]?(?:usd|eur|gbp|chf)|us|million|thousand"
     r"|text|name|string|str|float|int|integer|number|flag|bool|boolean|yes|no|none|n/a|series"
     r"|utc|local|time|date|datetime|timestamp|iso|yyyy|mm|dd|hh|ss"
@@ -12,7 +13,15 @@ _WORDS = (
 _UNIT = re.compile(rf"(?:(?:{_WORDS})(?![^\W\d])|[-–—/%$€£¥*·:,.\s\d])++", re.IGNORECASE)
 _BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _POWER = re.compile(r"(?<![a-z])([kmgt]?)w(?:h|p|e|el|th)?(?![a-z])")
-_MULTIPLE = re.compile(r"(?<![a-z])(?:[km] ?(?:[$€£]|usd|eur|gbp)|million|thousand|cents?|ct)(?![a-z])|¢|000")
+_MONEY = r"(?:[$€£]|usd|eur|gbp|chf)"
+_MULTIPLE = re.compile(
+    r"(?<![a-z])(?:(?:thousand|[mb]illion)s?|mio|mn|mln|bn|tsd)(?![a-z])|(?<!\d)(?:1[,. ]?)?000|10\^|1e\d"
+)
+_MONEY_MULTIPLE = re.compile(
+    rf"(?<![a-z])(?:(?:[kmt]|mm) ?{_MONEY}|(?:us)?{_MONEY} ?(?:k|mm?)|(?<!per )cents?|ct)(?![a-z])|¢"
+)
+_WATTS = re.compile(r"(?:(k)ilo|(m)ega|(g)iga|(t)era)?watts?(?:[- ]?(h)ours?)?")
+_RELATIVE = re.compile(r"%|p\.?u\.?|per unit|per ?cent|fraction")
 _MASS = re.compile(r"(?<![a-z])(k?g|lb|[km]?t)(?:s|co2e?|onnes?|ons?)?(?![a-z])")
 
 
@@ -29,8 +38,10 @@ def split_unit(header: str) -> tuple[str, str]:
 
 def conflict(stated: str, declared: str) -> str | None:
     """Why numbers in the `stated` unit would be misread as `declared`, if they would."""
-    ours, theirs = declared.casefold(), stated.casefold()
-    differs = "currency" in ours and _MULTIPLE.search(theirs) is not None
+    ours, theirs = declared.casefold(), _WATTS.sub(r"\1\2\3\4w\5", stated.casefold())
+    differs = bool(ours and _MULTIPLE.search(theirs))
+    differs |= bool("currency" in ours and _MONEY_MULTIPLE.search(theirs))
+    differs |= bool(is_dimensional(declared) and _RELATIVE.fullmatch(theirs))
     for pattern in (_POWER, _MASS):
         expected, found = pattern.findall(ours), pattern.findall(theirs)
         differs |= bool(expected and found and set(expected) != set(found))
