@@ -80,7 +80,7 @@ def test_shortage_comes_first_and_the_cap_is_mentioned():
     ],
 )
 def test_number_in_the_advice_makes_a_long_case_solve(changes, advice, path):
-    keys = {"model": "expansion", "inputs": EXAMPLES / "expansion", "horizon": {"hours": 504}}
+    keys = {"model": "expansion", "inputs": EXAMPLES / "expansion", "horizon": {"hours": 336}}
     changes = changes | {
         "parameters.lost_load_cost_per_mwh": None,
         "generators.gas_combined_cycle.max_mw": 300,

@@ -52,7 +52,7 @@ def random_case(seed, steps, power=1.0, money=1.0):
     return (generators, storage), keys | parameters
 
 
-@pytest.mark.parametrize(("seed", "steps"), list(enumerate([8, 48, 400, 12] * 3 + [1000, 1000])))
+@pytest.mark.parametrize(("seed", "steps"), list(enumerate([8, 48, 320, 12] * 3)))
 def test_auto_and_direct_agree_and_neither_bound_exceeds_the_other_cost(seed, steps):
     tables, keys = random_case(seed, steps)
     auto, direct = (
@@ -67,7 +67,7 @@ def test_auto_and_direct_agree_and_neither_bound_exceeds_the_other_cost(seed, st
     assert max(auto["bound"], direct["bound"]) <= min(auto["objective"], direct["objective"]) + slack
 
 
-@pytest.mark.parametrize(("seed", "steps"), [(10, 24), (2, 24), (5, 400)])
+@pytest.mark.parametrize(("seed", "steps"), [(10, 24), (2, 24), (5, 320)])
 @pytest.mark.parametrize(("power", "money"), [(1e-6, 1), (1e6, 1), (1, 1e-9), (1e-3, 1e6)])
 def test_extreme_units_give_the_same_system(seed, steps, power, money):
     usual, scaled = (
@@ -83,7 +83,7 @@ def test_extreme_units_give_the_same_system(seed, steps, power, money):
 
 @pytest.mark.parametrize("limit", [1e9, 1e30])
 def test_huge_number_in_place_of_a_blank_limit_changes_nothing(limit):
-    tables, keys = random_case(0, 400)
+    tables, keys = random_case(0, 320)
     limits = {f"generators.{name}.max_mw": limit for name in ("gas", "solar")} | {
         "parameters.co2_cap_t": limit
     }

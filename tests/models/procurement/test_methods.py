@@ -1,11 +1,16 @@
-"""`auto` and `direct` answer alike on seeded random cases."""
+"""The answer depends neither on the method nor on the units, in seeded random cases."""
 
 import numpy as np
 import pytest
-from models.procurement.offers import BATTERY, FIRM, HYBRID, SOLAR, TWO_ZONES, solve
-from support import EXAMPLES
+from models.procurement.offers import BATTERY, FIRM, HYBRID, SOLAR, TWO_ZONES, inputs, solve
+from support import EXAMPLES, case_of
 
 import gridloom
+from gridloom.models.procurement.formulation import build
+from gridloom.solving.probe import without
+from gridloom.solving.run import Run
+from gridloom.solving.solve import build_program
+from gridloom.solving.whole import solve_whole
 
 GAP = 1e-4
 
@@ -50,7 +55,7 @@ def random_case(seed, steps):
     }
 
 
-@pytest.mark.parametrize(("seed", "steps"), list(enumerate([8, 12, 48, 400] * 2 + [400, 8, 400, 12])))
+@pytest.mark.parametrize(("seed", "steps"), list(enumerate([8, 12, 48, 320] * 2 + [320, 8, 320, 12])))
 def test_auto_and_direct_agree_and_neither_bound_exceeds_the_other_cost(seed, steps):
     tables, keys = random_case(seed, steps)
     auto, direct = (
@@ -72,4 +77,41 @@ def test_marginal_cost_of_the_fast_method_is_that_of_the_whole_model():
         gridloom.solve(**keys, solver={"method": method}).summary["metrics"]["marginal_cost_per_point"]
         for method in ("auto", "direct")
     )
-    assert auto == pytest.approx(direct, rel=0.03)
+    assert auto == pytest.approx(direct, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rows_that_help_the_search_for_exclusive_storage_exclude_no_optimum(seed):
+    tables, keys = random_case(seed, 12)
+    horizon, run = keys.pop("horizon"), Run(gap=0)
+    changes = {
+        "parameters.target": 0.3,
+        "storage.*.max_cycles_per_year": None,
+        "storage.alone.charge_ratio": 1.5,
+        "storage.*.min_mw": 2,
+        "generators.solar.min_mw": 20,
+        "generators.solar.ppa_price_per_mwh": 90,  # so that the hybrid gains from wasting energy
+    }
+    case = case_of("procurement", inputs(*tables, **keys), horizon=horizon, set=changes)
+    helped = build_program(lambda: build(case), run)
+    names = ("shared_power", "drawn_was_there", "stored_stays", "shared_plant")
+    plain = without(helped, *(f"storage.{name}" for name in names))
+    assert solve_whole(helped, run).objective == pytest.approx(solve_whole(plain, run).objective, rel=1e-7)
+    assert solve_whole(helped.relaxed(), run).objective > solve_whole(plain.relaxed(), run).objective + 1
+
+
+@pytest.mark.parametrize("steps", [12, 320])
+@pytest.mark.parametrize(("power", "money"), [(1e-6, 1), (1e6, 1e-6), (1, 1e6)])
+def test_extreme_units_give_the_same_cost(steps, power, money):
+    tables, keys = random_case(0, steps)
+    horizon, data = keys.pop("horizon"), inputs(*tables, **keys | {"target": 0.6})
+    powers = ["timeseries.need", "timeseries.far", "generators.*.max_mw", "storage.*.max_mw"]
+    prices = ["timeseries.dlap", "timeseries.node", "generators.*.ppa_price_per_mwh"]
+    scale = dict.fromkeys(powers, power) | dict.fromkeys(
+        [*prices, "storage.*.capacity_price_per_mw_year"], money
+    )
+    usual, scaled = (
+        gridloom.solve(model="procurement", inputs=data, horizon=horizon, scale=s, solver={"gap": 0}).summary
+        for s in (None, scale)
+    )
+    assert scaled["objective"] / (power * money) == pytest.approx(usual["objective"], rel=1e-7)

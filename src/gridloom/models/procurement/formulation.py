@@ -11,8 +11,9 @@ import pyomo.environ as pyo
 
 from gridloom.inputs.case import Case
 from gridloom.models.common.blocks import Block, add_objective, new_block, new_model
-from gridloom.models.common.storage_balance import Losses, add_exclusive, add_storage_balance
+from gridloom.models.common.storage_balance import Losses, add_storage_balance
 from gridloom.models.procurement import contracts
+from gridloom.models.procurement.exclusive import add_exclusive_storage
 from gridloom.solving.marks import mark_design
 
 
@@ -24,7 +25,7 @@ def build(case: Case) -> Block:
     add_cycle_limits(model, case)
     add_hybrid_limits(model, case)
     if case.parameters["exclusive_storage"]:
-        add_exclusive(model.storage, *contracts.power_limits(case))
+        add_exclusive_storage(model, case)
     if case.parameters["goal"] == "hourly":
         add_load_shift(model, case)
         add_hourly_goal(model, case)
