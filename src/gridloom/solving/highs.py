@@ -2,6 +2,7 @@
 
 import logging
 import math
+import threading
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +16,7 @@ from gridloom.solving.run import Run, solver_log
 
 _Model = highspy.HighsModelStatus
 _FEASIBLE = highspy.SolutionStatus.kSolutionStatusFeasible
-_pool_threads: int | None = None
+_pool = threading.local()
 
 
 class _WithoutBanner(highspy.Highs):
@@ -209,8 +210,7 @@ def _log_to(errors: list[str]) -> Any:
 
 
 def _size_thread_pool(threads: int) -> None:
-    """The pool belongs to the process, and a solve that asks for another size fails."""
-    global _pool_threads
-    if threads != _pool_threads:
+    """Each calling thread has its own pool, and a solve that asks for another size fails."""
+    if threads != getattr(_pool, "threads", None):
         highspy.Highs.resetGlobalScheduler(True)
-        _pool_threads = threads
+        _pool.threads = threads

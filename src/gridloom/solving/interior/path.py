@@ -11,6 +11,7 @@ from gridloom.solving.program import Program
 
 # Keeps the Newton system regular. It damps the steps, and does not move the point that they lead to.
 DAMPING = 1e-10
+LARGE = 1e4
 CORRECTORS = 2
 # How much of the way to the nearest bound a step goes.
 STEP_SHARE = 0.995
@@ -85,7 +86,7 @@ class Path:
         self.ratio = point.price / point.room
         self.h = np.bincount(self.at, self.ratio, self.sides.shape[1])
         self.soft = np.divide(1, self.h[self.width :], out=np.zeros(len(self.equal)), where=~self.equal)
-        self.newton.factor(self.h[: self.width] + DAMPING, self.soft + DAMPING)
+        self.newton.factor(self.h[: self.width] + _damping(point.x), self.soft + _damping(self.y))
 
         products = point.room * point.price
         step = self._step(-products)
@@ -129,3 +130,8 @@ class Path:
         primal = 1 / max(1.0, -float((step.room / self.point.room).min()))
         dual = 1 / max(1.0, -float((step.price / self.point.price).min()))
         return primal, dual
+
+
+def _damping(values: np.ndarray) -> np.ndarray:
+    """Less for large values, which must be free to move in proportion."""
+    return DAMPING / np.maximum(1.0, abs(values) / LARGE)

@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from gridloom.solving.program import Program
+from gridloom.solving.scaling import TYPICAL_QUANTITY
 
 # HiGHS's own tolerance for primal and dual feasibility.
 TOLERANCE = 1e-7
-# A ray counts if it gains this many times more than it breaks.
+# A ray counts if only values this many times the size of the data could refute it.
 CLEAR = 1e9
 
 
@@ -31,13 +32,15 @@ def lower_bound(program: Program, y: np.ndarray, x: np.ndarray) -> float:
 def shows_infeasible(program: Program, y: np.ndarray) -> bool:
     """Farkas's lemma: weighted by `y`, the rows add up to something that no point within the bounds meets."""
     least, endless = _lagrangian(program, np.zeros(len(program.cost)), y)
-    return least > max(CLEAR * endless.max(initial=0), TOLERANCE * abs(y).sum())
+    side = np.where(y > 0, program.row_lower, program.row_upper)
+    size = abs(side[np.isfinite(side)]).max(initial=TYPICAL_QUANTITY)
+    return least > max(CLEAR * size * endless.max(initial=0), TOLERANCE * abs(y).sum())
 
 
 def is_ray(program: Program, x: np.ndarray) -> bool:
     """Whether the cost falls for ever along `x`, from any solution."""
     gain = -float(program.cost @ x)
-    return gain > 0 and gain > CLEAR * _breach(program.directions(), x)
+    return gain > 0 and gain > CLEAR * abs(program.cost).max() * _breach(program.directions(), x)
 
 
 def _lagrangian(program: Program, cost: np.ndarray, y: np.ndarray) -> tuple[float, np.ndarray]:

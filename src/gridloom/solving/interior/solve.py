@@ -21,6 +21,8 @@ MOST_ITERATIONS = 400
 END_GAP = 1e-13
 # Iterations without progress that end the path: in general, and once the gap is nearly closed.
 PATIENCE, LATE_PATIENCE, LATE_GAP = 30, 3, 1e-8
+# Further than this from its end, the path does not show which limits bind.
+NEAR_GAP = 1e-6
 # Once there is a solution, the path leaves this share of the time limit for making it a corner.
 CORNER_SHARE = 0.2
 # Duals below this, in scaled units, are what the path leaves of zero.
@@ -52,13 +54,17 @@ def _solve(program: Program, layout: Layout, run: Run, cost_unit: float) -> Outc
     except np.linalg.LinAlgError:
         return Outcome("no_solution")
     best = _follow(path, run, cost_unit)
-    if best.status == "unbounded" and best.x is None:
-        # A ray means "unbounded" only if there is a solution to start from.
-        anywhere = _solve(replace(program, cost=np.zeros(path.width), offset=0.0), layout, run.part(), 1.0)
-        return Outcome(anywhere.status if anywhere.x is None else "unbounded")
+    if best.x is None and best.status != "infeasible" and program.cost.any():
+        # Without costs, the duals say nothing but whether there is a solution at all.
+        free = Path(replace(program, cost=np.zeros(path.width), offset=0.0), layout)
+        anywhere = _follow(free, run.part(), cost_unit)
+        if anywhere.status == "infeasible":
+            return Outcome("infeasible")
+        if anywhere.x is None:  # and so a ray proves nothing
+            best = replace(best, status="no_solution")
     if best.status in ("infeasible", "unbounded"):
         return Outcome(best.status)
-    best = _at_corner(path, best, run).judged(run)
+    best = _at_corner(path, best, run)
     # Duals price a solution only if their bound is close to its cost.
     return best if best.status == "optimal" else replace(best, y=None)
 
@@ -74,6 +80,7 @@ def _follow(path: Path, run: Run, cost_unit: float) -> Outcome:
             break
         if idle >= (LATE_PATIENCE if late else PATIENCE) or (late and path.relative_gap < END_GAP):
             break
+        last_x, last_y = path.point.x, path.y
         try:
             path.advance()
         except np.linalg.LinAlgError:
@@ -88,9 +95,9 @@ def _follow(path: Path, run: Run, cost_unit: float) -> Outcome:
             best = replace(best, objective=cost, x=x)
         if bound > best.bound:
             best = replace(best, bound=bound, y=y)
-        if best.x is None and proof.shows_infeasible(program, y):
+        if best.x is None and any(proof.shows_infeasible(program, ray) for ray in (y, y - last_y)):
             return Outcome("infeasible")
-        if best.y is None and proof.is_ray(program, x):
+        if best.y is None and any(proof.is_ray(program, ray) for ray in (x, x - last_x)):
             return replace(best, status="unbounded")
         run.progress(best.objective * cost_unit, best.bound * cost_unit)
         better = path.errors < 0.8 * records
@@ -102,14 +109,19 @@ def _follow(path: Path, run: Run, cost_unit: float) -> Outcome:
 
 
 def _at_corner(path: Path, best: Outcome, run: Run) -> Outcome:
-    program = path.program
-    parts = list(faces(path)) if path.relative_gap < 1e-6 else []
-    for part in parts:
+    def with_corner_of(part: Program) -> Outcome:
         corner = Highs(part, run.part(), solver="simplex").solve()
-        if corner.x is not None and run.closed(corner.objective, best.bound):
-            return replace(best, objective=corner.objective, x=corner.x)
-    if best.x is not None:
-        corner = Highs(program.fixed(program.design, best.x), run.part(), solver="simplex").solve()
-        if corner.x is not None:
-            return replace(best, objective=corner.objective, x=corner.x)
-    return best
+        if corner.x is None:
+            return best.judged(run)
+        # No relative gap closes on an optimum of zero.
+        exact = corner.objective - best.bound <= proof.TOLERANCE
+        found = replace(best, objective=corner.objective, x=corner.x)
+        return found.judged(run, corner.objective if exact else -math.inf)
+
+    for face in faces(path) if path.relative_gap < NEAR_GAP else ():
+        outcome = with_corner_of(face)
+        if outcome.status == "optimal" and outcome.x is not best.x:
+            return outcome
+    if best.x is None:
+        return best
+    return with_corner_of(path.program.fixed(path.program.design, best.x))
