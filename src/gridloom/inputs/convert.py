@@ -66,9 +66,9 @@ def _tables(dataset: Dataset, schema: Schema) -> Iterator[tuple[str, Lines]]:
         by_time.setdefault(_times(file), []).append(file)
     for at, (times, files) in enumerate(by_time.items(), 1):
         series = [(name, s.values.tolist()) for file in files for name, s in file.series.items()]
-        header = ["time" if files[0].dated else "hour", *(name for name, _ in series)]
+        headers = ["time" if files[0].dated else "hour", *(name for name, _ in series)]
         name = "timeseries" if len(by_time) == 1 else f"timeseries/{at}_{key(Path(files[0].file).stem)}"
-        yield name, [header, *zip(times, *(values for _, values in series), strict=True)]
+        yield name, [headers, *zip(times, *(values for _, values in series), strict=True)]
 
 
 def _times(file: SeriesFile) -> tuple[str, ...]:

@@ -32,7 +32,7 @@ def check_series(draft: Draft, parameters: dict[str, Any]) -> tuple[TimeAxis | N
     if not draft.dataset.series:
         return None, {}
     tracks = builder.build()
-    return builder.timeline and builder.timeline.time, tracks
+    return builder.timeline.time if builder.timeline else None, tracks
 
 
 def _timeline(draft: Draft, parameters: dict[str, Any]) -> Timeline | None:
