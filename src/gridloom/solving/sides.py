@@ -102,7 +102,10 @@ def _dive(sides: Sides, x: np.ndarray, run: Run, tighten: Tighten) -> tuple[np.n
     linear, overruns = _with_overruns(tight.restricted(free, np.r_[x, tight.lower[width:]]))
     scaling = scaling_of(replace(linear, integer=np.r_[sides.which[~held], linear.integer[(~held).sum() :]]))
     linear = scaling.apply(linear)
-    solver = Highs(linear, replace(run, options={}), quiet=True, solver="simplex")
+    # Devex pricing, since the exact weights that are the default take longer to set up than the whole dive.
+    solver = Highs(
+        linear, replace(run, options={}), quiet=True, solver="simplex", simplex_dual_edge_weight_strategy=1
+    )
     outcome = solver.solve()
     if outcome.x is None or outcome.y is None:
         return x, False

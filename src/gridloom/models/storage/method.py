@@ -6,8 +6,7 @@ from gridloom.inputs.case import Case
 from gridloom.models.storage import system
 from gridloom.models.storage.cuts import with_storage_cuts
 from gridloom.models.storage.formulation import build
-from gridloom.models.storage.trade import solve_with_trade
-from gridloom.solving.auto import solve_program
+from gridloom.models.storage.trade import solve_linear, solve_with_trade
 from gridloom.solving.lazy import Search, solve_lazily
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run
@@ -27,6 +26,6 @@ def solve_built(case: Case, program: Program, run: Run, search: Search = solve_w
     """`search` is the last resort: branch and bound, from a start."""
     tighten = partial(with_storage_cuts, case)
     if not system.follows_net_load(case):
-        return solve_lazily(program, run, solve_program, tighten, search)
+        return solve_lazily(program, run, solve_linear, tighten, search)
     with_trade = partial(solve_with_trade, case, search)
     return solve_lazily(program, run, with_trade, tighten, with_trade)

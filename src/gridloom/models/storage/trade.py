@@ -13,7 +13,7 @@ import numpy as np
 
 from gridloom.inputs.case import Case
 from gridloom.models.storage.cuts import with_trade_cuts
-from gridloom.solving.auto import solve_program
+from gridloom.solving.chains import solve_chained
 from gridloom.solving.lazy import Search
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, log, solver_log
@@ -25,6 +25,8 @@ from gridloom.solving.whole import with_prices
 RELAXATION_SHARE = 0.6
 # Splitting stops once this many splits in a row have together closed less than this share of the gap.
 PATIENCE, PROGRESS = 6, 0.15
+
+solve_linear = partial(solve_chained, "hydro.budget")
 
 
 @dataclass(order=True)
@@ -43,7 +45,7 @@ def solve_with_trade(
     indicators = np.zeros_like(program.integer)
     indicators[program.columns["trade.importing"].indices] = True
     if not (program.integer & indicators).any():
-        return solve_program(program, run)
+        return solve_linear(program, run)
     sites = program.columns["sites.capacity"]
     best, boxes = Outcome("no_solution"), [Box(-math.inf, sites.of(program.lower), sites.of(program.upper))]
     if not (program.integer & ~indicators).any():
@@ -72,7 +74,7 @@ def _split(case: Case, sides: Sides, root: Box, run: Run) -> tuple[Outcome, list
         best = best.judged(run, lowest.bound)
         if not best.settled and lowest.x is not None:
             best = best.or_better(
-                rounded(sides, lowest.x, run, solve_program, partial(with_trade_cuts, case)), run
+                rounded(sides, lowest.x, run, solve_linear, partial(with_trade_cuts, case)), run
             )
         solver_log.debug(
             "%d boxes of capacities: cost %.9g, bound %.9g", len(boxes), best.objective, best.bound
@@ -93,7 +95,7 @@ def _relaxation(case: Case, program: Program, run: Run) -> Outcome:
     # As a fraction, the indicator would be the one quantity that is not of the size of a flow.
     unit = np.where(hull.integer, 1 / (case.series["demand_mw"].max() or 1), 1.0)
     scaling = Scaling(np.ones(len(hull.row_lower)), unit, 1.0)
-    outcome = scaling.undo(solve_program(scaling.apply(hull.relaxed()), run))
+    outcome = scaling.undo(solve_linear(scaling.apply(hull.relaxed()), run))
     return replace(outcome, x=None if outcome.x is None else outcome.x[: len(program.cost)], y=None)
 
 
