@@ -1,0 +1,171 @@
+import logging
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from solving.programs import days, weather
+
+from gridloom.solving import auto
+from gridloom.solving.interior import proof
+from gridloom.solving.interior import solve as interior
+from gridloom.solving.interior.layout import layout_of
+from gridloom.solving.interior.newton import Newton
+from gridloom.solving.interior.presolve import presolved
+from gridloom.solving.interior.solve import solve_on_path
+from gridloom.solving.run import Run
+from gridloom.solving.whole import solve_whole
+
+
+def value(program, outcome, name):
+    return program.columns[name].of(outcome.x)
+
+
+def test_solar_and_store_are_sized_for_the_night():
+    # The night's 8 takes 10 of charge, so 18 of solar at 10 and 8 of store at 1, and 7 fixed.
+    program = days(20)
+    outcome = solve_on_path(program, Run())
+    assert outcome.status == "optimal"
+    assert (outcome.objective, outcome.bound) == pytest.approx((195, 195), rel=1e-10)
+    assert value(program, outcome, "solar") == pytest.approx(18, rel=1e-9)
+    assert value(program, outcome, "size") == pytest.approx(8, rel=1e-9)
+
+
+def test_solution_is_a_corner_with_exact_zeros():
+    program = weather(1, solar_cost=1.0)  # so much spare sun that wasting it in the store costs nothing
+    outcome = solve_on_path(program, Run())
+    assert not value(program, outcome, "burn").any()
+    program = days(20, solar_cost=1000.0)
+    assert value(program, solve_on_path(program, Run()), "solar") == 0
+
+
+def test_dual_of_a_sum_over_all_steps_is_the_saving_of_one_more_unit():
+    # A unit of fuel each night saves 1.25 of solar at 100 and 1 of store; it is 20 units, at 5 each.
+    program = days(20, solar_cost=100.0, max_fuel=40.0)
+    outcome = solve_on_path(program, Run())
+    assert program.rows["cap"].of(outcome.y) == pytest.approx(5 - 126 / 20)
+
+
+def test_capacity_that_costs_nothing_is_no_larger_than_it_is_used():
+    program = days(20, store_cost=0.0)
+    outcome = solve_on_path(program, Run())
+    assert value(program, outcome, "size") == pytest.approx(value(program, outcome, "level").max())
+
+
+@pytest.mark.parametrize(("max_solar", "status"), [(17.99, "infeasible"), (5, "infeasible"), (18, "optimal")])
+def test_feasibility_is_decided_at_its_very_edge(max_solar, status):
+    assert solve_on_path(days(20, max_solar=max_solar, max_fuel=0.0), Run()).status == status
+
+
+def test_capacity_that_pays_is_unbounded():
+    assert solve_on_path(days(20, store_cost=-1.0), Run()).status == "unbounded"
+
+
+def test_a_ray_without_any_solution_is_infeasible():
+    program = days(20, store_cost=-1.0, max_solar=5, max_fuel=0.0)
+    assert solve_on_path(program, Run()).status == "infeasible"
+
+
+def test_a_huge_cost_is_not_taken_for_a_ray():
+    outcome = solve_on_path(days(20, solar_cost=1e10, store_cost=1e-3, max_fuel=0.0), Run())
+    assert outcome.objective == pytest.approx(18e10)
+
+
+def test_an_optimum_of_zero_is_optimal():
+    outcome = solve_on_path(replace(days(20, fuel=0.0), offset=0.0), Run())
+    assert (outcome.status, outcome.objective) == ("optimal", 0)
+
+
+@settings(max_examples=40)
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from([1e-4, 1.0, 1e6]),
+    st.sampled_from([0.1, 10.0, 1e4]),
+    st.sampled_from([0.0, 1.0, 300.0]),
+    st.sampled_from([None, 0.0, 8.0]),
+    st.sampled_from([None, 0.0, 150.0]),
+)
+def test_path_agrees_with_the_simplex(seed, unit, solar_cost, store_cost, max_solar, max_fuel):
+    limits = {"max_solar": max_solar and max_solar * unit, "max_fuel": max_fuel and max_fuel * unit}
+    program = weather(seed, unit=unit, solar_cost=solar_cost, store_cost=store_cost, **limits)
+    ours, theirs = solve_on_path(program, Run(gap=1e-8)), solve_whole(program, Run())
+    assert ours.status == theirs.status
+    if theirs.status == "optimal":
+        assert ours.objective == pytest.approx(theirs.objective, rel=1e-8)
+        assert ours.bound <= theirs.objective * (1 + 1e-9)
+        # The duals are those of the original rows, presolved ones too: they prove the same cost.
+        assert proof.lower_bound(program, ours.y, ours.x) == pytest.approx(theirs.objective, rel=1e-7)
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.sampled_from([1e-3, 1.0, 100.0]))
+def test_no_duals_prove_more_than_the_optimum(seed, noise):
+    program = weather(3, max_fuel=150.0)
+    program = replace(program, upper=np.minimum(program.upper, 1000.0))
+    best = solve_whole(program, Run())
+    y = best.y + noise * np.random.default_rng(seed).normal(size=len(best.y))
+    assert -math.inf < proof.lower_bound(program, y, best.x) < best.objective
+    assert not proof.shows_infeasible(program, y)
+
+
+def test_duals_that_price_an_unlimited_variable_below_zero_prove_nothing():
+    program = days(5)
+    best = solve_whole(program, Run())
+    assert proof.lower_bound(program, 2 * best.y, best.x) == -math.inf
+
+
+def test_banded_elimination_solves_the_newton_system():
+    program = presolved(weather(2, max_fuel=150.0)).program
+    layout, matrix, random = layout_of(program), program.matrix, np.random.default_rng(0)
+    assert len(layout.limits) and len(layout.border) == 2  # the cap, and the seam of the cycle
+    height, width = matrix.shape
+    h, d = 10 ** random.uniform(-3, 3, width), 10 ** random.uniform(-3, 3, height)
+    f, g = random.normal(size=width), random.normal(size=height)
+    newton = Newton(program, layout)
+    newton.factor(h, d)
+    dx, dy = newton.solve(f, g)
+    assert h * dx - matrix.T @ dy == pytest.approx(f, abs=1e-7)
+    assert matrix @ dx + d * dy == pytest.approx(g, abs=1e-7)
+
+
+class Ticking(Run):
+    """A clock that advances by one with each iteration of the path."""
+
+    ticks = 0
+
+    @property
+    def elapsed(self):
+        return self.ticks
+
+    def progress(self, objective, bound):
+        self.ticks += 1
+
+
+def test_a_time_limit_gives_a_true_solution_and_a_valid_bound_or_nothing():
+    program = weather(4, steps=400, max_fuel=500.0)
+    optimum = solve_whole(program, Run()).objective
+    outcomes = [solve_on_path(program, Ticking(time_limit=limit)) for limit in range(1, 26, 2)]
+    assert {outcome.status for outcome in outcomes} == {"no_solution", "feasible", "optimal"}
+    for outcome in outcomes:
+        assert outcome.bound <= optimum * (1 + 1e-9) and outcome.objective >= optimum * (1 - 1e-9)
+        assert outcome.x is None or proof.is_feasible(program, outcome.x)
+        assert (outcome.y is not None) == (outcome.status == "optimal")
+
+
+def test_a_stalled_path_falls_back_to_the_whole_model_and_says_so(monkeypatch, caplog):
+    monkeypatch.setattr(interior, "MOST_ITERATIONS", 2)
+    with caplog.at_level(logging.INFO, "gridloom"):
+        outcome = auto.solve_program(days(200), Run())
+    assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(195))
+    assert "solving the whole model" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("keys", "used"), [({}, True), ({"method": "direct"}, False), ({"options": {"solver": "simplex"}}, False)]
+)
+def test_path_is_used_unless_the_user_chooses_otherwise(keys, used, caplog):
+    with caplog.at_level(logging.DEBUG, "gridloom.solver"):
+        assert auto.solve_program(days(200), Run(**keys)).objective == pytest.approx(195)
+    assert ("a band of" in caplog.text) == used

@@ -1,0 +1,91 @@
+import logging
+from dataclasses import replace
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from solving.programs import days, weather
+
+from gridloom.errors import SolverError
+from gridloom.solving.compiler import compile_model
+from gridloom.solving.highs import Highs
+from gridloom.solving.run import Run
+from gridloom.solving.whole import solve_whole
+
+
+def units(demand, most=None, cost=3.0):
+    """Whole units of 4 at `cost` each, and output at 2."""
+    model = pyo.ConcreteModel()
+    model.count = pyo.Var(within=pyo.Integers, bounds=(0, most))
+    model.output = pyo.Var(bounds=(0, None))
+    model.limit = pyo.Constraint(expr=model.output <= 4 * model.count)
+    model.balance = pyo.Constraint(expr=model.output == demand)
+    model.cost = pyo.Objective(expr=cost * model.count + 2 * model.output)
+    return compile_model(model)
+
+
+@pytest.mark.parametrize(("power", "money"), [(1, 1), (1e-9, 1e9), (1e12, 1e-9), (1e9, 1e12)])
+def test_cost_and_prices_do_not_depend_on_the_units(power, money):
+    keys = {"solar_cost": 100.0 * money, "store_cost": money, "fuel": 5.0 * money, "max_fuel": 40.0 * power}
+    program = replace(days(20, demand=8.0 * power, **keys), offset=0.0)
+    outcome = solve_whole(program, Run())
+    # Fuel covers 2 of each night's 8, which leaves 8 + 6/0.8 of solar and 6 of store.
+    assert outcome.objective == pytest.approx((1550 + 6 + 200) * power * money, rel=1e-9, abs=0)
+    assert program.rows["cap"].of(outcome.y) == pytest.approx(-1.3 * money, rel=1e-9, abs=0)
+
+
+def test_whole_numbers_come_with_the_prices_of_their_operation():
+    program = units(9)
+    outcome = solve_whole(program, Run())
+    assert (outcome.status, outcome.objective, outcome.x.tolist()) == ("optimal", 27, [3, 9])
+    assert program.rows["balance"].of(outcome.y) == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("program", "status"),
+    [
+        (units(9, most=2), "infeasible"),
+        (units(9, cost=-1.0), "unbounded"),
+        (days(3, max_solar=1, max_fuel=0.0), "infeasible"),
+        (days(3, store_cost=-1.0), "unbounded"),
+    ],
+)
+def test_a_program_without_an_optimum_has_no_values(program, status):
+    outcome = solve_whole(program, Run())
+    assert (outcome.status, outcome.x) == (status, None)
+
+
+@pytest.mark.parametrize("keys", [{"time_limit": 0}, {"options": {"simplex_iteration_limit": 1}}])
+def test_stopping_before_any_solution_returns_none(keys):
+    outcome = solve_whole(weather(0), Run(**keys))
+    assert (outcome.status, outcome.x, outcome.bound) == ("no_solution", None, -np.inf)
+
+
+def test_when_the_simplex_gives_up_another_algorithm_tries(monkeypatch):
+    start = Highs.__init__
+    monkeypatch.setattr(Highs, "__init__", lambda *a: start(*a, simplex_iteration_limit=0, presolve="off"))
+    assert solve_whole(days(20), Run()).objective == pytest.approx(195)
+
+
+@pytest.mark.parametrize("options", [{"presolv": "on"}, {"presolve": "sometimes"}, {"time_limit": -1.0}])
+def test_a_bad_option_is_an_error_that_names_it(options):
+    with pytest.raises(SolverError, match=next(iter(options))):
+        solve_whole(days(2), Run(options=options))
+
+
+def test_a_matrix_that_highs_refuses_is_an_error():
+    program = days(2)
+    with pytest.raises(SolverError, match="refused the model"):
+        Highs(replace(program, matrix=program.matrix * 1e16), Run())
+
+
+def test_the_number_of_threads_may_change_between_solves():
+    costs = [solve_whole(days(20), Run(threads=threads)).objective for threads in (1, 2, 1)]
+    assert costs == pytest.approx([195] * 3)
+
+
+def test_the_solver_writes_to_the_log_and_not_to_the_terminal(capfd, caplog):
+    with caplog.at_level(logging.DEBUG, "gridloom.solver"):
+        solve_whole(days(20), Run())
+    assert "Optimal" in caplog.text
+    assert capfd.readouterr() == ("", "")
