@@ -1,0 +1,70 @@
+"""How time and memory grow with ten times the hours, or ten times the sites."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from measure import measure
+
+HEADER = "| case | size | status | seconds | peak MB | time growth | memory growth |"
+
+
+def with_years(folder: Path, times: int) -> str:
+    """Synthetic years: the real one repeated, each with its demand scaled by a few per cent."""
+    year = pd.read_csv(folder / "timeseries.csv").drop(columns=["time", "hour"], errors="ignore")
+    factors = np.r_[1, np.random.default_rng(0).uniform(0.95, 1.0, times - 1)]
+    years = pd.concat([year.assign(demand_mw=year["demand_mw"] * factor) for factor in factors])
+    years.insert(0, "hour", np.arange(1, len(years) + 1))
+    years.to_csv(folder / "timeseries.csv", index=False)
+    return f"{len(years):,} hours"
+
+
+def with_sites(folder: Path, times: int) -> str:
+    """An even sample of the sites, each made larger so that together they offer about as much."""
+    sites = pd.read_csv(folder / "sites.csv")
+    every = len(sites) // (10 * times)
+    kept = sites.iloc[::every].assign(max_mw=lambda rows: rows["max_mw"] * every)
+    kept.to_csv(folder / "sites.csv", index=False)
+    series = pd.read_csv(folder / "timeseries.csv")
+    unused = set(sites["profile"]) - set(kept["profile"])
+    series.drop(columns=list(unused)).to_csv(folder / "timeseries.csv", index=False)
+    return f"{len(kept)} sites"
+
+
+CASES: dict[str, tuple[str, Callable[[Path, int], str], dict]] = {
+    "expansion": ("expansion-us-2016", with_years, {"horizon": {"annualise": True}}),
+    "dispatch": ("enwajo-example1", with_years, {}),
+    "storage": ("sdom-california", with_sites, {"solver": {"gap": 0.001}}),
+}
+
+
+def grow(model: str, cases: Path) -> Iterator[tuple[str, bool]]:
+    source, resize, keys = CASES[model]
+    first = None
+    for times in (1, 10):
+        with tempfile.TemporaryDirectory() as parent:
+            folder = Path(parent) / "data"
+            _copy_as_tables(cases / source, folder)
+            size = resize(folder, times)
+            result = measure("with_gridloom", {"model": model, "inputs": str(folder), **keys})
+        growth = (
+            f"{result.seconds / first.seconds:.1f} | {result.peak_mb / first.peak_mb:.1f}" if first else " | "
+        )
+        first = first or result
+        cells = [model, size, result.status, f"{result.seconds:.1f}", f"{result.peak_mb:,.0f}", growth]
+        yield f"| {' | '.join(cells)} |", result.status == "optimal"
+
+
+def _copy_as_tables(source: Path, folder: Path) -> None:
+    if (source / "timeseries.csv").exists():
+        folder.mkdir()
+        for file in source.glob("*.csv"):
+            (folder / file.name).write_bytes(file.read_bytes())
+    else:
+        subprocess.run(
+            [sys.executable, "-m", "gridloom", "convert", source, folder], check=True, capture_output=True
+        )

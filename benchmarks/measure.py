@@ -1,0 +1,71 @@
+"""Run one contender as a process of its own, on one thread, and take its time and peak memory."""
+
+import json
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).resolve().parent
+PEERS = {"pypsa": ["pypsa==1.4.*"], "sdom": ["sdom==0.2.9"]}
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    peak_mb: float
+    status: str
+    objective: float | None = None
+    bound: float | None = None
+
+    @property
+    def gap(self) -> float | None:
+        if self.objective is None or self.bound is None:
+            return None
+        return max(0.0, self.objective - self.bound) / abs(self.objective)
+
+
+def measure(
+    script: str, scenario: dict[str, Any], python: str = sys.executable, stop_s: float = math.inf
+) -> Measured:
+    """The time is that of the whole process, imports included. After `stop_s` it is stopped."""
+    command = [python, str(HERE / "contenders" / f"{script}.py"), json.dumps(scenario)]
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
+        started = time.monotonic()
+        process = subprocess.Popen(
+            command, cwd=folder, env=os.environ | ONE_THREAD, stdout=output, stderr=output
+        )
+        stopper = threading.Timer(min(stop_s, threading.TIMEOUT_MAX), process.kill)
+        stopper.daemon = True
+        stopper.start()
+        _, ending, usage = os.wait4(process.pid, 0)
+        seconds = time.monotonic() - started
+        stopper.cancel()
+        output.seek(0)
+        lines = output.read().splitlines()
+    peak_mb = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    answers = [line for line in lines if line.startswith('{"status"')]
+    if answers:
+        return Measured(seconds, peak_mb, **json.loads(answers[-1]))
+    if seconds >= stop_s:
+        return Measured(seconds, peak_mb, "stopped")
+    print(f"{script} ended with {os.waitstatus_to_exitcode(ending)}:", *lines[-5:], sep="\n", file=sys.stderr)
+    return Measured(seconds, peak_mb, "failed")
+
+
+def peer_python(name: str, folder: Path) -> str:
+    """The interpreter of the peer's own environment, which is made on first use."""
+    environment = folder / name
+    python = str(environment / "bin" / "python")
+    if not (environment / "ready").exists():
+        subprocess.run([sys.executable, "-m", "venv", "--clear", environment], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", *PEERS[name], "highspy"], check=True)
+        (environment / "ready").touch()
+    return python
