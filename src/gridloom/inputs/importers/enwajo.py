@@ -73,7 +73,7 @@ def recognises(path: Path) -> bool:
     files = sources.data_files(path)
     if any(key(file.stem) in ("generators", "timeseries") for file in files):
         return False
-    if (path / CONFIG).is_file() and not files:
+    if entry(path, CONFIG).is_file() and all(key(file.name) == key(WORKBOOK) for file in files):
         return True
     return any(_has_its_sheets(entry(folder, WORKBOOK)) for folder in (path, entry(path, "input")))
 
@@ -85,7 +85,7 @@ def _has_its_sheets(path: Path) -> bool:
     try:
         sheets = set(map(key, sheet_names(path)))
     except InputError:
-        return key(path.name) == key(WORKBOOK)  # reading it says what is wrong
+        return False  # our own reader says what is wrong with it
     return len(sheets & TELLING) >= 2 and "generators" not in sheets
 
 
@@ -111,8 +111,8 @@ def read(path: Path) -> Dataset:
 
 def _locate(path: Path) -> tuple[Path, Config | None]:
     beside = entry(path, WORKBOOK)
-    if path.is_dir() and (path / CONFIG).is_file():
-        config = Config.read(path / CONFIG)
+    if path.is_dir() and entry(path, CONFIG).is_file():
+        config = Config.read(entry(path, CONFIG))
         for workbook in (config.workbook, beside):
             if workbook.is_file():
                 return workbook, config
@@ -146,9 +146,11 @@ class _Reader:
         sheet, headers = SHEETS[table]
         grid = self.grid(sheet, list(headers.values()))
         self.data.origins[table] = grid.file
+        others = {column: header for column, header in headers.items() if column != "name"}
         # EnWaJo takes the names from the first column, whatever its header.
         names = grid.find(headers["name"], "unit", "units", "name") or grid.headers[0]
-        others = {column: header for column, header in headers.items() if column != "name"}
+        if key(names) in (*others.values(), "tech"):
+            grid.require(headers["name"])
         grid.require(*(header for header in others.values() if header not in OPTIONAL))
         self.judge_spare(grid, {names, *map(grid.find, others.values())}, list(others.values()))
         rows = grid.records(

@@ -46,10 +46,10 @@ class Config:
     def of_workbook(cls, workbook: Path) -> "Config | None":
         """The one beside the workbook, or one folder up if it names the workbook's folder as its input."""
         folder = workbook.absolute().parent
-        if (folder / CONFIG).is_file():
-            return cls.read(folder / CONFIG)
-        if (folder.parent / CONFIG).is_file():
-            config = cls.read(folder.parent / CONFIG)
+        if (beside := entry(folder, CONFIG)).is_file():
+            return cls.read(beside)
+        if (above := entry(folder.parent, CONFIG)).is_file():
+            config = cls.read(above)
             if config.section("model") and config.workbook.parent.resolve() == folder.resolve():
                 return config
         return None
