@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from gridloom.errors import InputError
+from gridloom.stages.hashes import solver_of
 from gridloom.study.loading import load_study
 
 
@@ -16,7 +17,7 @@ def check(file: str) -> None:
     by_solver: dict[str, str] = {}
     for name, member in study.members.items():
         by_source[member.scenario.model, member.scenario.inputs].append(name)
-        by_solver.setdefault(member.scenario.solver.name, name)
+        by_solver.setdefault(solver_of(member.scenario), name)
 
     problems = []
     for names in by_source.values():

@@ -16,7 +16,7 @@ from gridloom.errors import GridloomError
 from gridloom.pipeline.files import read_json
 from gridloom.pipeline.fingerprints import code_key, key_of
 from gridloom.pipeline.layout import Layout
-from gridloom.stages.hashes import SOLVER_LIBRARIES, file_hashes, library_version
+from gridloom.stages.hashes import SOLVER_LIBRARIES, file_hashes, library_version, solver_of
 from gridloom.study.folders import source_path
 from gridloom.study.loading import load_study
 from gridloom.study.scenario import Scenario
@@ -47,7 +47,7 @@ class Plan:
         for name, scenario in self.scenarios.items():
             source = self.source_of[name] = self._source(scenario)
             source.scenarios.append(name)
-            library = SOLVER_LIBRARIES.get(scenario.solver.name)
+            library = SOLVER_LIBRARIES.get(solver_of(scenario))
             code = code_key("solve", scenario.model), library and library_version(library)
             self.keys[name] = key_of(source.key, scenario.model_dump(), code)
 

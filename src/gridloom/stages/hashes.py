@@ -7,8 +7,16 @@ from pathlib import Path
 
 from gridloom.inputs.limits import MAX_BYTES
 from gridloom.inputs.sources import source_files
+from gridloom.study.scenario import Scenario
 
 SOLVER_LIBRARIES = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}
+
+
+def solver_of(scenario: Scenario) -> str:
+    """HiGHS cannot take the nonlinear model in one piece, so there `direct` means SCIP."""
+    solver = scenario.solver
+    nonlinear_and_whole = (scenario.model, solver.name, solver.method) == ("microgrid", "highs", "direct")
+    return "scip" if nonlinear_and_whole else solver.name
 
 
 def file_hashes(source: str | Path) -> dict[str, str]:

@@ -73,7 +73,7 @@ def postprocess(
             "solve_s": round(solved.solve_s, 3),
             "peak_memory_mb": round(solved.peak_memory_mb, 1),
         },
-        "provenance": provenance(case, scenario, files or {}),
+        "provenance": provenance(case, scenario, files or {}, solved.solver_version),
     }
     return Result(_plain(summary), results.tables)
 

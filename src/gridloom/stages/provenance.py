@@ -11,11 +11,12 @@ import pandas as pd
 from gridloom import __version__
 from gridloom.inputs.case import Case
 from gridloom.models import MODELS
-from gridloom.stages.hashes import SOLVER_LIBRARIES, library_version
+from gridloom.stages.hashes import library_version
 from gridloom.study.scenario import Scenario
 
 
-def provenance(case: Case, scenario: Scenario, files: dict[str, str]) -> dict[str, Any]:
+def provenance(case: Case, scenario: Scenario, files: dict[str, str], solver: dict[str, str | None]) -> dict[str, Any]:
+    """`files` has the inputs' hashes, and `solver` its version."""
     resolved = scenario.model_dump()
     if scenario.solver.gap is None:
         resolved["solver"]["gap"] = MODELS[scenario.model].default_gap
@@ -25,7 +26,7 @@ def provenance(case: Case, scenario: Scenario, files: dict[str, str]) -> dict[st
         "inputs": files,
         "case_sha256": case_hash(case),
         "scenario": resolved,
-        "versions": _versions(scenario),
+        "versions": _versions(solver),
     }
 
 
@@ -45,9 +46,6 @@ def case_hash(case: Case) -> str:
     return digest.hexdigest()
 
 
-def _versions(scenario: Scenario) -> dict[str, str | None]:
-    libraries = ["pyomo", "highspy"]
-    if scenario.solver.name in SOLVER_LIBRARIES:
-        libraries.append(SOLVER_LIBRARIES[scenario.solver.name])
-    versions = {name: library_version(name) for name in libraries}
-    return {"gridloom": __version__, "python": platform.python_version(), **versions}
+def _versions(solver: dict[str, str | None]) -> dict[str, str | None]:
+    versions = {name: library_version(name) for name in ("numpy", "scipy", "pyomo", "highspy")}
+    return {"gridloom": __version__, "python": platform.python_version(), **versions, **solver}

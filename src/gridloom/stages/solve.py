@@ -2,12 +2,13 @@
 
 import math
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from gridloom.inputs.case import Case
 from gridloom.models import MODELS
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution
+from gridloom.stages.hashes import SOLVER_LIBRARIES, library_version, solver_of
 from gridloom.study.scenario import Scenario
 
 
@@ -18,6 +19,7 @@ class Solved:
     build_s: float
     solve_s: float
     peak_memory_mb: float = 0.0
+    solver_version: dict[str, str | None] = field(default_factory=dict)
 
 
 def solve_case(case: Case, scenario: Scenario) -> Solved:
@@ -44,7 +46,20 @@ def solve_case(case: Case, scenario: Scenario) -> Solved:
         diagnosis = model.part("diagnosis").diagnose(case, solution.status, probing) or [
             f"The case is {solution.status}, but no single cause was found in the time allowed."
         ]
-    return Solved(solution, diagnosis, run.build_s, run.elapsed - run.build_s, _peak_memory_mb())
+    timing = run.build_s, run.elapsed - run.build_s, _peak_memory_mb()
+    return Solved(solution, diagnosis, *timing, _solver_version(solver_of(scenario)))
+
+
+def _solver_version(name: str) -> dict[str, str | None]:
+    """That of its Python package, or else what its executable tells Pyomo."""
+    if name in SOLVER_LIBRARIES and (version := library_version(SOLVER_LIBRARIES[name])):
+        return {SOLVER_LIBRARIES[name]: version}
+    from pyomo.environ import SolverFactory
+
+    try:
+        return {name: ".".join(map(str, SolverFactory(name).version()[:3]))}
+    except Exception:  # each of Pyomo's interfaces fails in its own way, and a result must not be lost to it
+        return {name: None}
 
 
 def _peak_memory_mb() -> float:
