@@ -36,7 +36,7 @@ def solve_in_windows(program: Program, run: Run) -> Outcome | None:
     tightened, relaxation = relax(scaled, row_step, run)
     if relaxation.y is None:
         # Whether there is no solution, or no limit to the cost, is for the whole program to say.
-        return None
+        return Outcome("no_solution")
     if not has_integers:
         return scaling.undo(relaxation)
     search = Search(scaled, tightened, relaxation, run, run.elapsed - started, 1 / scaling.cost)
