@@ -186,6 +186,10 @@ class Site:
         edges = np.flatnonzero(np.diff(np.r_[True, self.grid, True]))
         return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
 
+    def around_outages(self) -> np.ndarray:
+        """The steps of the outages, and the one after each, in which batteries can be refilled."""
+        return np.flatnonzero(~self.grid | ~np.roll(self.grid, 1))
+
     def during(self, steps: slice | np.ndarray) -> "Site":
         names = ("electric", "heat", "profile", "purchase", "sale", "gas", "grid", "month")
         return replace(self, **{name: getattr(self, name)[..., steps] for name in names})

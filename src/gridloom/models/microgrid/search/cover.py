@@ -1,11 +1,14 @@
 """Which designs ride through the outages: linear conditions on the design alone."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gridloom.models.microgrid.search.box import Box, add_design
+from gridloom.models.microgrid.search.matrix import Matrix, solve_quietly
 from gridloom.models.microgrid.site import BATTERY, Site
+from gridloom.solving.run import Run
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,9 @@ class Cover:
 
     def missing(self, design: np.ndarray) -> float:
         return self.need - float(design[self.location] @ self.supply)
+
+    def add_to(self, matrix: Matrix, design: np.ndarray) -> None:
+        matrix.add(matrix.rows(1, self.need, np.inf), design[self.location], self.supply)
 
 
 def broken_covers(site: Site, design: np.ndarray) -> Iterator[Cover]:
@@ -45,6 +51,24 @@ def broken_covers(site: Site, design: np.ndarray) -> Iterator[Cover]:
             cover = Cover(at, supply, float(load[run] @ factor[run]))
             if cover.missing(design) > 1e-12 * cover.need:
                 yield cover
+
+
+def fewest_units(site: Site, j: int | None, run: Run) -> np.ndarray | None:
+    """A design that rides through the outages, if any does, with technology j freed of its segments."""
+    units = tuple(replace(unit, segments=()) if i == j else unit for i, unit in enumerate(site.technologies))
+    site, matrix = replace(site, technologies=units), Matrix()
+    design = add_design(matrix, site, Box.of_all_designs(site))
+    cost, known = np.zeros(matrix.width), set[Cover]()
+    if j is not None:
+        cost[design[:, j]] = 1
+    while (x := solve_quietly(replace(matrix.program(design), cost=cost, offset=0.0), run.part(gap=0)).x) is not None:
+        new = [cover for cover in broken_covers(site, x[design]) if cover not in known]
+        if not new:
+            return x[design].round()
+        for cover in new:
+            known.add(cover)
+            cover.add_to(matrix, design)
+    return None
 
 
 def _steepest_fall(steps: np.ndarray, drawn: np.ndarray) -> np.ndarray:

@@ -14,13 +14,15 @@ def floors(site: Site, loads: dict[int, np.ndarray]) -> Iterator[tuple[float, np
     """Pairs of a base and a slope: the loads' worth at some prices, less the most that each asset can earn.
 
     That is a lower bound for any price of power that is not negative and lies between the sale and the
-    purchase price, and any constant price of heat up to the boiler's.
+    purchase price, and any constant price of heat up to the boiler's. Since sales never exceed purchases,
+    both of those prices may first be lowered by a constant.
     """
     if (site.purchase[site.grid] < 0).any():
         return
     lowest, highest = np.where(site.grid, site.sale, 0), np.where(site.grid, site.purchase, np.inf)
-    for level in np.linspace(0, max(site.purchase.max(), 0), PRICE_LEVELS):
-        power = np.clip(level, lowest, highest)
+    levels = np.linspace(0, max(site.purchase.max(), 0), PRICE_LEVELS)
+    lowered = np.maximum(lowest - highest.min(), 0)
+    for power in [lowered, *(np.clip(level, lowest, highest) for level in levels)]:
         for heat in (0.0, float(site.heat_price.min())):
             slope = np.zeros_like(site.empty_design())
             for j, unit in enumerate(site.technologies):

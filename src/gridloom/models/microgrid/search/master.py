@@ -28,8 +28,13 @@ MOST_NODES = 60
 
 
 class Master:
-    def __init__(self, site: Site, loads: dict[int, np.ndarray], run: Run, precision: float) -> None:
+    """Its designs ride through the outages of `site`, and of the horizon `whole` that it is a sample of."""
+
+    def __init__(
+        self, site: Site, whole: Site, loads: dict[int, np.ndarray], run: Run, precision: float
+    ) -> None:
         self.site, self.run, self.precision = site, run, precision
+        self.covered = [site] if whole is site else [site, whole]
         self.periods = len(spans_of(site))
         self.floors = list(floors(site, loads))
         self.covers: list[Cover] = []
@@ -101,7 +106,7 @@ class Master:
             matrix.add(rows[:, None, None], design, [slope for _, slope in self.floors])
             matrix.add(rows[:, None], operation, -1)
         for cover in self.covers:
-            matrix.add(matrix.rows(1, cover.need, math.inf), design[cover.location], cover.supply)
+            cover.add_to(matrix, design)
         return matrix, design
 
     def _solve(self, program: Program, gap: float) -> Outcome:
@@ -117,12 +122,12 @@ class Master:
         """The design without rounding errors, or None if it breaks a condition that was not yet known."""
         design = np.clip(design, box.lower, box.upper)
         design[:, :BATTERY] = design[:, :BATTERY].round()
-        broken = list(broken_covers(self.site, design))
+        broken = [cover for site in self.covered for cover in broken_covers(site, design)]
         new = [cover for cover in broken if cover not in self.covers]
         self.covers += new
         for cover in broken:
             if cover.supply[BATTERY]:
-                design[cover.location, BATTERY] += cover.missing(design) / cover.supply[BATTERY]
+                design[cover.location, BATTERY] += max(cover.missing(design), 0) / cover.supply[BATTERY]
         return None if new else design + 0.0
 
 

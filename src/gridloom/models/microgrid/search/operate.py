@@ -40,10 +40,9 @@ def operate(periods: Periods, design: np.ndarray, run: Run, choose: bool = False
 
 
 def stand_by(site: Site, design: np.ndarray, loads: dict[int, np.ndarray], run: Run) -> Schedule | None:
-    """A first schedule: buy all power, and use the design only to get through the outages."""
-    power = from_the_grid(site)
-    # The step after each outage refills the battery.
-    steps = np.flatnonzero(~site.grid | ~np.roll(site.grid, 1))
+    """A schedule within moments: plain rules while the grid is up, and a solver only for the outages."""
+    power = _following_the_load(site, design)
+    steps = site.around_outages()
     if len(steps):
         islands = site.during(steps)
         part = operate(Periods(islands, Box(design, design), loads, run), design, run)
@@ -54,6 +53,24 @@ def stand_by(site: Site, design: np.ndarray, loads: dict[int, np.ndarray], run: 
         latest = np.searchsorted(steps, np.arange(len(site.grid)), side="right") - 1
         power.stored[:] = part.stored[:, latest]
     return complete(site, design, power)
+
+
+def _following_the_load(site: Site, design: np.ndarray) -> Power:
+    """Each technology in turn serves what is left, wherever that is cheaper than buying. Batteries rest."""
+    power, units = from_the_grid(site), site.technologies
+    for j in sorted(range(len(units)), key=lambda j: (units[j].burns, not units[j].recovers)):
+        unit = units[j]
+        for at, bought in enumerate(design[:, j]):
+            output = np.minimum(power.buy, unit.unit_kw * bought * site.profile[j])
+            running = np.ceil(output / unit.unit_kw - NEARLY) * unit.burns
+            if unit.efficiency_drop > 0:
+                running = np.minimum(bought, output // max(unit.min_load * unit.unit_kw, NEARLY))
+            cost = unit.om_per_kwh * output + site.gas * unit.fuel(output, running)
+            possible = (output >= unit.min_load * unit.unit_kw * running) & (output <= unit.unit_kw * running)
+            runs = (cost < site.purchase * output) & (possible | (not unit.burns))
+            power.running[at, j], power.output[at, j] = running * runs, output * runs
+            power.buy[:] -= power.output[at, j]
+    return power
 
 
 def _with_whole_units(period: Period, design: np.ndarray, run: Run, choose: bool) -> np.ndarray | None:

@@ -76,6 +76,10 @@ class Period:
             prices = site.weight * np.r_[0, site.heat_price[1:], 0]
             matrix.pay(thermal.gallons[:, 0], prices[span.start] * thermal.heat[:, 0])
             matrix.pay(thermal.left, -prices[span.stop])
+            # Heat at a price that never pays. It caps the duals, which otherwise grow from step to step.
+            extra = matrix.columns(thermal.carried.shape)
+            matrix.add(thermal.carried, extra, -1)
+            matrix.pay(extra, 1.2 * site.weight * site.heat_price.max())
         else:
             matrix.offset += site.hours * float((site.heat[:, span] @ site.heat_price[span]).sum())
         self.program = matrix.program(self.design)

@@ -31,3 +31,8 @@ class Record:
     @property
     def closed(self) -> bool:
         return self.run.closed(self.cost, self.bound)
+
+    @property
+    def settled(self) -> bool:
+        """Closed, or proven impossible."""
+        return self.closed or self.bound == math.inf

@@ -1,14 +1,21 @@
-"""The stages of the search, in order."""
+"""The stages of the search, in order. Each runs only if the gap is still open."""
 
 import math
 from contextlib import suppress
 
 from gridloom.models.microgrid.search.periods import Stopped
+from gridloom.models.microgrid.search.rays import paying_ray
 from gridloom.models.microgrid.search.record import Record
+from gridloom.models.microgrid.search.refine import MOST_CELLS, refine
+from gridloom.models.microgrid.search.sample import sample_of
 from gridloom.models.microgrid.search.tree import Tree
 from gridloom.models.microgrid.site import Site
-from gridloom.solving.run import Run
+from gridloom.reports.numbers import gap_percent
+from gridloom.solving.run import Run, log, relative_gap
 from gridloom.solving.solution import Solution
+
+SAMPLE_GAP = 0.01
+SAMPLE_SHARE = 0.5  # of the time that is left
 
 
 def search(site: Site, run: Run) -> Solution:
@@ -16,8 +23,38 @@ def search(site: Site, run: Run) -> Solution:
     tree = Tree(record)
     with suppress(Stopped):
         tree.begin()
-        tree.search()
-        tree.choose_units()
+        if record.bound == -math.inf and record.schedule and paying_ray(site, run.part()):
+            return Solution("unbounded")
+        if not record.settled:
+            _start_from_a_sample(tree)
+            tree.search()
+    with suppress(Stopped):
+        if not record.settled:
+            tree.choose_units()
+        if not record.settled and site.electric.size <= MOST_CELLS:
+            log.info("The search over designs did not reach the gap; refining a model of the whole horizon.")
+            refine(record, *tree.remainder(), tree.loads)
+
     if record.schedule is None:
         return Solution("infeasible" if record.bound == math.inf else "no_solution")
-    return record.schedule.solution(site, record.bound, run)
+    solution = record.schedule.solution(site, record.bound, run)
+    if solution.status == "feasible" and run.remaining > 0.1 * run.elapsed:
+        solution.warnings.append(
+            f"The search ended at a gap of {gap_percent(relative_gap(record.cost, record.bound))} %, since it "
+            "could raise its bound no further. The design and its cost are exact; a cheaper one may exist."
+        )
+    return solution
+
+
+def _start_from_a_sample(tree: Tree) -> None:
+    sample = sample_of(tree.site)
+    if sample is None:
+        return
+    record = Record(sample, tree.run.part(SAMPLE_SHARE * tree.run.remaining, SAMPLE_GAP))
+    rehearsal = Tree(record, tree.site)
+    with suppress(Stopped):
+        rehearsal.begin()
+        if math.isfinite(record.bound) or not paying_ray(sample, record.run):
+            rehearsal.settle()
+    if rehearsal.trials:
+        tree.start_from(rehearsal.centre)

@@ -17,6 +17,8 @@ from gridloom.solving.run import solver_log
 
 FINEST = 2e-4  # finer than this, relative to the cost, the relaxation of a design is not worth solving
 MOST_TRIALS = 600
+import os
+STRIDE = float(os.environ.get("STRIDE", .005))
 
 
 @dataclass
@@ -29,7 +31,7 @@ class Node:
 
 
 class Tree:
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Record, whole: Site | None = None) -> None:
         self.record, self.site, self.run = record, record.site, record.run.part()
         site, self.precision = self.site, max(self.run.gap / 5, FINEST)
         self.loads = {
@@ -37,7 +39,7 @@ class Tree:
             for j, unit in enumerate(site.technologies)
             if unit.burns
         }
-        self.master = Master(site, self.loads, self.run, self.precision / 10)
+        self.master = Master(site, whole or site, self.loads, self.run, self.precision / 10)
         self.nodes = [Node(Box.of_all_designs(site), [])]
         self.outside = math.inf  # a bound on the designs that no node holds any more
         self.ceiling = math.inf  # the relaxed cost of some single design, which no branching can pass
@@ -45,6 +47,7 @@ class Tree:
         self.periods: Periods | None = None
         self.operated: set[bytes] = set()
         self.trials, self.reserve_s = 0, 0.0
+        self.stride = 0.05  # the share of the cost that the next design should promise to save
 
     def begin(self) -> None:
         """A first bound and a first schedule, without solving the horizon."""
@@ -59,9 +62,18 @@ class Tree:
         self.centre = modest if design is None else design
         self.record.offer(stand_by(self.site, modest, self.loads, self.run))
 
+    def start_from(self, design: np.ndarray) -> None:
+        """Near a good design, short moves are enough, and HiGHS needs few pivots for them."""
+        self.centre, self.stride = design, STRIDE
+        self.record.offer(stand_by(self.site, design, self.loads, self.run))
+
     def search(self) -> None:
         while (node := min(self.nodes, key=lambda node: node.bound)).bound < self._goal():
             self._explore(node)
+
+    def settle(self) -> None:
+        self.search()
+        self.centre = self.record.schedule.design
 
     def choose_units(self) -> None:
         """Where rounding the running units cost much, try harder on the best design."""
@@ -105,6 +117,8 @@ class Tree:
             self.reserve_s = self.reserve_s or 2 * (time.monotonic() - started)
             tried.add(design.tobytes())
             relaxed = site.design_cost(design) + node.planes[-1].at(design)
+            if best - relaxed > self.stride * abs(best) / 2 and len(tried) > 1:
+                self.stride *= 2
             if relaxed < best:
                 best, self.centre = relaxed, design
             bound, lowest = master.lowest(node.box, node.planes)
@@ -120,7 +134,7 @@ class Tree:
                     raise Stopped
 
             room, enough = best - node.bound, self.precision * abs(best)
-            design = master.nearest(node.box, node.planes, self.centre, best - min(room / 2, abs(best) / 20))
+            design = master.nearest(node.box, node.planes, self.centre, best - min(room / 2, self.stride * abs(best)))
             if design is None or design.tobytes() in tried:
                 design = lowest
             settled = design is None or design.tobytes() in tried or room <= enough / 4
@@ -192,7 +206,7 @@ def _cut(site: Site, box: Box, design: np.ndarray, at: int, j: int) -> tuple[flo
     low, high = box.lower[at, j], box.upper[at, j]
     here = min(max(design[at, j], low), high)
     if j >= len(site.technologies):
-        middle = math.sqrt(math.sqrt(low * high) * here)
+        middle = math.sqrt(low * max(here, math.sqrt(low * high)))
         return middle, middle
     if math.isinf(high):
         below = max(2 * here, _largest_limited(site, j), natural_sizes(site)[at, j])
