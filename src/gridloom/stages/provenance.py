@@ -15,7 +15,9 @@ from gridloom.stages.hashes import library_version
 from gridloom.study.scenario import Scenario
 
 
-def provenance(case: Case, scenario: Scenario, files: dict[str, str], solver: dict[str, str | None]) -> dict[str, Any]:
+def provenance(
+    case: Case, scenario: Scenario, files: dict[str, str], solver: dict[str, str | None]
+) -> dict[str, Any]:
     """`files` has the inputs' hashes, and `solver` its version."""
     resolved = scenario.model_dump()
     if scenario.solver.gap is None:

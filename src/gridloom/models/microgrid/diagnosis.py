@@ -59,7 +59,9 @@ def _least_shortage(site: Site, run: Run, whole_running: bool) -> np.ndarray | N
     islands, matrix, box = site.during(steps), Matrix(), Box.of_all_designs(site)
     design = add_design(matrix, site, box)
     loads = {j: np.array([unit.min_load, 1]) for j, unit in enumerate(site.technologies) if unit.burns}
-    electric = Electric(matrix, islands, design, loads, np.full_like(box.upper, np.inf) if whole_running else None)
+    electric = Electric(
+        matrix, islands, design, loads, np.full_like(box.upper, np.inf) if whole_running else None
+    )
     electric.make_cyclic()
     unmet = matrix.columns(islands.electric.shape, upper=islands.electric * ~islands.grid)
     matrix.add(electric.balance, unmet)

@@ -61,7 +61,9 @@ def fewest_units(site: Site, j: int | None, run: Run) -> np.ndarray | None:
     cost, known = np.zeros(matrix.width), set[Cover]()
     if j is not None:
         cost[design[:, j]] = 1
-    while (x := solve_quietly(replace(matrix.program(design), cost=cost, offset=0.0), run.part(gap=0)).x) is not None:
+    while (
+        x := solve_quietly(replace(matrix.program(design), cost=cost, offset=0.0), run.part(gap=0)).x
+    ) is not None:
         new = [cover for cover in broken_covers(site, x[design]) if cover not in known]
         if not new:
             return x[design].round()

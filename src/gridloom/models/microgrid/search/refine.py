@@ -81,7 +81,9 @@ def _solve(program: Program, level: float, nodes: int, run: Run) -> Outcome:
         return Outcome("no_solution", bound=level)
     # With the integers fixed, nothing leaks through a unit that is only nearly off.
     fixed = with_prices(program, outcome, run)
-    return Outcome(outcome.status, fixed.objective, min(outcome.bound, level), None if fixed.y is None else fixed.x)
+    return Outcome(
+        outcome.status, fixed.objective, min(outcome.bound, level), None if fixed.y is None else fixed.x
+    )
 
 
 def _fuel_errors(site: Site, power: Power, fuel: np.ndarray) -> np.ndarray:
@@ -89,7 +91,9 @@ def _fuel_errors(site: Site, power: Power, fuel: np.ndarray) -> np.ndarray:
     errors = np.zeros(site.shape)
     for j, unit in enumerate(site.technologies):
         worth = site.gas + site.heat_price.max() * unit.conductance * max(unit.exhaust_rise, 0)
-        errors[:, j] = site.hours * worth * abs(unit.fuel(power.output[:, j], power.running[:, j]) - fuel[:, j])
+        errors[:, j] = (
+            site.hours * worth * abs(unit.fuel(power.output[:, j], power.running[:, j]) - fuel[:, j])
+        )
     return errors
 
 
@@ -110,7 +114,9 @@ def _heat_errors(
     return site.hours * site.heat_price.max() * excess
 
 
-def _finer(points: np.ndarray, values: np.ndarray, where: np.ndarray, kinks: tuple[float, ...] = ()) -> np.ndarray:
+def _finer(
+    points: np.ndarray, values: np.ndarray, where: np.ndarray, kinks: tuple[float, ...] = ()
+) -> np.ndarray:
     """Cut a narrow range around each value. Rows are sorted, and filled up by repeating their last point."""
     rows = [np.unique(row) for row in points.reshape(-1, points.shape[-1])]
     for cell in np.flatnonzero(where):
@@ -120,4 +126,6 @@ def _finer(points: np.ndarray, values: np.ndarray, where: np.ndarray, kinks: tup
             cuts = np.array([value - (high - low) / 8, value + (high - low) / 8, *kinks])
             rows[cell] = np.union1d(rows[cell], cuts[(low + 1e-8 < cuts) & (cuts < high - 1e-8)])
     width = max(2, *map(len, rows))
-    return np.array([np.pad(row, (0, width - len(row)), "edge") for row in rows]).reshape(*values.shape, width)
+    return np.array([np.pad(row, (0, width - len(row)), "edge") for row in rows]).reshape(
+        *values.shape, width
+    )

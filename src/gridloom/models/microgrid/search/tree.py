@@ -17,8 +17,7 @@ from gridloom.solving.run import solver_log
 
 FINEST = 2e-4  # finer than this, relative to the cost, the relaxation of a design is not worth solving
 MOST_TRIALS = 600
-import os
-STRIDE = float(os.environ.get("STRIDE", .005))
+SHORT_STRIDE = 0.005
 
 
 @dataclass
@@ -64,7 +63,7 @@ class Tree:
 
     def start_from(self, design: np.ndarray) -> None:
         """Near a good design, short moves are enough, and HiGHS needs few pivots for them."""
-        self.centre, self.stride = design, STRIDE
+        self.centre, self.stride = design, SHORT_STRIDE
         self.record.offer(stand_by(self.site, design, self.loads, self.run))
 
     def search(self) -> None:
@@ -134,7 +133,9 @@ class Tree:
                     raise Stopped
 
             room, enough = best - node.bound, self.precision * abs(best)
-            design = master.nearest(node.box, node.planes, self.centre, best - min(room / 2, self.stride * abs(best)))
+            design = master.nearest(
+                node.box, node.planes, self.centre, best - min(room / 2, self.stride * abs(best))
+            )
             if design is None or design.tobytes() in tried:
                 design = lowest
             settled = design is None or design.tobytes() in tried or room <= enough / 4
