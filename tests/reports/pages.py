@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+from support import EXAMPLES, case_of
 
 import gridloom
 from gridloom.reports.blocks import Section
@@ -19,7 +20,6 @@ from gridloom.reports.library import LIBRARY, library_file
 from gridloom.reports.outcome import Outcome
 from gridloom.reports.page import Page
 from gridloom.reports.scenario import render_report
-from support import EXAMPLES, case_of
 
 HOSTILE = (
     "</script><script>window.hacked=1</script>",

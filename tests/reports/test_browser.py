@@ -7,9 +7,9 @@ from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
+from reports.pages import HOSTILE, example, html_of, outcome_of, plants, write_study
 
 from gridloom.models import MODELS
-from reports.pages import HOSTILE, example, html_of, outcome_of, plants, write_study
 
 SIZES = "plots => plots.map(plot => plot.querySelectorAll('.trace path, .hm image').length)"
 

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from reports.pages import page_of, unpacked
 
 from gridloom.inputs.case import TimeAxis
 from gridloom.reports.blocks import UNSERVED, Bars, Choice, DayMap, Duration, Lines, MonthMap, Stack
 from gridloom.reports.charts import store
-from reports.pages import page_of, unpacked
 
 MW = {"unit": "MW", "table": "t"}
 

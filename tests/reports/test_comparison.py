@@ -4,9 +4,9 @@ import re
 from itertools import product
 
 import pytest
+from reports.pages import data_of, entry_of, example, figures_of, html_of
 
 from gridloom.reports.comparison import Entry, render_comparison
-from reports.pages import data_of, entry_of, example, figures_of, html_of
 
 PRICE, DEMAND = "parameters.co2_price_per_t", "scale:timeseries.demand_mw"
 

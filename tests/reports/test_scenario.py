@@ -8,11 +8,11 @@ from html import unescape
 import numpy as np
 import pandas as pd
 import pytest
+from reports.pages import data_of, example, figures_of, html_of, outcome_of, plants, unpacked
 
 from gridloom.inputs.case import TimeAxis
 from gridloom.models import MODELS
 from gridloom.reports.blocks import Chart, Choice, Table
-from reports.pages import data_of, example, figures_of, html_of, outcome_of, plants, unpacked
 
 
 def words_of(html):

@@ -5,13 +5,13 @@ import subprocess
 import sys
 
 import pytest
+from support import REPOSITORY
 
 import gridloom
 from gridloom.cli import main
 from gridloom.commands.run import snakemake_arguments, split_arguments
 from gridloom.models import MODELS
 from gridloom.study.loading import load_study
-from support import REPOSITORY
 
 BASE = {"model": "expansion", "inputs": "data"}
 

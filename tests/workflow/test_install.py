@@ -8,9 +8,9 @@ import subprocess
 import sys
 
 import pytest
+from support import REPOSITORY
 
 from gridloom.models import MODELS
-from support import REPOSITORY
 
 pytestmark = pytest.mark.slow
 

@@ -9,7 +9,6 @@ from datetime import datetime
 from pathlib import Path
 
 import openpyxl
-
 from support import REPOSITORY
 
 TUTORIAL = (REPOSITORY / "docs/tutorial.md").read_text("utf-8")

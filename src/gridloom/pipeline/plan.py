@@ -85,7 +85,8 @@ class Plan:
 
         Asking for all of them would do too, but planning takes time for every file.
         """
-        layout, missing = self.layout, []
+        layout = self.layout
+        missing: list[str] = []
         for name in self.scenarios:
             later = (layout.summary, layout.manifest, layout.report, layout.digest)
             files = chain([self.solution(name)], (file(name) for file in later))

@@ -42,6 +42,10 @@ class Outcome:
         sums = np.bincount(codes * len(time) + steps, values, len(names) * len(time))
         return _merged(zip(names, sums.reshape(len(names), len(time)), strict=True), groups)
 
+    def summed(self, table: str, column: str, by: str = "asset") -> np.ndarray:
+        """A value per step: the sum over all names in `by`."""
+        return sum(self.series(table, column, by).values(), np.zeros(len(self.case.time)))
+
     def totals(
         self,
         table: str,

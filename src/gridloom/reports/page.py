@@ -106,7 +106,8 @@ class Page:
         ]
 
     def _choice(self, choice: Choice) -> list[Node]:
-        options, waiting = [], list(choice.options.items())
+        options: list[Node] = []
+        waiting = list(choice.options.items())
         while waiting and len(options) < MOST_OPTIONS:
             name, blocks = waiting.pop(0)
             if nodes := self.nodes(blocks):

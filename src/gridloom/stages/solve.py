@@ -39,7 +39,7 @@ def solve_case(case: Case, scenario: Scenario) -> Solved:
         solution = model.part("method").solve(case, run)
     else:
         solution = solve_formulation(lambda: model.part("formulation").build(case), run)
-    diagnosis = []
+    diagnosis: list[str] = []
     if solution.status in ("infeasible", "unbounded"):
         # Diagnosis runs on HiGHS, which would refuse another solver's options.
         probing = run if run.name == "highs" else replace(run, name="highs", options={})

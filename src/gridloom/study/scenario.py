@@ -64,10 +64,10 @@ class Horizon(Strict):
 
 
 class Solver(Strict):
-    name: str = Field("highs", pattern=r"^\w+$")
-    gap: Number | None = Field(None, ge=0, lt=1)  # None: the model's default
-    time_limit: Number | None = Field(None, gt=0)
-    threads: Annotated[int, BeforeValidator(_no_flag)] = Field(1, ge=1, le=1024)
+    name: str = Field(default="highs", pattern=r"^\w+$")
+    gap: Number | None = Field(default=None, ge=0, lt=1)  # None: the model's default
+    time_limit: Number | None = Field(default=None, gt=0)
+    threads: Annotated[int, BeforeValidator(_no_flag)] = Field(default=1, ge=1, le=1024)
     method: Literal["auto", "direct"] = "auto"
     options: dict[str, Annotated[Any, PlainValidator(_option)]] = {}
 

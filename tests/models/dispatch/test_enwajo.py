@@ -15,7 +15,8 @@ from gridloom.commands.convert import convert
 from gridloom.errors import InputError
 
 SHEETS = {
-    "conventional": "unit,p_nom,eta,vom,p_max,p_min,carrier,a,b,tech\nsteam,100,0.4,1,0.9,0.3,gas,100,10,st\n",
+    "conventional": "unit,p_nom,eta,vom,p_max,p_min,carrier,a,b,tech\n"
+    "steam,100,0.4,1,0.9,0.3,gas,100,10,st\n",
     "renewable": "unit,p_nom,carrier,profile,vom\npark,50,wind,wind-profile,2\n",
     "profiles": "timeindex,demand-profile,wind-profile\n2030-01-01 00:00,0.1,0.2\n2030-01-01 01:00,0.4,0.4\n"
     "2030-01-01 02:00,0.3,0\n2030-01-01 03:00,0.2,0\n",

@@ -15,7 +15,14 @@ PROFILE = Column(
     usual=Usual(0, 1, "A profile is output per unit of capacity. Is it in per cent, or in MW?"),
 )
 LIFETIME = Column("lifetime_years", "The years over which capital is paid off.", "years", above=0)
-DISCOUNT_RATE = Column("discount_rate", "The yearly cost of capital.", "fraction", at_least=0, below=1)
+DISCOUNT_RATE = Column(
+    "discount_rate",
+    "The yearly cost of capital.",
+    "fraction",
+    at_least=0,
+    below=1,
+    usual=Usual(0, 0.3, "It is a fraction: for 7 %, write 0.07."),
+)
 CAPEX = Column("capex_per_mw", "Capital cost.", "currency/MW", at_least=0, usual=Usual(1e4, NO_LIMIT, PER_KW))
 FIXED_OM = Column(
     "fixed_om_per_mw_year",

@@ -153,9 +153,7 @@ def _maps(outcome: Outcome) -> Choice:
 def _water(outcome: Outcome) -> Section:
     if outcome.tables["water"].empty:
         return Section("Water", [])
-    demand, unserved = (
-        sum(outcome.series("water", f"{flow}_m3_per_hour").values()) for flow in ("demand", "unserved")
-    )
+    demand, unserved = (outcome.summed("water", f"{flow}_m3_per_hour") for flow in ("demand", "unserved"))
     production = outcome.series("water", "production_m3_per_hour")
     return Section(
         "Water",

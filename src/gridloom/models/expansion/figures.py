@@ -79,7 +79,7 @@ def _operation(outcome: Outcome) -> Section:
     output = outcome.series("generation", "output_mw")
     discharge = outcome.series("storage", "discharge_mw")
     demand = outcome.column("balance", "demand_mw")
-    curtailed = sum(outcome.series("generation", "curtailment_mw").values())
+    curtailed = outcome.summed("generation", "curtailment_mw")
     hourly = ("generation", "storage", "balance")
     levels = outcome.series("storage", "level_mwh")
     maps = {

@@ -1,4 +1,4 @@
-"""Why a case of `microgrid` is impossible. The grid and the boiler have no limits, so only an outage can be."""
+"""Why a case of `microgrid` has no optimum. Grid and boiler have no limits, so only an outage can fail."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -32,7 +32,8 @@ def _infeasible(case: Case, site: Site, run: Run) -> Iterator[str]:
     places = case.tables["locations"]["name"]
     for place, short in zip(places, missing, strict=True):
         if short.any():
-            yield f"In an outage, the load of {place} cannot be met {when_and_how_much(case.time, short, 'kW')}."
+            detail = when_and_how_much(case.time, short, "kW")
+            yield f"In an outage, the load of {place} cannot be met {detail}."
     if not site.usable:
         yield "No battery can help, since battery_min_soc equals battery_max_soc."
     if not site.grid.any():
@@ -78,7 +79,8 @@ def _least_shortage(site: Site, run: Run, whole_running: bool) -> np.ndarray | N
 def _limits(site: Site) -> Iterator[str]:
     for unit in site.technologies:
         if unit.max_units < np.inf:
-            yield f"The max_kw of its segments limits {unit.name} to {amount(unit.max_units * unit.unit_kw)} kW."
+            size = amount(unit.max_units * unit.unit_kw)
+            yield f"The max_kw of its segments limits {unit.name} to {size} kW."
     if site.recovering:
         names = listed(site.technologies[j].name for j in site.recovering)
         yield f"Heat recovery ({names}) is limited to the units that a location's peak load needs."
@@ -102,26 +104,30 @@ def _unbounded(case: Case, site: Site, run: Run) -> Iterator[str]:
     names = listed(unit.name for j, unit in enumerate(site.technologies) if design[j] > NOISE)
     if len(paid):
         yield (
-            f"The cost falls without limit: purchase_price is negative, first at {case.time.label(int(paid[0]))}, "
-            "and the battery, which has no limit on its power, can waste or store any amount."
+            f"The cost falls without limit: purchase_price is negative, first at "
+            f"{case.time.label(int(paid[0]))}, and the battery, which has no limit on its power, can waste "
+            "or store any amount."
         )
-        yield "Raise negative values of purchase_price to 0, or give their months a demand charge that outweighs them."
+        yield (
+            "Raise negative values of purchase_price to 0, or give their months a demand charge that "
+            "outweighs them."
+        )
     elif names:
-        yield f"The cost falls without limit as more of {names} is bought: its output earns more than it costs."
+        yield f"The cost falls without limit as more of {names} is bought: it earns more than it costs."
         yield f"Give {names} a row in segments with a max_kw, or check its costs and sale_price."
     elif design[BATTERY] > NOISE:
         spent = site.hours * (site.purchase @ power.buy) + site.peak_price @ site.monthly_peaks(power.buy)
         earned = (site.hours * (site.sale @ power.sell) - spent) / design[BATTERY]
         yield (
-            "The cost falls without limit as the battery grows: by buying cheap and selling dear, each kWh earns "
-            f"at least {amount(earned)} a year, and costs {amount(site.design_prices[BATTERY])}."
+            "The cost falls without limit as the battery grows: by buying cheap and selling dear, each kWh "
+            f"earns at least {amount(earned)} a year, and costs {amount(site.design_prices[BATTERY])}."
         )
         enough = rounded_up(_most_earned(site))
         yield f"Raise battery_annual_cost_per_kwh to {enough:.12g}, or lower sale_price."
 
 
 def _most_earned(site: Site) -> float:
-    """By a kWh of battery: no more than if it could trade at one price between sale_price and purchase_price."""
+    """By a kWh of battery: no more than if it traded at one price between sale and purchase price."""
     low, high = site.sale[site.grid].clip(0), site.purchase[site.grid]
     price, prices = low[0], []
     for floor, ceiling in zip(np.tile(low, 2).tolist(), np.tile(high, 2).tolist(), strict=True):

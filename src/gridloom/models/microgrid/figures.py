@@ -141,8 +141,8 @@ def _outages(outcome: Outcome) -> Section:
     return Section(
         "Outages",
         [
-            f"In {'the outage' if count == 1 else f'each of the {count} outages'}, every location runs on its own "
-            "equipment. A battery's energy is what it gives less what it takes.",
+            f"In {'the outage' if count == 1 else f'each of the {count} outages'}, every location runs on "
+            "its own equipment. A battery's energy is what it gives less what it takes.",
             Bars(
                 f"What {'each outage draws' if count <= LISTED_OUTAGES else 'the largest outages draw'} on",
                 energy.to_dict("index"),
@@ -159,8 +159,7 @@ def _power(outcome: Outcome) -> Section:
     output = outcome.series("generation", "output_kw")
     demand, bought = (outcome.column("balance", name) for name in ("demand_kw", "purchase_kw"))
     charge, discharge = (
-        {"battery": sum(outcome.series("storage", name, by="location").values())}
-        for name in ("charge_kw", "discharge_kw")
+        {"battery": outcome.summed("storage", name, by="location")} for name in ("charge_kw", "discharge_kw")
     )
     hourly = ("generation", "storage", "balance")
     return Section(

@@ -152,7 +152,7 @@ def _clean_share(outcome: Outcome, groups: Groups) -> Section:
 
 def _operation(outcome: Outcome, groups: Groups) -> Section:
     output = outcome.series("generation", "output_mw", groups=groups)
-    curtailed = sum(outcome.series("generation", "curtailment_mw").values())
+    curtailed = outcome.summed("generation", "curtailment_mw")
     charge, discharge, levels = (
         outcome.series("storage", column) for column in ("charge_mw", "discharge_mw", "level_mwh")
     )

@@ -60,7 +60,8 @@ def solve_with_trade(
 def _split(case: Case, sides: Sides, root: Box, run: Run) -> tuple[Outcome, list[Box]]:
     """The best solution, and boxes that hold every cheaper one."""
     program = sides.program
-    best, boxes, fresh = Outcome("no_solution"), [], [root]
+    best, fresh = Outcome("no_solution"), [root]
+    boxes: list[Box] = []
     bounds: list[float] = []
     while True:
         for box in fresh:

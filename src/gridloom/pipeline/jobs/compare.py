@@ -53,7 +53,7 @@ def _column_groups(entry: Entry) -> list[dict[str, Any]]:
     summary = entry.summary
     return [
         {"scenario": summary["scenario"], "model": summary["model"], "sweep": entry.sweep},
-        entry.swept,
+        dict(entry.swept),
         {key: summary.get(key) for key in OUTCOME} | {"audit_passed": summary.get("audit", {}).get("passed")},
         summary.get("metrics", {}),
         summary.get("timing", {}),

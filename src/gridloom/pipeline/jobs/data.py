@@ -42,7 +42,8 @@ def preprocess(job: Any, layout: Layout) -> None:
 def admit(job: Any, layout: Layout) -> None:
     """Validates the cases that came after their data set was read, and lets the solves begin."""
     plan = Plan(**job.config["study"])
-    sizes, problems = {}, []
+    sizes: dict[str, Any] = {}
+    problems: list[str] = []
     for source in plan.sources.values():
         if names := [name for name in source.scenarios if name in plan.unchecked]:
             if str(data := plan.data(names[0])) not in job.input:

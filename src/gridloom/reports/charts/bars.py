@@ -78,7 +78,7 @@ def _marker(part: Any, names: list[Any], canvas: Canvas) -> dict[str, Any]:
 
 
 def _places(labels: list[str], upright: bool) -> dict[str, Any]:
-    ticks = named_ticks(labels) | {"ticks": "", "showline": False}
+    ticks: dict[str, Any] = named_ticks(labels) | {"ticks": "", "showline": False}
     if not upright:
         return ticks | {"range": [len(labels) - 0.5, -0.5], "ticklabelstandoff": 6}
     every = -(-len(labels) // (2 * CROWDED))

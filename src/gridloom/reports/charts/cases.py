@@ -65,7 +65,7 @@ def curve(metric: Metric, x: Dimension, other: Dimension | None, cases: Sequence
         }
         for place, line in sorted(lines.items())
     ]
-    layout = {
+    layout: dict[str, Any] = {
         "xaxis": axis(x.title) if x.numbers else x.ticks(),
         "yaxis": axis(unit or metric.label),
         "legend": {"title": {"text": text(other.name) if other else "", "font": {"size": 12}}},
@@ -129,7 +129,7 @@ def side_by_side(cases: Mapping[str, Entry], kin: Sequence[Entry], x: Dimension 
         }
         for place, category in enumerate(categories)
     }
-    charts = [
+    charts: list[tuple[str, Mapping[Any, Mapping[str, Any]], str, Any]] = [
         *((capacity_title(kind), parts, unit, CAPACITIES) for (kind, unit), parts in stacks.items()),
         ("Cost by category", costs, "currency", COSTS),
     ]

@@ -143,7 +143,7 @@ def _older(model: Any, priced: Sequence[Any], run: Run) -> tuple[Answer, bool]:
     seconds = math.ceil(run.remaining) if math.isfinite(run.time_limit) else None
     gap_word, *others = WORDS.get(run.name.removesuffix("_direct"), (None, None, None))
     settings = zip((gap_word, *others), (gap_to_ask(run), seconds, run.threads), strict=True)
-    options = {word: value for word, value in settings if word and value is not None}
+    options: dict[str, Any] = {word: value for word, value in settings if word and value is not None}
     options |= SETTINGS.get(run.name, {}) | run.options
     if priced and run.name != "scip":
         model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)

@@ -41,9 +41,9 @@ def solve(program: Program, run: Run) -> Answer:
         return Answer("infeasible")
     if status in ("unbounded", "inforunbd"):
         return Answer("unbounded")
-    if not model.getNSols():
+    if not model.getNSols() or (best := model.getBestSol()) is None:
         return Answer("stopped")
-    best, x = model.getBestSol(), np.zeros(len(program.cost))
+    x = np.zeros(len(program.cost))
     for variable in model.getVars():
         x[int(variable.name[1:])] = best[variable]
     bound = -math.inf if model.isInfinity(-model.getDualbound()) else model.getDualbound()

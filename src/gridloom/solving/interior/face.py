@@ -29,8 +29,9 @@ def faces(path: Path) -> Iterator[Program]:
 def _binding(path: Path, room: float) -> Program:
     program, point, width = path.program, path.point, path.width
     side = path.sides.T @ ((point.price > CERTAINTY * point.room) & (point.room < room))
-    lower, upper = np.r_[program.lower, program.row_lower], np.r_[program.upper, program.row_upper]
-    lower, upper = np.where(side < 0, upper, lower), np.where(side > 0, lower, upper)
+    low = np.concatenate([program.lower, program.row_lower])
+    high = np.concatenate([program.upper, program.row_upper])
+    lower, upper = np.where(side < 0, high, low), np.where(side > 0, low, high)
     return replace(
         program, lower=lower[:width], upper=upper[:width], row_lower=lower[width:], row_upper=upper[width:]
     )

@@ -40,8 +40,8 @@ def search(site: Site, run: Run) -> Solution:
     solution = record.schedule.solution(site, record.bound, run)
     if solution.status == "feasible" and run.remaining > 0.1 * run.elapsed:
         solution.warnings.append(
-            f"The search ended at a gap of {gap_percent(relative_gap(record.cost, record.bound))} %, since it "
-            "could raise its bound no further. The design and its cost are exact; a cheaper one may exist."
+            f"The search ended at a gap of {gap_percent(relative_gap(record.cost, record.bound))} %, since "
+            "it could raise its bound no further. The design and its cost are exact; a cheaper one may exist."
         )
     return solution
 

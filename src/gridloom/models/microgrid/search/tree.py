@@ -72,7 +72,8 @@ class Tree:
 
     def settle(self) -> None:
         self.search()
-        self.centre = self.record.schedule.design
+        if self.record.schedule:
+            self.centre = self.record.schedule.design
 
     def choose_units(self) -> None:
         """Where rounding the running units cost much, try harder on the best design."""
@@ -110,7 +111,7 @@ class Tree:
         started = time.monotonic()
         periods = Periods(site, node.box, self.loads, self.run, self.periods)
         best, tried = math.inf, set()
-        while True:
+        while design is not None:
             node.planes.append(periods.planes(design))
             self.periods, self.trials = periods, self.trials + 1
             self.reserve_s = self.reserve_s or 2 * (time.monotonic() - started)
