@@ -15,7 +15,7 @@ import gridloom
 from gridloom.models.dispatch.formulation import build
 from gridloom.reports.scenario import render_report
 from gridloom.solving.highs import Highs
-from gridloom.solving.program import Program
+from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run
 from gridloom.solving.solve import build_program
 from gridloom.solving.whole import solve_whole
@@ -99,7 +99,7 @@ def test_method_declines_a_row_or_a_column_that_spans_the_horizon(program):
 
 @pytest.fixture
 def counted_clock(monkeypatch):
-    """Each call to HiGHS takes 100 s, and nothing else takes any time."""
+    """Each call to HiGHS takes 100 s, nothing else takes any time, and the whole model takes too long."""
     calls, solve = [], Highs.solve
 
     def counted(self, *arguments):
@@ -108,6 +108,7 @@ def counted_clock(monkeypatch):
         return outcome
 
     monkeypatch.setattr(Highs, "solve", counted)
+    monkeypatch.setattr("gridloom.solving.auto.solve_whole", lambda *_: Outcome("no_solution"))
     monkeypatch.setattr(Run, "elapsed", property(lambda _: 100.0 * len(calls)))
 
 

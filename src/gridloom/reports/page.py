@@ -106,7 +106,7 @@ class Page:
         ]
 
     def _choice(self, choice: Choice) -> list[Node]:
-        options: list[Node] = []
+        options: list[tuple[str, list[Node]]] = []
         waiting = list(choice.options.items())
         while waiting and len(options) < MOST_OPTIONS:
             name, blocks = waiting.pop(0)

@@ -76,10 +76,6 @@ class Highs:
         at = np.asarray(columns, dtype=np.int32)
         self._check(self._highs.changeColsBounds(len(at), at, lower, upper), "new bounds")
 
-    def set_row_bounds(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
-        at = np.asarray(rows, dtype=np.int32)
-        self._check(self._highs.changeRowsBounds(len(at), at, lower, upper), "new row bounds")
-
     def set_costs(self, columns: np.ndarray, cost: np.ndarray) -> None:
         at = np.asarray(columns, dtype=np.int32)
         self._check(self._highs.changeColsCost(len(at), at, cost), "new costs")

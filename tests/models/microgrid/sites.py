@@ -70,7 +70,9 @@ def inputs(technologies=(CELL,), *, locations=(HOUSE,), segments=(), charges=(),
 
 def solve(*tables, horizon=None, set=None, solver=None, **keys):
     data = inputs(*tables, **keys)
-    return gridloom.solve(model="microgrid", inputs=data, horizon=horizon, set=set, solver=solver or {"gap": 1e-6})
+    return gridloom.solve(
+        model="microgrid", inputs=data, horizon=horizon, set=set, solver=solver or {"gap": 1e-6}
+    )
 
 
 def cost(result):

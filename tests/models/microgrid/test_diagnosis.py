@@ -53,5 +53,7 @@ def test_battery_that_earns_more_than_it_costs_is_named_with_a_cost_that_ends_it
 
 
 def test_negative_purchase_price_that_pays_for_endless_waste_is_named():
-    text = diagnosis(solve(series={"purchase_price": [1, -1], "sale_price": -1}, battery_efficiency=0.9), "unbounded")
+    text = diagnosis(
+        solve(series={"purchase_price": [1, -1], "sale_price": -1}, battery_efficiency=0.9), "unbounded"
+    )
     assert "purchase_price is negative, first at 2030-01-01 01:00" in text

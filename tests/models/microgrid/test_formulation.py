@@ -58,7 +58,9 @@ def test_tank_starts_cold_and_takes_one_explicit_step(solve):
 
 
 def test_boiler_makes_up_what_a_lukewarm_tank_lacks(solve):
-    result = solve([CHP], locations=[HOUSE | {"tank_min_gal": 800, "tank_max_gal": 800}], series={"heat": [0, 8]})
+    result = solve(
+        [CHP], locations=[HOUSE | {"tank_min_gal": 800, "tank_max_gal": 800}], series={"heat": [0, 8]}
+    )
     assert hourly(result, "heat", "tank_temp_c") == near([20, 30])
     assert hourly(result, "heat", "boiler_fuel_kw") == near([0, 0.75 * 16])
 

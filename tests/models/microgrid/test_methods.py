@@ -69,7 +69,10 @@ def test_bound_never_exceeds_the_cost_of_scip_and_cost_is_never_below_its_bound(
 def test_time_limit_returns_an_audited_design_and_a_bound():
     solver = {"gap": 0, "time_limit": 5}
     summary = gridloom.solve(
-        model="microgrid", inputs=EXAMPLES / "microgrid", horizon={"hours": 168, "annualise": True}, solver=solver
+        model="microgrid",
+        inputs=EXAMPLES / "microgrid",
+        horizon={"hours": 168, "annualise": True},
+        solver=solver,
     ).summary
     assert summary["status"] == "feasible"
     assert summary["audit"]["passed"]
@@ -80,6 +83,8 @@ def test_time_limit_returns_an_audited_design_and_a_bound():
 @needs_shared
 def test_campus_year_is_within_two_per_cent():
     solver = {"gap": 0.02, "time_limit": 1800}
-    summary = gridloom.solve(model="microgrid", inputs=SHARED_CASES / "microgrid-campus", solver=solver).summary
+    summary = gridloom.solve(
+        model="microgrid", inputs=SHARED_CASES / "microgrid-campus", solver=solver
+    ).summary
     assert summary["status"] == "optimal"
     assert summary["audit"]["passed"]

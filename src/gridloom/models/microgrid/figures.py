@@ -34,7 +34,7 @@ HEADLINES = (
     Metric("recovered_heat_share", "Hot water from recovered heat", "%"),
 )
 TODAY, PLANNED = Key("Today", "#8f99a3"), Key("With the microgrid", "#1f4e79")
-TANK, DELIVERY = Key("Tank", like="tank"), Key("Needed at the tap", "#111111")
+TANK = Key("Tank", like="tank")
 FROM_TANK, FROM_BOILER = Key("From the tank", like="tank"), Key("From the boiler", like="boiler")
 LISTED_OUTAGES = 12
 
@@ -209,10 +209,10 @@ def _location(outcome: Outcome, place: str) -> list[Block]:
             *blocks,
             "No heat is recovered here: the tank stays cold, and the boiler heats all the water.",
         ]
-    needed = np.full(len(load), outcome.case.parameters["delivery_temp_c"])
-    note = "The boiler makes up what the tank lacks. Hotter water is mixed with cold."
+    needed = outcome.case.parameters["delivery_temp_c"]
+    note = f"Below {needed:g} °C the boiler makes up what the tank lacks. Hotter water is mixed with cold."
     return [
         *blocks,
-        Lines("Tank temperature", {TANK: temperature, DELIVERY: needed}, unit="°C", table="heat", note=note),
+        Lines("Tank temperature", {TANK: temperature}, unit="°C", table="heat", note=note),
         DayMap("Tank temperature by hour and day", temperature, unit="°C", table="heat"),
     ]

@@ -100,7 +100,7 @@ def complete(site: Site, design: np.ndarray, power: Power, aim: np.ndarray | Non
         # A solver counts a tank on the margin as free of losses, so stay just below it.
         on_margin = np.isclose(aim, water.margin, rtol=1e-5, atol=1e-5)
         aims.append(np.minimum(np.where(on_margin, water.margin - 1e-9, aim), water.highest))
-    for at in np.flatnonzero(fuel[:, site.recovering].any(axis=(1, 2))):
+    for at in np.flatnonzero(fuel[:, site.recovering].any(axis=(1, 2))).tolist():
         runs = [_run_tank(site, at, design[at, TANK], fuel[at], ceiling[at]) for ceiling in aims]
         bills = [site.heat_price @ (site.heat[at] * water.boiler_share(rises)) for rises, _ in runs]
         rise[at], exhaust[at] = runs[int(np.argmin(bills))]

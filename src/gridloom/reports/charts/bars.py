@@ -57,7 +57,7 @@ def draw_bars(chart: Bars, canvas: Canvas) -> Figure | None:
         {**common, size: plain(row), "name": label(part or ""), "marker": _marker(part, names, canvas)}
         for part, row in zip(parts, values, strict=True)
     ]
-    layout = {
+    layout: dict[str, Any] = {
         "barmode": "group" if chart.grouped else "relative",
         "showlegend": split and (len(parts) > 1 or len(given) > 1),
         f"{size}axis": axis(unit, showgrid=True, zeroline=True, showline=False, ticks=""),
