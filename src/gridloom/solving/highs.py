@@ -90,11 +90,6 @@ class Highs:
         start.col_value = x
         self._check(self._highs.setSolution(start), "a starting solution")
 
-    @property
-    def pivots(self) -> int:
-        """The simplex iterations of the last solve: a measure of work that, unlike time, repeats."""
-        return int(self._highs.getInfo().simplex_iteration_count)
-
     def basis(self) -> tuple[np.ndarray, np.ndarray]:
         """The status of each column and row, as HiGHS numbers them; 0 is "at the lower bound"."""
         basis = self._highs.getBasis()

@@ -23,7 +23,6 @@ class Violation:
     over: dict[str, np.ndarray]  # by how much it exceeds its upper limit
     values: dict[str, np.ndarray]
     raise_upper: dict[str, np.ndarray]  # the variables at an upper bound whose raising would help
-    lower_lower: dict[str, np.ndarray]  # and those at a lower bound whose lowering would help
 
     @property
     def total(self) -> float:
@@ -57,11 +56,10 @@ def least_violation(program: Program, constraints: Sequence[str], run: Run) -> V
     short[low], over[high] = broken[: len(low)], broken[len(low) :]
     gain = np.zeros(width) if outcome.y is None else program.matrix.T @ outcome.y
     up = (gain > NOISE) & np.isclose(x, program.upper, rtol=1e-3)
-    down = (gain < -NOISE) & np.isclose(x, program.lower, rtol=1e-3)
     return Violation(
         {name: program.rows[name].of(short) for name in constraints},
         {name: program.rows[name].of(over) for name in constraints},
-        *({name: family.of(v) for name, family in program.columns.items()} for v in (x, up, down)),
+        *({name: family.of(v) for name, family in program.columns.items()} for v in (x, up)),
     )
 
 

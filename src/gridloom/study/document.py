@@ -158,7 +158,7 @@ class _Reader:
                 self._merge(block, value, event)
             else:
                 block.put(key, value, place)
-            written.setdefault(key, event.start_mark.line + 1)  # type: ignore[union-attr]
+            written.setdefault(key, event.start_mark.line + 1)
         return block
 
     def _merge(self, block: Block, value: Any, event: Any) -> None:

@@ -64,6 +64,6 @@ def _shown(value: Any) -> str:
 
 def _keys_at(model: type[BaseModel], keys: Keys) -> list[str]:
     for key in keys:
-        annotation = model.model_fields[str(key)].annotation
+        annotation: Any = model.model_fields[str(key)].annotation
         model = next(kind for kind in (*get_args(annotation), annotation) if hasattr(kind, "model_fields"))
     return list(model.model_fields)

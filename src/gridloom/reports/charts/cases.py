@@ -42,7 +42,8 @@ class Dimension:
         """An axis with the values equally spaced."""
         every = -(-len(self.labels) // 20)
         ticks = named_ticks([label(name) for name in self.labels])
-        return axis(self.title, **ticks | {key: ticks[key][::every] for key in ("tickvals", "ticktext")})
+        ticks |= {key: ticks[key][::every] for key in ("tickvals", "ticktext")}
+        return axis(self.title, range=[-0.5, len(self.labels) - 0.5], **ticks)
 
 
 def curve(metric: Metric, x: Dimension, other: Dimension | None, cases: Sequence[Entry]) -> Figure:
@@ -106,8 +107,8 @@ def case_map(metric: Metric, x: Dimension, y: Dimension, cases: Sequence[Entry])
     if unsolved := [case for case in cases if not case.solved]:
         data.append(_crosses(unsolved, list(map(x.place, unsolved)), list(map(y.place, unsolved))))
     layout = {
-        "xaxis": x.ticks() | {"range": [-0.5, len(x.labels) - 0.5]},
-        "yaxis": y.ticks() | {"range": [-0.5, len(y.labels) - 0.5]},
+        "xaxis": x.ticks(),
+        "yaxis": y.ticks(),
         "showlegend": bool(unsolved),
     }
     title = f"{metric.label}, by both parameters"

@@ -64,7 +64,9 @@ def axis(title: str, **keys: Any) -> dict[str, Any]:
 
 def named_ticks(labels: list[str]) -> dict[str, Any]:
     """Names stand at positions 0, 1, 2…, so that plotly never takes one for a number or a date."""
-    return {"tickvals": list(range(len(labels))), "ticktext": labels, "showgrid": False, "zeroline": False}
+    ticks = {"tickvals": list(range(len(labels))), "ticktext": labels}
+    # plotly would hide a name that reaches past the chart's edge.
+    return ticks | {"showgrid": False, "zeroline": False, "ticklabeloverflow": "allow"}
 
 
 def plain(values: Any) -> list[Any]:
