@@ -17,13 +17,13 @@ PALETTE = (
 
 # Readers expect a yellow sun and blue water. The first match counts, so that "solar_battery" is storage.
 CUSTOMARY = (
-    (r"batter|stor|bess|li.?ion|phs|caes", (GREEN, PURPLE, FOREST, OLIVE, TEAL)),
+    (r"batter|stor|bess|li.?ion|lithium|phs|pumped|caes|compressed", (GREEN, PURPLE, FOREST, OLIVE, TEAL)),
     (r"hydrogen|h2|fuel.?cell|sofc", (PURPLE, INDIGO, PINK)),
     (r"solar|pv|csp", (ORANGE, YELLOW, SAND)),
     (r"wind|shore", (SKY, INDIGO, ICE)),
     (r"hydro|water", (BLUE, ICE)),
     (r"nuclear", (PINK, PURPLE)),
-    (r"gas|cgt|engine|peaker", (VERMILION, WINE)),
+    (r"gas|cgt|combined.?cycle|engine|peaker", (VERMILION, WINE)),
     (r"coal|lignite|oil|diesel|shale", (CHARCOAL, WINE, OLIVE)),
     (r"bio|geotherm", (OLIVE, FOREST)),
 )

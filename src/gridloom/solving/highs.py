@@ -30,7 +30,7 @@ class Highs:
     """A program held by HiGHS. After a change, the next solve starts from the last basis."""
 
     def __init__(self, program: Program, run: Run, quiet: bool = False, **options: Any) -> None:
-        self.run = run
+        self.run, self.quiet = run, quiet
         self.is_mip = bool(program.integer.any())
         self.cost_unit = 1.0  # of the objective, for the progress log
         self._highs = _WithoutBanner()
@@ -123,7 +123,9 @@ class Highs:
         with _Progress(self):
             failed = self._highs.run() == highspy.HighsStatus.kError
         if failed:
-            solver_log.warning("HiGHS failed. %s", " ".join(self._errors[-3:]))
+            # A quiet solve is one of many, and its caller has another way to go on.
+            level = logging.DEBUG if self.quiet else logging.WARNING
+            solver_log.log(level, "HiGHS failed. %s", " ".join(self._errors[-3:]))
             return Outcome("no_solution")
         return self._outcome()
 

@@ -2,7 +2,10 @@
 
 import logging
 import math
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 log = logging.getLogger("gridloom")
@@ -22,6 +25,15 @@ def relative_gap(objective: float, bound: float) -> float:
 
 
 @dataclass
+class Standing:
+    """The latest news of a solve, which its parts share."""
+
+    objective: float = math.inf
+    bound: float = -math.inf
+    reported_at: float = 0.0
+
+
+@dataclass
 class Run:
     name: str = "highs"
     method: str = "auto"
@@ -32,7 +44,7 @@ class Run:
     started: float = field(default_factory=time.monotonic)
     build_s: float = 0.0
     shows_progress: bool = True
-    reported_at: float = 0.0
+    standing: Standing = field(default_factory=Standing)
 
     @property
     def elapsed(self) -> float:
@@ -56,9 +68,30 @@ class Run:
 
     def progress(self, objective: float, bound: float) -> None:
         """Call freely: it logs only every few seconds."""
-        if not self.shows_progress or self.elapsed - self.reported_at < PROGRESS_EVERY_S:
+        if self.shows_progress:
+            self.standing.objective, self.standing.bound = objective, bound
+            self._report_after(PROGRESS_EVERY_S)
+
+    @contextmanager
+    def heartbeat(self) -> Iterator[None]:
+        """Repeat the latest progress while a long inner solve has none of its own to tell."""
+        done = threading.Event()
+
+        def beat() -> None:
+            while not done.wait(PROGRESS_EVERY_S):
+                self._report_after(3 * PROGRESS_EVERY_S)
+
+        threading.Thread(target=beat, daemon=True).start()
+        try:
+            yield
+        finally:
+            done.set()
+
+    def _report_after(self, seconds: float) -> None:
+        if self.elapsed - self.standing.reported_at < seconds:
             return
-        self.reported_at = self.elapsed
+        self.standing.reported_at = self.elapsed
+        objective, bound = self.standing.objective, self.standing.bound
         gap = relative_gap(objective, bound)
         log.info(
             "%5.0f s  best cost %s  bound %s  gap %s",

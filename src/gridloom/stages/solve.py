@@ -35,10 +35,11 @@ def solve_case(case: Case, scenario: Scenario) -> Solved:
         solver.threads,
         solver.options,
     )
-    if model.has("method"):
-        solution = model.part("method").solve(case, run)
-    else:
-        solution = solve_formulation(lambda: model.part("formulation").build(case), run)
+    with run.heartbeat():
+        if model.has("method"):
+            solution = model.part("method").solve(case, run)
+        else:
+            solution = solve_formulation(lambda: model.part("formulation").build(case), run)
     diagnosis: list[str] = []
     if solution.status in ("infeasible", "unbounded"):
         # Diagnosis runs on HiGHS, which would refuse another solver's options.

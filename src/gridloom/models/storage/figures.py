@@ -31,7 +31,7 @@ PER_MWH = "currency/MWh"
 HEADLINES = (
     Metric("cost_per_mwh", "Cost of demand", PER_MWH),
     Metric("clean_share", "Clean share", "%"),
-    Metric("marginal_cost_per_point", "One more point of clean share", "currency"),
+    Metric("marginal_cost_per_point", "One more point", "currency"),
     Metric("storage_power_mw", "Storage power", "MW"),
     Metric("storage_energy_mwh", "Storage energy", "MWh"),
     Metric("curtailment_mwh", "Curtailed", "MWh"),

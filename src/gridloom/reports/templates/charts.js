@@ -43,7 +43,11 @@ async function resolved(figure) {
       if (trace[key]?.series !== undefined) trace[key] = await seriesOf(trace[key]);
     }
   }
-  if (figure.kind === "days") Object.assign(data[0], byDay(data[0].z));
+  if (figure.kind === "days") {
+    Object.assign(data[0], byDay(data[0].z));
+    // A column is a whole day, so there are no ticks within one.
+    if (horizon[1] - horizon[0] <= 4 * DAY) layout.xaxis.dtick = time.dated ? DAY : 1;
+  }
   if (OVER_TIME.includes(figure.kind)) fitToSpan(figure.kind, data, layout);
   return { data, layout: { height: 320, template: TEMPLATE, ...layout } };
 }
