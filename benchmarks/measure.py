@@ -8,10 +8,14 @@ import sys
 import tempfile
 import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import psutil
+
+MOST_MB = 6 * 1024  # any contender is stopped beyond this
 HERE = Path(__file__).resolve().parent
 PEERS = {"pypsa": ["pypsa==1.4.*"], "sdom": ["sdom==0.2.9"]}
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
@@ -42,22 +46,31 @@ def measure(
         process = subprocess.Popen(
             command, cwd=folder, env=os.environ | ONE_THREAD, stdout=output, stderr=output
         )
-        stopper = threading.Timer(min(stop_s, threading.TIMEOUT_MAX), process.kill)
-        stopper.daemon = True
-        stopper.start()
+        ended = threading.Event()
+        watched = psutil.Process(process.pid), started + stop_s, ended
+        threading.Thread(target=_watch, args=watched, daemon=True).start()
         _, ending, usage = os.wait4(process.pid, 0)
         seconds = time.monotonic() - started
-        stopper.cancel()
+        ended.set()
         output.seek(0)
         lines = output.read().splitlines()
     peak_mb = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     answers = [line for line in lines if line.startswith('{"status"')]
     if answers:
         return Measured(seconds, peak_mb, **json.loads(answers[-1]))
+    if peak_mb >= MOST_MB:
+        return Measured(seconds, peak_mb, "out of memory")
     if seconds >= stop_s:
         return Measured(seconds, peak_mb, "stopped")
     print(f"{script} ended with {os.waitstatus_to_exitcode(ending)}:", *lines[-5:], sep="\n", file=sys.stderr)
     return Measured(seconds, peak_mb, "failed")
+
+
+def _watch(process: psutil.Process, deadline: float, ended: threading.Event) -> None:
+    with suppress(psutil.NoSuchProcess):
+        while not ended.wait(0.5):
+            if time.monotonic() >= deadline or process.memory_info().rss > 1.001 * MOST_MB * 2**20:
+                process.kill()
 
 
 def peer_python(name: str, folder: Path) -> str:

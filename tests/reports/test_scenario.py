@@ -148,9 +148,9 @@ def test_an_asset_has_its_own_colour_in_every_chart_whatever_else_is_built():
     assert set() < fewer < every
 
 
-def test_a_year_of_quarter_hours_and_sixty_plants_stays_under_five_megabytes():
+def test_two_years_of_quarter_hours_and_sixty_plants_stays_under_five_megabytes():
     outcome = outcome_of("expansion", plants([f"plant {number}" for number in range(60)], hours=60))
-    time = TimeAxis(pd.date_range("2030", periods=4 * 8760, freq="15min"), 0.25)
+    time = TimeAxis(pd.date_range("2030", periods=8 * 8760, freq="15min"), 0.25)
     # Noise is the worst case, as it does not compress.
     random = np.random.default_rng(0)
     names = outcome.case.tables["generators"]["name"].array

@@ -5,13 +5,26 @@ from typing import Any
 
 import numpy as np
 
-from gridloom.reports.blocks import Bars, Column, Key, Series, Table
+from gridloom.reports.blocks import (
+    PRICE,
+    Bars,
+    Choice,
+    Column,
+    DayMap,
+    Duration,
+    Key,
+    Lines,
+    Section,
+    Series,
+    Table,
+)
 from gridloom.reports.colors import category_color
 from gridloom.reports.numbers import noise, number, scaled
 from gridloom.reports.outcome import Outcome
 from gridloom.reports.words import spoken
 
 Groups = Mapping[str, str] | None
+MOST_MAPS = 20
 
 
 def capacity_bars(outcome: Outcome, title: str, kind: str = "power", groups: Groups = None) -> Bars | None:
@@ -58,6 +71,33 @@ def cost_summary(outcome: Outcome) -> Table:
         frame.assign(category=frame["category"].map(spoken), share=shares),
         [Column("category", "Category"), Column("cost", "Cost", "currency"), Column("share", "Share", "%")],
         table="costs",
+    )
+
+
+def asset_maps(output: Series, levels: Series) -> Choice:
+    """A menu of hour-by-day maps: of the largest outputs, and of each store's level."""
+    largest = sorted(output.items(), key=lambda item: -item[1].sum())[:MOST_MAPS]
+    maps = {
+        str(name): [DayMap(f"{what} {name}, by hour and day", values, unit=unit, table=table)]
+        for what, series, unit, table in (
+            ("Output of", dict(largest), "MW", "generation"),
+            ("Energy stored in", levels, "MWh", "storage"),
+        )
+        for name, values in series.items()
+    }
+    return Choice("Asset", maps)
+
+
+def price_section(outcome: Outcome, meaning: str) -> Section:
+    price, unit = outcome.column("balance", "price_per_mwh"), "currency/MWh"
+    return Section(
+        "Prices",
+        [
+            meaning,
+            Lines("Price", {PRICE: price}, unit=unit, table="balance"),
+            Duration("Price duration curve", {PRICE: price}, unit=unit, table="balance"),
+            DayMap("Price by hour and day", price, unit=unit, table="balance"),
+        ],
     )
 
 

@@ -9,7 +9,6 @@ from scipy import sparse
 from gridloom.solving.auto import solve_program
 from gridloom.solving.program import Program
 from gridloom.solving.run import Run
-from gridloom.solving.whole import solve_whole
 
 # Below this share of the largest violation, a value is the solver's noise.
 NOISE = 1e-7
@@ -66,20 +65,18 @@ def least_violation(program: Program, constraints: Sequence[str], run: Run) -> V
 def improving_direction(program: Program, run: Run) -> dict[str, np.ndarray] | None:
     """For an unbounded program: a direction in which the cost falls for ever, or None if none was found.
 
-    Of all such directions it has the least design, so assets that merely could grow along are zero.
+    It is the best operation without any load, for a design of limited size. That program has an optimum,
+    so the fast methods apply to it.
     """
     cone = program.directions()
-    gain = max(float(abs(program.cost).max(initial=0)), 1e-12)
-    counted = program.design if program.design.any() else program.lower >= 0
-    gaining = replace(
-        cone,
-        cost=counted.astype(float),
-        matrix=sparse.vstack([program.matrix, sparse.csr_array(program.cost[None, :])], format="csr"),
-        row_lower=np.r_[cone.row_lower, -np.inf],
-        row_upper=np.r_[cone.row_upper, -gain],
+    # A token price keeps assets at zero that are free, and merely could grow along.
+    token = NOISE * float(abs(program.cost).max(initial=0))
+    cost = np.where(program.design & (program.cost == 0), token, program.cost)
+    limited = replace(
+        cone, cost=cost, upper=np.where(program.design, np.minimum(cone.upper, 1.0), cone.upper)
     )
-    x = solve_whole(gaining, run.part()).x
-    if x is None:
+    x = solve_program(limited, run.part()).x
+    if x is None or program.cost @ x >= -token:
         return None
     x = np.where(abs(x) > NOISE * abs(x).max(), x, 0.0)
     return {name: family.of(x) for name, family in program.columns.items()}

@@ -3,13 +3,10 @@
 from gridloom.reports.blocks import (
     CURTAILED,
     DEMAND,
-    PRICE,
     UNSERVED,
     Bars,
     Block,
-    Choice,
     Column,
-    DayMap,
     Duration,
     Key,
     Lines,
@@ -21,7 +18,15 @@ from gridloom.reports.blocks import (
 )
 from gridloom.reports.numbers import quantity
 from gridloom.reports.outcome import Outcome
-from gridloom.reports.standard import capacity_bars, cost_bars, cost_summary, marked, steady_first
+from gridloom.reports.standard import (
+    asset_maps,
+    capacity_bars,
+    cost_bars,
+    cost_summary,
+    marked,
+    price_section,
+    steady_first,
+)
 
 HEADLINES = (
     Metric("cost_per_mwh", "Cost of demand", "currency/MWh"),
@@ -33,7 +38,6 @@ EXCESS = Key("Excess", CURTAILED.color)
 # More generators than this cannot be told apart in a chart over time, and are summed by carrier.
 MOST_UNITS = 8
 # Each map holds a value per step, so a large fleet's would outweigh the rest of the page.
-MOST_MAPS = 20
 HOURLY = ("generation", "storage", "water", "balance")
 
 Groups = dict[str, str]
@@ -130,23 +134,8 @@ def _operation(outcome: Outcome, groups: Groups) -> Section:
             committed,
             Lines("Stored energy", levels, levels=True, unit="MWh", table="storage"),
             Duration("Duration curves", {DEMAND: demand, **output, **discharge}, unit="MW", table=HOURLY),
-            _maps(outcome),
+            asset_maps(output, levels),
         ],
-    )
-
-
-def _maps(outcome: Outcome) -> Choice:
-    output = sorted(outcome.series("generation", "output_mw").items(), key=lambda item: -item[1].sum())
-    return Choice(
-        "Asset",
-        {
-            name: [DayMap(f"{what} {name}, by hour and day", values, unit=unit, table=table)]
-            for what, series, unit, table in (
-                ("Output of", dict(output[:MOST_MAPS]), "MW", "generation"),
-                ("Energy stored in", outcome.series("storage", "level_mwh"), "MWh", "storage"),
-            )
-            for name, values in series.items()
-        },
     )
 
 
@@ -171,19 +160,10 @@ def _water(outcome: Outcome) -> Section:
 
 
 def _prices(outcome: Outcome) -> Section:
-    price, unit = outcome.column("balance", "price_per_mwh"), "currency/MWh"
     meaning = "A step's price is what one more MWh of demand in it would add to the total cost."
     if outcome.case.parameters["commitment"]:
         meaning += (
             " The same generators stay on, so it does not cover their no-load fuel, and it can jump to the "
             "cost of shortage where they are all at their limits."
         )
-    return Section(
-        "Prices",
-        [
-            meaning,
-            Lines("Price", {PRICE: price}, unit=unit, table="balance"),
-            Duration("Price duration curve", {PRICE: price}, unit=unit, table="balance"),
-            DayMap("Price by hour and day", price, unit=unit, table="balance"),
-        ],
-    )
+    return price_section(outcome, meaning)

@@ -4,12 +4,9 @@ from gridloom.models.common.wording import listed
 from gridloom.reports.blocks import (
     CURTAILED,
     DEMAND,
-    PRICE,
     UNSERVED,
     Bars,
-    Choice,
     Column,
-    DayMap,
     Duration,
     Lines,
     Metric,
@@ -20,7 +17,16 @@ from gridloom.reports.blocks import (
 )
 from gridloom.reports.numbers import quantity
 from gridloom.reports.outcome import Outcome
-from gridloom.reports.standard import built, capacity_bars, cost_bars, cost_summary, marked, steady_first
+from gridloom.reports.standard import (
+    asset_maps,
+    built,
+    capacity_bars,
+    cost_bars,
+    cost_summary,
+    marked,
+    price_section,
+    steady_first,
+)
 
 HEADLINES = (
     Metric("cost_per_mwh", "Cost of demand", "currency/MWh"),
@@ -82,14 +88,6 @@ def _operation(outcome: Outcome) -> Section:
     curtailed = outcome.summed("generation", "curtailment_mw")
     hourly = ("generation", "storage", "balance")
     levels = outcome.series("storage", "level_mwh")
-    maps = {
-        name: [DayMap(f"{what} {name}, by hour and day", values, unit=unit, table=table)]
-        for what, series, unit, table in (
-            ("Output of", output, "MW", "generation"),
-            ("Energy stored in", levels, "MWh", "storage"),
-        )
-        for name, values in series.items()
-    }
     return Section(
         "Operation",
         [
@@ -108,21 +106,14 @@ def _operation(outcome: Outcome) -> Section:
             ),
             Lines("Stored energy", levels, levels=True, unit="MWh", table="storage"),
             Duration("Duration curves", {DEMAND: demand, **output, **discharge}, unit="MW", table=hourly),
-            Choice("Asset", maps),
+            asset_maps(output, levels),
         ],
     )
 
 
 def _prices(outcome: Outcome) -> Section:
-    price = outcome.column("balance", "price_per_mwh")
-    unit = "currency/MWh"
-    return Section(
-        "Prices",
-        [
-            "A step's price is what one more MWh of demand in it would add to the total cost. "
-            "The few steps that set the need for capacity carry the cost of that capacity.",
-            Lines("Price", {PRICE: price}, unit=unit, table="balance"),
-            Duration("Price duration curve", {PRICE: price}, unit=unit, table="balance"),
-            DayMap("Price by hour and day", price, unit=unit, table="balance"),
-        ],
+    return price_section(
+        outcome,
+        "A step's price is what one more MWh of demand in it would add to the total cost. "
+        "The few steps that set the need for capacity carry the cost of that capacity.",
     )

@@ -8,10 +8,8 @@ from gridloom.reports.blocks import (
     BOUGHT,
     CURTAILED,
     DEMAND,
-    PRICE,
     SOLD,
     Bars,
-    Choice,
     Column,
     DayMap,
     Duration,
@@ -25,7 +23,16 @@ from gridloom.reports.blocks import (
 )
 from gridloom.reports.numbers import noise, quantity
 from gridloom.reports.outcome import Outcome
-from gridloom.reports.standard import built, capacity_bars, cost_bars, cost_summary, marked, steady_first
+from gridloom.reports.standard import (
+    asset_maps,
+    built,
+    capacity_bars,
+    cost_bars,
+    cost_summary,
+    marked,
+    price_section,
+    steady_first,
+)
 
 PER_MWH = "currency/MWh"
 HEADLINES = (
@@ -160,14 +167,6 @@ def _operation(outcome: Outcome, groups: Groups) -> Section:
         outcome.column("balance", f"{name}_mw") for name in ("demand", "net_load", "import", "export")
     )
     hourly = ("generation", "storage", "balance")
-    maps = {
-        name: [DayMap(f"{what} {name}, by hour and day", values, unit=unit, table=table)]
-        for what, series, unit, table in (
-            ("Energy stored in", levels, "MWh", "storage"),
-            ("Output of", output, "MW", "generation"),
-        )
-        for name, values in series.items()
-    }
     return Section(
         "Operation",
         [
@@ -187,21 +186,15 @@ def _operation(outcome: Outcome, groups: Groups) -> Section:
                 table=hourly,
                 note="Net load is demand less available solar and wind, nuclear, hydro and other renewables.",
             ),
-            Choice("Asset", maps),
+            asset_maps(output, levels),
             DayMap("Net imports by hour and day", imports - exports, unit="MW", table="balance"),
         ],
     )
 
 
 def _prices(outcome: Outcome) -> Section:
-    price = outcome.column("balance", "price_per_mwh")
-    return Section(
-        "Prices",
-        [
-            "A step's price is what one more MWh of clean supply in it would save. "
-            "The few steps that set the need for capacity carry the cost of that capacity.",
-            Lines("Price", {PRICE: price}, unit=PER_MWH, table="balance"),
-            Duration("Price duration curve", {PRICE: price}, unit=PER_MWH, table="balance"),
-            DayMap("Price by hour and day", price, unit=PER_MWH, table="balance"),
-        ],
+    return price_section(
+        outcome,
+        "A step's price is what one more MWh of clean supply in it would save. "
+        "The few steps that set the need for capacity carry the cost of that capacity.",
     )
