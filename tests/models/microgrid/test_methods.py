@@ -1,13 +1,16 @@
 """Our search against SCIP, which solves the nonlinear equations globally."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 from models.microgrid.sites import CELL, CHP, ENGINE, HOUSE, PV, inputs
-from support import EXAMPLES, SHARED_CASES, needs_shared
+from support import EXAMPLES, SHARED_CASES, case_of, needs_shared
 
 import gridloom
+from gridloom.models.microgrid.search import periods
+from gridloom.models.microgrid.site import site_of
 
 
 def random_inputs(number):
@@ -53,17 +56,36 @@ def random_inputs(number):
     )
 
 
-@seed(6)
-@settings(max_examples=12, deadline=None)
-@given(st.integers(0, 10**6))
-def test_bound_never_exceeds_the_cost_of_scip_and_cost_is_never_below_its_bound(number):
-    data = random_inputs(number)
+def check_against_scip(data):
     ours = gridloom.solve(model="microgrid", inputs=data).summary
     scip = {"method": "direct", "gap": 1e-4, "options": {"limits/nodes": 2000}}
     theirs = gridloom.solve(model="microgrid", inputs=data, solver=scip).summary
     assert ours["status"] == "optimal"
     assert ours["bound"] <= theirs["objective"] + 1e-6 * abs(theirs["objective"])
     assert ours["objective"] >= theirs["bound"] - 1e-6 * abs(theirs["bound"])
+
+
+@seed(6)
+@settings(max_examples=12)
+@given(st.integers(0, 10**6))
+def test_bound_never_exceeds_the_cost_of_scip_and_cost_is_never_below_its_bound(number):
+    check_against_scip(random_inputs(number))
+
+
+@pytest.mark.parametrize(
+    "number", [*range(4), *(pytest.param(n, marks=pytest.mark.slow) for n in range(4, 40))]
+)
+def test_bound_holds_when_the_horizon_is_cut_into_months(monkeypatch, number):
+    monkeypatch.setattr(periods, "LEAST_PERIOD_HOURS", 1)
+    data = random_inputs(number)
+    series, parameters = data["timeseries"], data["parameters"]
+    series["time"] = pd.date_range(end="2030-02-01 00:00", periods=len(series), freq="h") + pd.Timedelta(
+        hours=len(series) // 3
+    )
+    series["grid_available"] = 1
+    parameters.loc[parameters["name"] == "battery_annual_cost_per_kwh", "value"] = 6
+    assert len(periods.spans_of(site_of(case_of("microgrid", data)))) == 2
+    check_against_scip(data)
 
 
 def test_time_limit_returns_an_audited_design_and_a_bound():
