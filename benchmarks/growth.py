@@ -37,7 +37,7 @@ def with_sites(folder: Path, times: int) -> str:
 
 CASES: dict[str, tuple[str, Callable[[Path, int], str], dict]] = {
     "expansion": ("expansion-us-2016", with_years, {"horizon": {"annualise": True}}),
-    "dispatch": ("enwajo-example1", with_years, {}),
+    "dispatch": ("enwajo-example1", with_years, {"horizon": {"start": 0}}),  # its own horizon is one day
     "storage": ("sdom-california", with_sites, {"solver": {"gap": 0.001}}),
 }
 
