@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from gridloom.inputs.declare import REQUIRED, Column, Schema, Table
-from gridloom.inputs.standard import FILL_GAPS, SERIES_ALIASES, TIMEZONE
+from gridloom.inputs.schema.declare import REQUIRED, Column, Schema, Table
+from gridloom.inputs.schema.standard import FILL_GAPS, SERIES_ALIASES, TIMEZONE
 from gridloom.models import MODELS
 
 PAGE = Path(__file__).with_name("tables.md")

@@ -16,7 +16,7 @@ needs_shared = pytest.mark.skipif(
 def case_of(model, inputs, **scenario_keys):
     """The case that `gridloom.solve` would solve, given the same arguments."""
     from gridloom.api import scenario_of
-    from gridloom.inputs.cases import make_case
+    from gridloom.inputs.dataset.cases import make_case
     from gridloom.inputs.reading import read_dataset
     from gridloom.models import MODELS
 

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from gridloom.errors import InputError
-from gridloom.inputs.cases import make_case
+from gridloom.inputs.dataset.cases import make_case
 from gridloom.inputs.reading import read_dataset
 from gridloom.models import MODELS
 from gridloom.stages.hashes import file_hashes

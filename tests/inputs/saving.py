@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from gridloom.errors import InputError
-from gridloom.inputs.cases import make_case
+from gridloom.inputs.dataset.cases import make_case
 from gridloom.inputs.reading import read_dataset
 from gridloom.models import MODELS
 from gridloom.study.scenario import Scenario

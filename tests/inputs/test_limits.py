@@ -13,7 +13,7 @@ import pytest
 from inputs.saving import GENERATORS, joined, moments, problem, read, save, save_workbook
 from support import REPOSITORY
 
-from gridloom.inputs import limits
+from gridloom.inputs.files import limits
 
 # The cap is set once the libraries are loaded, and is less than any of the files would need.
 CAPPED = """
@@ -21,7 +21,7 @@ import json, re, resource, sys
 from pathlib import Path
 import pyarrow.parquet, python_calamine
 from gridloom.errors import InputError
-from gridloom.inputs.cases import make_case
+from gridloom.inputs.dataset.cases import make_case
 from gridloom.inputs.reading import read_dataset
 from gridloom.models import MODELS
 from gridloom.study.scenario import Scenario

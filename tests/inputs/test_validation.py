@@ -25,7 +25,7 @@ from pandera.errors import SchemaErrors
 from support import EXAMPLES, REPOSITORY, SHARED_CASES, needs_shared
 
 import gridloom
-from gridloom.inputs.rules import pandera_schema
+from gridloom.inputs.schema.rules import pandera_schema
 from gridloom.models import MODELS
 
 

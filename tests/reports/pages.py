@@ -17,9 +17,9 @@ from gridloom.reports.charts.figure import Canvas
 from gridloom.reports.colors import Palette
 from gridloom.reports.comparison import Entry, render_comparison
 from gridloom.reports.library import LIBRARY, library_file
-from gridloom.reports.outcome import Outcome
 from gridloom.reports.page import Page
 from gridloom.reports.scenario import render_report
+from gridloom.reports.solved_case import SolvedCase
 
 HOSTILE = (
     "</script><script>window.hacked=1</script>",
@@ -32,7 +32,7 @@ HOSTILE = (
 
 def outcome_of(model, inputs, **keys):
     result = gridloom.solve(model=model, inputs=inputs, **keys)
-    return Outcome(case_of(model, inputs, **keys), result.summary, result.tables)
+    return SolvedCase(case_of(model, inputs, **keys), result.summary, result.tables)
 
 
 @cache

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from reports.pages import page_of, unpacked
 
-from gridloom.inputs.case import TimeAxis
+from gridloom.inputs.dataset.case import TimeAxis
 from gridloom.reports.blocks import UNSERVED, Bars, Choice, DayMap, Duration, Lines, MonthMap, Stack
 from gridloom.reports.charts import store
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from reports.pages import data_of, example, figures_of, html_of, outcome_of, plants, unpacked
 
-from gridloom.inputs.case import TimeAxis
+from gridloom.inputs.dataset.case import TimeAxis
 from gridloom.models import MODELS
 from gridloom.reports.blocks import Chart, Choice, Table
 
@@ -29,7 +29,7 @@ def blocks_of(outcome):
             elif isinstance(block, Chart | Table):
                 yield (*place, block.title), block
 
-    report = MODELS[outcome.summary["model"]].part("figures").describe(outcome)
+    report = MODELS[outcome.summary["model"]].load().describe(outcome)
     return {
         key: block for section in report.sections for key, block in flat(section.blocks, (section.title,))
     }
@@ -83,7 +83,7 @@ def test_every_charts_numbers_come_from_the_tables_that_it_names(model):
 @pytest.mark.parametrize("model", MODELS)
 def test_every_headline_is_a_metric_and_every_chart_has_a_unit(model):
     outcome = example(model)
-    report = MODELS[model].part("figures").describe(outcome)
+    report = MODELS[model].load().describe(outcome)
     assert {report.curve} - {None} <= {line.name for line in report.headlines} <= set(outcome.metrics)
     assert all(block.unit for block in blocks_of(outcome).values() if isinstance(block, Chart))
 

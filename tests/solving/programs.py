@@ -3,8 +3,8 @@
 import numpy as np
 import pyomo.environ as pyo
 
-from gridloom.solving.compiler import compile_model
-from gridloom.solving.marks import mark_design
+from gridloom.solving.compile.marks import mark_design
+from gridloom.solving.compile.model import compile_model
 
 
 def island(demand, sun, solar_cost=10.0, store_cost=1.0, fuel=5.0, max_solar=None, max_fuel=None):

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from pyomo.repn import generate_standard_repn
 
 from gridloom.errors import SolverError
-from gridloom.solving.compiler import compile_model
+from gridloom.solving.compile.model import compile_model
+from gridloom.solving.entry import solve_formulation
 from gridloom.solving.run import Run
-from gridloom.solving.solve import solve_formulation
 
 NUMBERS = st.sampled_from([-3, -0.5, 1, 2.0, 7])
 TREES = st.recursive(

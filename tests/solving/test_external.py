@@ -9,10 +9,10 @@ from support import EXAMPLES
 
 import gridloom
 from gridloom.errors import SolverError
-from gridloom.solving import external
-from gridloom.solving.external import missing_solver, solve_external
+from gridloom.solving.backends import external
+from gridloom.solving.backends.external import missing_solver, solve_external
+from gridloom.solving.entry import solve_formulation
 from gridloom.solving.run import Run
-from gridloom.solving.solve import solve_formulation
 
 
 def needs(name):

@@ -8,15 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from solving.programs import days, weather
 
-from gridloom.solving import auto
-from gridloom.solving.interior import proof
-from gridloom.solving.interior import solve as interior
-from gridloom.solving.interior.layout import layout_of
-from gridloom.solving.interior.newton import Newton
-from gridloom.solving.interior.presolve import presolved
-from gridloom.solving.interior.solve import solve_on_path
+from gridloom.solving.methods import auto
+from gridloom.solving.methods.interior import barrier as interior
+from gridloom.solving.methods.interior import proof
+from gridloom.solving.methods.interior.barrier import solve_on_path
+from gridloom.solving.methods.interior.layout import layout_of
+from gridloom.solving.methods.interior.newton import Newton
+from gridloom.solving.methods.interior.presolve import presolved
+from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.run import Run
-from gridloom.solving.whole import solve_whole
 
 
 def value(program, outcome, name):

@@ -7,10 +7,10 @@ import pytest
 from solving.programs import days, weather
 
 from gridloom.errors import SolverError
-from gridloom.solving.compiler import compile_model
-from gridloom.solving.highs import Highs
+from gridloom.solving.backends.highs import Highs
+from gridloom.solving.compile.model import compile_model
+from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.run import Run
-from gridloom.solving.whole import solve_whole
 
 
 def units(demand, most=None, cost=3.0):

@@ -14,14 +14,14 @@ from support import case_of
 import gridloom
 from gridloom.models.dispatch.formulation import build
 from gridloom.reports.scenario import render_report
-from gridloom.solving.highs import Highs
+from gridloom.solving.backends.highs import Highs
+from gridloom.solving.entry import build_program
+from gridloom.solving.methods.whole import solve_whole
+from gridloom.solving.methods.windows.cuts import Separator
+from gridloom.solving.methods.windows.decomposition import solve_in_windows
+from gridloom.solving.methods.windows.split import Split, row_steps, windows_of
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run
-from gridloom.solving.solve import build_program
-from gridloom.solving.whole import solve_whole
-from gridloom.solving.windows.cuts import Separator
-from gridloom.solving.windows.solve import solve_in_windows
-from gridloom.solving.windows.split import Split, row_steps, windows_of
 
 FLEET = random_fleet(7, 100, units=3)
 
@@ -108,7 +108,7 @@ def counted_clock(monkeypatch):
         return outcome
 
     monkeypatch.setattr(Highs, "solve", counted)
-    monkeypatch.setattr("gridloom.solving.auto.solve_whole", lambda *_: Outcome("no_solution"))
+    monkeypatch.setattr("gridloom.solving.methods.auto.solve_whole", lambda *_: Outcome("no_solution"))
     monkeypatch.setattr(Run, "elapsed", property(lambda _: 100.0 * len(calls)))
 
 

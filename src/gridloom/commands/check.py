@@ -10,7 +10,7 @@ from gridloom.study.loading import load_study
 def check(file: str) -> None:
     study = load_study([file])
     # Imported only now, so that a fault in the study file is named at once.
-    from gridloom.solving.external import missing_solver
+    from gridloom.solving.backends.external import missing_solver
     from gridloom.stages.validate import read_inputs, validate
 
     by_source = defaultdict(list)

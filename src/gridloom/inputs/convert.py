@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from gridloom.errors import InputError
-from gridloom.inputs.dataset import Dataset, SeriesFile
-from gridloom.inputs.declare import Schema
-from gridloom.inputs.names import key
-from gridloom.inputs.numbers import shown
+from gridloom.inputs.dataset.contents import Dataset, SeriesFile
+from gridloom.inputs.schema.declare import Schema
+from gridloom.inputs.values.names import key
+from gridloom.inputs.values.numbers import shown
 
 Lines = Iterable[Iterable[Any]]
 

@@ -1,12 +1,12 @@
 """Grids in our own layout become a data set's tables and parameters."""
 
 from gridloom.errors import InputError
-from gridloom.inputs import units
-from gridloom.inputs.dataset import Cell, Dataset, Place, Row
-from gridloom.inputs.declare import Column, Table
-from gridloom.inputs.grid import Grid
-from gridloom.inputs.names import clipped, is_notes, key, listed, misspelling_of, suggest
-from gridloom.inputs.numbers import MISSING, currencies
+from gridloom.inputs.dataset.contents import Cell, Dataset, Place, Row
+from gridloom.inputs.files.columns import Grid
+from gridloom.inputs.schema.declare import Column, Table
+from gridloom.inputs.values import units
+from gridloom.inputs.values.names import clipped, is_notes, key, listed, misspelling_of, suggest
+from gridloom.inputs.values.numbers import MISSING, currencies
 
 PARAMETER_HEADERS = ("name", "value", "parameter", "key")
 

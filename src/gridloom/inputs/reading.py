@@ -7,17 +7,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gridloom.errors import InputError
-from gridloom.inputs import native, sources
-from gridloom.inputs.dataset import Dataset
-from gridloom.inputs.declare import Schema, Table
-from gridloom.inputs.frames import frame_sheet
-from gridloom.inputs.grid import Grid, grid_of, read_grid
+from gridloom.inputs import native
+from gridloom.inputs.dataset.contents import Dataset
+from gridloom.inputs.files import sources
+from gridloom.inputs.files.columns import Grid, grid_of, read_grid
+from gridloom.inputs.files.frames import frame_sheet
+from gridloom.inputs.files.workbooks import sheet_names
 from gridloom.inputs.importers import importer_for
-from gridloom.inputs.names import is_notes, key, listed, misspelling_of, nearest
-from gridloom.inputs.rules import faults_of
+from gridloom.inputs.schema.declare import Schema, Table
+from gridloom.inputs.schema.rules import faults_of
+from gridloom.inputs.schema.standard import COLORS, HORIZON, SERIES_ALIASES, parameters_of
 from gridloom.inputs.series import TIME_HEADERS, read_series
-from gridloom.inputs.standard import COLORS, HORIZON, SERIES_ALIASES, parameters_of
-from gridloom.inputs.workbooks import sheet_names
+from gridloom.inputs.values.names import is_notes, key, listed, misspelling_of, nearest
 
 _PROSE = ("readme", "notes", "license", "licence", "sources")
 

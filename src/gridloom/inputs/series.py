@@ -8,10 +8,17 @@ import numpy as np
 import pyarrow.compute as pc
 
 from gridloom.errors import InputError
-from gridloom.inputs.dataset import Place, Series, SeriesFile
-from gridloom.inputs.dates import DAY, AmbiguousDatesError, Dates, day_starts, offset_seconds, parse_dates
-from gridloom.inputs.grid import Grid
-from gridloom.inputs.names import clipped, key
+from gridloom.inputs.dataset.contents import Place, Series, SeriesFile
+from gridloom.inputs.files.columns import Grid
+from gridloom.inputs.values.dates import (
+    DAY,
+    AmbiguousDatesError,
+    Dates,
+    day_starts,
+    offset_seconds,
+    parse_dates,
+)
+from gridloom.inputs.values.names import clipped, key
 
 _STAMP = ("time", "timestamp", "datetime", "date_time", "time_stamp", "timeindex", "snapshot")
 _UTC = ("time_utc", "utc_time", "timestamp_utc", "utc_timestamp", "datetime_utc")

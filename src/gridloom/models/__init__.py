@@ -1,52 +1,76 @@
-"""The registry of models. A model is a folder whose modules are imported when a stage needs them."""
+"""The registry of models. Planning a study needs only this, so a model's code is imported when first used."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
-from importlib.util import find_spec
-from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from gridloom.inputs.declare import Schema
+    from gridloom.inputs.schema.declare import Schema
+    from gridloom.models.base import Model
 
 
 @dataclass(frozen=True)
-class Model:
-    """The modules of a model's folder, and what each offers:
-
-    schema       SCHEMA
-    formulation  build(case) -> a Pyomo model
-    method       solve(case, run) -> Solution; optional, in place of the general methods
-    diagnosis    diagnose(case, status, run) -> sentences
-    results      tabulate(case, solution) -> Results
-    audit        audit(case, tables) -> Audit
-    figures      the model's part of its report
-    """
-
+class Listing:
     name: str
     question: str
+    load: Callable[[], Model]
     default_gap: float = 1e-4
-
-    def part(self, module: str) -> ModuleType:
-        return import_module(f"{__name__}.{self.name}.{module}")
-
-    def has(self, module: str) -> bool:
-        return find_spec(f"{__name__}.{self.name}.{module}") is not None
+    whole_solver: str = "highs"  # what `method: direct` means if no solver is named
 
     @property
     def schema(self) -> Schema:
-        return self.part("schema").SCHEMA
+        return self.load().SCHEMA
+
+
+def _expansion() -> Model:
+    from gridloom.models.expansion import model
+
+    return model
+
+
+def _storage() -> Model:
+    from gridloom.models.storage import model
+
+    return model
+
+
+def _procurement() -> Model:
+    from gridloom.models.procurement import model
+
+    return model
+
+
+def _dispatch() -> Model:
+    from gridloom.models.dispatch import model
+
+    return model
+
+
+def _microgrid() -> Model:
+    from gridloom.models.microgrid import model
+
+    return model
 
 
 MODELS = {
     model.name: model
     for model in (
-        Model("expansion", "Which generators and batteries should one zone build?"),
-        Model("storage", "Which sites and storage technologies reach a clean-energy target?"),
-        Model("procurement", "Which contracts match a buyer's load with clean power, hour by hour?"),
-        Model("dispatch", "How should a given fleet be committed and run?"),
-        Model("microgrid", "Which fuel cells, solar, batteries and tanks should a campus install?", 0.01),
+        Listing("expansion", "Which generators and batteries should one zone build?", _expansion),
+        Listing("storage", "Which sites and storage technologies reach a clean-energy target?", _storage),
+        Listing(
+            "procurement",
+            "Which contracts match a buyer's load with clean power, hour by hour?",
+            _procurement,
+        ),
+        Listing("dispatch", "How should a given fleet be committed and run?", _dispatch),
+        Listing(
+            "microgrid",
+            "Which fuel cells, solar, batteries and tanks should a campus install?",
+            _microgrid,
+            default_gap=0.01,
+            whole_solver="scip",
+        ),
     )
 }

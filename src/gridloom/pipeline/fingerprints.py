@@ -18,6 +18,7 @@ ENTRIES = {
     "data": ("pipeline/jobs/data.py", "models/{model}/schema.py"),
     "solve": (
         "pipeline/jobs/solve.py",
+        "solving/entry.py",
         *(f"models/{{model}}/{part}.py" for part in ("formulation", "method", "diagnosis")),
     ),
     "postprocess": ("pipeline/jobs/postprocess.py", "models/{model}/results.py", "models/{model}/audit.py"),
@@ -26,7 +27,7 @@ ENTRIES = {
 }
 # Planning imports every stage's description but computes no result, so imports are not followed into it.
 # Nor does a result depend on how its job is started.
-NOT_FOLLOWED = ("__init__.py", "pipeline/plan.py", "pipeline/job.py")
+NOT_FOLLOWED = ("__init__.py", "models/__init__.py", "pipeline/plan.py", "pipeline/job.py")
 LIBRARIES = {
     "data": ("numpy", "pandas", "pyarrow", "python-calamine"),
     "solve": ("pyomo", "highspy", "scipy"),
@@ -54,7 +55,9 @@ def code_files(stage: str, model: str) -> set[Path]:
     if stage == "solve":
         # What no import accounts for may still be read by the model, so it counts as its formulation.
         known = _imported_from(file for other in ENTRIES for file in _entries(other, model))
-        files |= _imported_from(set(_matching(f"models/{model}/**/*")) - known)
+        files |= _imported_from(
+            set(_matching(f"models/{model}/**/*")) - known - {PACKAGE / "models" / model / "model.py"}
+        )
     return files
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from gridloom.inputs.case import Case, TimeAxis
-from gridloom.inputs.declare import Schema
-from gridloom.inputs.standard import parameters_of
+from gridloom.inputs.dataset.case import Case, TimeAxis
+from gridloom.inputs.schema.declare import Schema
+from gridloom.inputs.schema.standard import parameters_of
 from gridloom.reports.blocks import Block, Column, Section, Table
 from gridloom.reports.numbers import number
 from gridloom.reports.tables import as_given

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 import pandas as pd
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models import MODELS
 from gridloom.reports import appendix
 from gridloom.reports.blocks import Report
@@ -14,8 +14,8 @@ from gridloom.reports.charts.figure import Canvas
 from gridloom.reports.colors import Palette
 from gridloom.reports.digest import digest_of
 from gridloom.reports.numbers import figure_and_unit, gap_percent, quantity
-from gridloom.reports.outcome import Outcome
 from gridloom.reports.page import Page
+from gridloom.reports.solved_case import SolvedCase
 from gridloom.reports.words import STATUSES
 
 MOST_ROWS = 200
@@ -26,8 +26,8 @@ def render_report(
 ) -> tuple[str, dict[str, Any]]:
     """The page, and its digest for the comparison. Without a solution, `tables` and the digest are empty."""
     model = MODELS[summary["model"]]
-    outcome = Outcome(case, summary, tables)
-    report = model.part("figures").describe(outcome) if tables else Report("", (), ())
+    solved = SolvedCase(case, summary, tables)
+    report = model.load().describe(solved) if tables else Report("", (), ())
     assets = [
         name for table in model.schema.tables if table.assets for name in case.tables[table.name].iloc[:, 0]
     ]
@@ -54,7 +54,7 @@ def render_report(
         provenance=appendix.provenance(summary),
         files=[_source(name) for name in tables],
     )
-    return html, digest_of(outcome, report, palette) if tables else {}
+    return html, digest_of(solved, report, palette) if tables else {}
 
 
 def _source(table: str) -> tuple[str, str]:

@@ -20,26 +20,26 @@ from gridloom.reports.blocks import (
 )
 from gridloom.reports.colors import category_color
 from gridloom.reports.numbers import noise, number, scaled
-from gridloom.reports.outcome import Outcome
+from gridloom.reports.solved_case import SolvedCase
 from gridloom.reports.words import spoken
 
 Groups = Mapping[str, str] | None
 MOST_MAPS = 20
 
 
-def capacity_bars(outcome: Outcome, title: str, kind: str = "power", groups: Groups = None) -> Bars | None:
+def capacity_bars(solved: SolvedCase, title: str, kind: str = "power", groups: Groups = None) -> Bars | None:
     """One `quantity` of the table `capacities`."""
-    capacities = outcome.tables["capacities"]
+    capacities = solved.tables["capacities"]
     rows = capacities[capacities["quantity"] == kind]
     if rows.empty:
         return None
-    values = outcome.totals("capacities", "value", groups=groups, quantity=kind)
+    values = solved.totals("capacities", "value", groups=groups, quantity=kind)
     return Bars(title, values, unit=rows["unit"].iloc[0], table="capacities")
 
 
-def built(outcome: Outcome, kind: str = "power", groups: Groups = None) -> list[str]:
+def built(solved: SolvedCase, kind: str = "power", groups: Groups = None) -> list[str]:
     """Phrases such as "246.7 GW of solar", largest first."""
-    bars = capacity_bars(outcome, "", kind, groups)
+    bars = capacity_bars(solved, "", kind, groups)
     if bars is None:
         return []
     sizes = sorted(bars.values.items(), key=lambda item: -item[1])
@@ -48,11 +48,11 @@ def built(outcome: Outcome, kind: str = "power", groups: Groups = None) -> list[
     return [f"{number(size * factor)} {unit} of {name}" for name, size in sizes if size > least]
 
 
-def cost_bars(outcome: Outcome, groups: Groups = None) -> Bars:
+def cost_bars(solved: SolvedCase, groups: Groups = None) -> Bars:
     """The table `costs`: a bar per asset or group, split by category."""
-    categories = outcome.tables["costs"]["category"].unique()
+    categories = solved.tables["costs"]["category"].unique()
     parts = {
-        Key(spoken(category), category_color(place)): outcome.totals(
+        Key(spoken(category), category_color(place)): solved.totals(
             "costs", "cost", groups=groups, category=category
         )
         for place, category in enumerate(categories)
@@ -60,9 +60,9 @@ def cost_bars(outcome: Outcome, groups: Groups = None) -> Bars:
     return Bars("Cost by asset and category", parts, unit="currency", table="costs")
 
 
-def cost_summary(outcome: Outcome) -> Table:
+def cost_summary(solved: SolvedCase) -> Table:
     """The table `costs`, summed by category."""
-    frame = outcome.tables["costs"].groupby("category", sort=False, as_index=False)["cost"].sum()
+    frame = solved.tables["costs"].groupby("category", sort=False, as_index=False)["cost"].sum()
     frame = frame[frame["cost"].abs() > noise(frame["cost"].abs().max())]
     # Beside revenues, a share of the net cost would mislead.
     shares = frame["cost"] / frame["cost"].sum() if (frame["cost"] > 0).all() else np.nan
@@ -88,8 +88,8 @@ def asset_maps(output: Series, levels: Series) -> Choice:
     return Choice("Asset", maps)
 
 
-def price_section(outcome: Outcome, meaning: str) -> Section:
-    price, unit = outcome.column("balance", "price_per_mwh"), "currency/MWh"
+def price_section(solved: SolvedCase, meaning: str) -> Section:
+    price, unit = solved.column("balance", "price_per_mwh"), "currency/MWh"
     return Section(
         "Prices",
         [

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any
 
-from gridloom.inputs.standard import parameters_of
+from gridloom.inputs.schema.standard import parameters_of
 from gridloom.models import MODELS
 from gridloom.reports.blocks import Block, Choice, Metric
 from gridloom.reports.charts.cases import Dimension, case_map, curve, side_by_side

@@ -5,18 +5,18 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from gridloom.inputs.limits import MAX_BYTES
-from gridloom.inputs.sources import source_files
+from gridloom.inputs.files.limits import MAX_BYTES
+from gridloom.inputs.files.sources import source_files
+from gridloom.models import MODELS
 from gridloom.study.scenario import Scenario
 
 SOLVER_LIBRARIES = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}
 
 
 def solver_of(scenario: Scenario) -> str:
-    """HiGHS cannot take the nonlinear model in one piece, so there `direct` means SCIP."""
     solver = scenario.solver
-    nonlinear_and_whole = (scenario.model, solver.name, solver.method) == ("microgrid", "highs", "direct")
-    return "scip" if nonlinear_and_whole else solver.name
+    whole = (solver.name, solver.method) == ("highs", "direct")
+    return MODELS[scenario.model].whole_solver if whole else solver.name
 
 
 def file_hashes(source: str | Path) -> dict[str, str]:

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from gridloom.errors import AuditError
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models import MODELS
-from gridloom.models.common.audit import TOLERANCE
-from gridloom.models.common.results import Results
+from gridloom.models.auditing.audit import TOLERANCE
+from gridloom.models.common.results import Tabulation
 from gridloom.solving.run import relative_gap
 from gridloom.solving.solution import Solution
 from gridloom.stages.provenance import provenance
@@ -47,11 +47,11 @@ def postprocess(
 ) -> Result:
     """`files` has the inputs' hashes. `as_written` stores the tables, and reads them back for the audit."""
     solution = solved.solution
-    results = Results({}, {})
+    results = Tabulation({}, {})
     objective = bound = gap = None
     audit: dict[str, Any] = dict.fromkeys(("passed", "max_violation", "objective"))
     if solution.found:
-        results = MODELS[scenario.model].part("results").tabulate(case, solution)
+        results = MODELS[scenario.model].load().tabulate(case, solution)
         audit = _audit(case, scenario, solution, as_written(results.tables))
         objective, bound = solution.objective, solution.bound
         if objective is not None and bound is not None:
@@ -79,7 +79,7 @@ def postprocess(
 
 
 def _audit(case: Case, scenario: Scenario, solution: Solution, tables: Tables) -> dict[str, Any]:
-    audit = MODELS[scenario.model].part("audit").audit(case, tables)
+    audit = MODELS[scenario.model].load().audit(case, tables)
     faults = [f"{name} is broken, by {audit.violations[name]:.3g} of its size" for name in audit.failed]
     cost, claimed = audit.objective, math.nan if solution.objective is None else solution.objective
     slack = max(TOLERANCE * abs(cost), ROUNDING * max(tables["costs"]["cost"].abs().sum(), 1.0))

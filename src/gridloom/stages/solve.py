@@ -4,7 +4,7 @@ import math
 import sys
 from dataclasses import dataclass, field, replace
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models import MODELS
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution
@@ -23,10 +23,8 @@ class Solved:
 
 
 def solve_case(case: Case, scenario: Scenario) -> Solved:
-    # Imported here, so that the stages that only read a stored solution do not pay for Pyomo.
-    from gridloom.solving.solve import solve_formulation
-
     model, solver = MODELS[scenario.model], scenario.solver
+    solve = model.load().solve  # before the clock starts
     run = Run(
         solver.name,
         solver.method,
@@ -36,15 +34,12 @@ def solve_case(case: Case, scenario: Scenario) -> Solved:
         solver.options,
     )
     with run.heartbeat():
-        if model.has("method"):
-            solution = model.part("method").solve(case, run)
-        else:
-            solution = solve_formulation(lambda: model.part("formulation").build(case), run)
+        solution = solve(case, run)
     diagnosis: list[str] = []
     if solution.status in ("infeasible", "unbounded"):
         # Diagnosis runs on HiGHS, which would refuse another solver's options.
         probing = run if run.name == "highs" else replace(run, name="highs", options={})
-        diagnosis = model.part("diagnosis").diagnose(case, solution.status, probing) or [
+        diagnosis = model.load().diagnose(case, solution.status, probing) or [
             f"The case is {solution.status}, but no single cause was found in the time allowed."
         ]
     timing = run.build_s, run.elapsed - run.build_s, _peak_memory_mb()

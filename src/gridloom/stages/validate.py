@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from gridloom.errors import InputError
-from gridloom.inputs.case import Case
-from gridloom.inputs.cases import make_case
-from gridloom.inputs.dataset import Dataset
+from gridloom.inputs.dataset.case import Case
+from gridloom.inputs.dataset.cases import make_case
+from gridloom.inputs.dataset.contents import Dataset
 from gridloom.inputs.reading import read_dataset
 from gridloom.models import MODELS
 from gridloom.models.common.wording import listed

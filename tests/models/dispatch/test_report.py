@@ -7,14 +7,14 @@ from support import REPOSITORY, case_of
 import gridloom
 from gridloom.models.dispatch.figures import describe
 from gridloom.reports.blocks import DEMAND, Stack
-from gridloom.reports.outcome import Outcome
 from gridloom.reports.scenario import render_report
+from gridloom.reports.solved_case import SolvedCase
 
 
 def outcome_of(*tables, **keys):
     data = inputs(*tables, **keys)
     result = gridloom.solve(model="dispatch", inputs=data)
-    return Outcome(case_of("dispatch", data), result.summary, result.tables)
+    return SolvedCase(case_of("dispatch", data), result.summary, result.tables)
 
 
 def dispatch_chart(outcome):

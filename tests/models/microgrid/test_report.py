@@ -6,7 +6,7 @@ from support import REPOSITORY, case_of
 
 import gridloom
 from gridloom.models.microgrid.figures import describe
-from gridloom.reports.outcome import Outcome
+from gridloom.reports.solved_case import SolvedCase
 
 
 @pytest.fixture(scope="module")
@@ -14,7 +14,7 @@ def outcome():
     """One unit costs 4 and burns 5 of gas, and the boiler 1.6. Today: 10 for power and 3.2 for heat."""
     data = inputs([CHP], series={"heat": [8, 8], "grid_available": [1, 0]})
     result = gridloom.solve(model="microgrid", inputs=data, solver={"gap": 1e-6})
-    return Outcome(case_of("microgrid", data), result.summary, result.tables)
+    return SolvedCase(case_of("microgrid", data), result.summary, result.tables)
 
 
 def test_lead_says_what_to_buy_and_what_it_saves(outcome):

@@ -7,10 +7,10 @@ from support import EXAMPLES, case_of
 
 import gridloom
 from gridloom.models.procurement.formulation import build
-from gridloom.solving.probe import without
+from gridloom.solving.entry import build_program
+from gridloom.solving.infeasibility import without
+from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.run import Run
-from gridloom.solving.solve import build_program
-from gridloom.solving.whole import solve_whole
 
 GAP = 1e-4
 

@@ -11,9 +11,9 @@ from support import case_of
 import gridloom
 from gridloom.models.storage.cuts import with_storage_cuts, with_trade_cuts
 from gridloom.models.storage.formulation import build
-from gridloom.solving.compiler import compile_model
+from gridloom.solving.compile.model import compile_model
+from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.run import Run
-from gridloom.solving.whole import solve_whole
 
 GAP = 1e-4
 MODES = ["none", "net_load", "net_load", "free"]

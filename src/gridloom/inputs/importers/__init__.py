@@ -3,7 +3,7 @@
     recognises(path: Path) -> bool    cheap, and False for our own layout
     read(path: Path) -> Dataset       the layout as native tables; raises InputError where it cannot go on
 
-It reads through `gridloom.inputs.grid`, whose cells remember the user's file, row and column:
+It reads through `gridloom.inputs.files.columns`, whose cells remember the user's file, row and column:
 
     grid = read_grid(path, ["unit", "p_nom"], sheet="conventional")
     grid.require("unit", "p_nom")
@@ -17,7 +17,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
-from gridloom.inputs.dataset import Dataset
+from gridloom.inputs.dataset.contents import Dataset
 
 
 class Importer(NamedTuple):

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from gridloom.errors import InputError
-from gridloom.inputs import sources
-from gridloom.inputs.dataset import Cell, Dataset, Series, SeriesFile
-from gridloom.inputs.grid import Grid, read_grid
+from gridloom.inputs.dataset.contents import Cell, Dataset, Series, SeriesFile
+from gridloom.inputs.files import sources
+from gridloom.inputs.files.columns import Grid, read_grid
+from gridloom.inputs.files.workbooks import sheet_names
 from gridloom.inputs.importers.enwajo_config import CONFIG, WORKBOOK, Config, entry
-from gridloom.inputs.names import clipped, key, listed, misspelling_of, suggest
 from gridloom.inputs.series import TIME_HEADERS, read_series
-from gridloom.inputs.workbooks import sheet_names
+from gridloom.inputs.values.names import clipped, key, listed, misspelling_of, suggest
 
 MWH_PER_MMBTU = 0.2933  # EnWaJo's own factor; the exact one is 0.29307
 

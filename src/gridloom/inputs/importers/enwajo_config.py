@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from gridloom.errors import InputError
-from gridloom.inputs import limits
-from gridloom.inputs.dataset import Cell, Dataset, Place
-from gridloom.inputs.names import clipped, key, misspelling_of
+from gridloom.inputs.dataset.contents import Cell, Dataset, Place
+from gridloom.inputs.files import limits
+from gridloom.inputs.values.names import clipped, key, misspelling_of
 
 CONFIG, WORKBOOK = "config.toml", "input.xlsx"
 SWITCHES = {"commitment": "pmin", "part_load": "eta_partial"}

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from gridloom.errors import InputError
-from gridloom.inputs.dataset import Cell, Dataset, Row, SeriesFile
-from gridloom.inputs.grid import Grid, read_grid
+from gridloom.inputs.dataset.contents import Cell, Dataset, Row, SeriesFile
+from gridloom.inputs.files.columns import Grid, read_grid
 from gridloom.inputs.importers.sdom_files import ALWAYS, BY_MODE, ZONAL, Folder, ZonalError, squeezed
-from gridloom.inputs.names import is_notes, listed, nearest, suggest
 from gridloom.inputs.series import read_series
+from gridloom.inputs.values.names import is_notes, listed, nearest, suggest
 
 KW_PER_MW = 1000
 

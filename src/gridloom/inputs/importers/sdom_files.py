@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from gridloom.errors import InputError
-from gridloom.inputs.names import key, listed
-from gridloom.inputs.sources import data_files
+from gridloom.inputs.files.sources import data_files
+from gridloom.inputs.values.names import key, listed
 
 ALWAYS = (
     "formulations",

@@ -1,6 +1,6 @@
 """Input columns that mean the same in several models."""
 
-from gridloom.inputs.declare import NO_LIMIT, Column, Usual
+from gridloom.inputs.schema.declare import NO_LIMIT, Column, Usual
 
 PER_KW = "Is it per kW? Multiply by 1,000."
 PER_KWH = "Is it per kWh? Multiply by 1,000."

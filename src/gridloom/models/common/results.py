@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from gridloom.inputs.case import TimeAxis
+from gridloom.inputs.dataset.case import TimeAxis
 
 
 @dataclass(frozen=True)
-class Results:
+class Tabulation:
     tables: dict[str, pd.DataFrame]
     metrics: dict[str, float | None]
     warnings: list[str] = field(default_factory=list)

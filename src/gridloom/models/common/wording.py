@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from gridloom.inputs.case import TimeAxis
+from gridloom.inputs.dataset.case import TimeAxis
 
 
 def amount(value: float) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gridloom.inputs.case import Case, TimeAxis
+from gridloom.inputs.dataset.case import Case, TimeAxis
 from gridloom.models.common.wording import amount, rounded_up, when_and_how_much
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Status

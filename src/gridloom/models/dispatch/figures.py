@@ -17,7 +17,7 @@ from gridloom.reports.blocks import (
     Table,
 )
 from gridloom.reports.numbers import quantity
-from gridloom.reports.outcome import Outcome
+from gridloom.reports.solved_case import SolvedCase
 from gridloom.reports.standard import (
     asset_maps,
     capacity_bars,
@@ -43,29 +43,29 @@ HOURLY = ("generation", "storage", "water", "balance")
 Groups = dict[str, str]
 
 
-def describe(outcome: Outcome) -> Report:
-    groups = _groups(outcome)
+def describe(solved: SolvedCase) -> Report:
+    groups = _groups(solved)
     sections = [
-        _fleet(outcome),
-        Section("Costs", [cost_bars(outcome), cost_summary(outcome)]),
-        _operation(outcome, groups),
-        _water(outcome),
-        _prices(outcome),
+        _fleet(solved),
+        Section("Costs", [cost_bars(solved), cost_summary(solved)]),
+        _operation(solved, groups),
+        _water(solved),
+        _prices(solved),
     ]
-    return Report(_lead(outcome), HEADLINES, sections, curve="emissions_t", groups=groups)
+    return Report(_lead(solved), HEADLINES, sections, curve="emissions_t", groups=groups)
 
 
-def _groups(outcome: Outcome) -> Groups:
+def _groups(solved: SolvedCase) -> Groups:
     """A unit with a colour of its own stays itself. So do all, if a carrier has another asset's name."""
-    units = outcome.case.rows("generators")
-    groups = {unit.name: unit.carrier for unit in units if unit.name not in outcome.case.colors}
-    others = set(outcome.tables["capacities"]["asset"]) - groups.keys()
+    units = solved.case.rows("generators")
+    groups = {unit.name: unit.carrier for unit in units if unit.name not in solved.case.colors}
+    others = set(solved.tables["capacities"]["asset"]) - groups.keys()
     return groups if len(units) > MOST_UNITS and others.isdisjoint(groups.values()) else {}
 
 
-def _lead(outcome: Outcome) -> str:
-    metrics, output = outcome.metrics, outcome.totals("assets", "energy_mwh", kind="generator")
-    assets = outcome.tables["assets"]
+def _lead(solved: SolvedCase) -> str:
+    metrics, output = solved.metrics, solved.totals("assets", "energy_mwh", kind="generator")
+    assets = solved.tables["assets"]
     lead = f"{(assets['running_hours'] > 0).sum()} of {len(output)} generators run."
     if metrics["cost_per_mwh"] is not None:
         lead += f" Operation costs {quantity(metrics['cost_per_mwh'], 'currency/MWh')} of demand."
@@ -79,9 +79,9 @@ def _lead(outcome: Outcome) -> str:
     return lead
 
 
-def _fleet(outcome: Outcome) -> Section:
-    assets = outcome.tables["assets"].sort_values("energy_mwh", ascending=False, kind="stable")
-    power = assets["asset"].map(outcome.totals("capacities", "value", quantity="power"))
+def _fleet(solved: SolvedCase) -> Section:
+    assets = solved.tables["assets"].sort_values("energy_mwh", ascending=False, kind="stable")
+    power = assets["asset"].map(solved.totals("capacities", "value", quantity="power"))
     columns = [
         Column("asset", "Asset"),
         Column("power", "Power", "MW"),
@@ -96,21 +96,21 @@ def _fleet(outcome: Outcome) -> Section:
     return Section(
         "What runs",
         [
-            Bars("Output", outcome.totals("assets", "energy_mwh"), unit="MWh", table="assets"),
-            capacity_bars(outcome, "Capacity"),
+            Bars("Output", solved.totals("assets", "energy_mwh"), unit="MWh", table="assets"),
+            capacity_bars(solved, "Capacity"),
             Table("Assets", assets.assign(power=power), columns, table=("capacities", "assets")),
         ],
     )
 
 
-def _operation(outcome: Outcome, groups: Groups) -> Section:
-    output = outcome.series("generation", "output_mw", groups=groups)
-    discharge = outcome.series("storage", "discharge_mw")
-    levels = outcome.series("storage", "level_mwh")
-    demand = outcome.column("balance", "demand_mw")
+def _operation(solved: SolvedCase, groups: Groups) -> Section:
+    output = solved.series("generation", "output_mw", groups=groups)
+    discharge = solved.series("storage", "discharge_mw")
+    levels = solved.series("storage", "level_mwh")
+    demand = solved.column("balance", "demand_mw")
     committed: Block = None
-    if outcome.case.parameters["commitment"]:
-        on = outcome.series("commitment", "on", groups=groups)
+    if solved.case.parameters["commitment"]:
+        on = solved.series("commitment", "on", groups=groups)
         committed = Stack("Generators that are on", steady_first(on), unit="units", table="commitment")
     return Section(
         "Operation",
@@ -120,12 +120,12 @@ def _operation(outcome: Outcome, groups: Groups) -> Section:
                 above={
                     **steady_first(output),
                     **discharge,
-                    UNSERVED: outcome.column("balance", "unserved_mw"),
+                    UNSERVED: solved.column("balance", "unserved_mw"),
                 },
                 below={
-                    **marked(outcome.series("storage", "charge_mw"), "charging"),
-                    **outcome.series("water", "power_mw"),
-                    EXCESS: outcome.column("balance", "excess_mw"),
+                    **marked(solved.series("storage", "charge_mw"), "charging"),
+                    **solved.series("water", "power_mw"),
+                    EXCESS: solved.column("balance", "excess_mw"),
                 },
                 lines={DEMAND: demand},
                 unit="MW",
@@ -139,11 +139,11 @@ def _operation(outcome: Outcome, groups: Groups) -> Section:
     )
 
 
-def _water(outcome: Outcome) -> Section:
-    if outcome.tables["water"].empty:
+def _water(solved: SolvedCase) -> Section:
+    if solved.tables["water"].empty:
         return Section("Water", [])
-    demand, unserved = (outcome.summed("water", f"{flow}_m3_per_hour") for flow in ("demand", "unserved"))
-    production = outcome.series("water", "production_m3_per_hour")
+    demand, unserved = (solved.summed("water", f"{flow}_m3_per_hour") for flow in ("demand", "unserved"))
+    production = solved.series("water", "production_m3_per_hour")
     return Section(
         "Water",
         [
@@ -154,16 +154,16 @@ def _water(outcome: Outcome) -> Section:
                 unit="m³/h",
                 table="water",
             ),
-            Lines("Stored water", outcome.series("water", "level_m3"), levels=True, unit="m³", table="water"),
+            Lines("Stored water", solved.series("water", "level_m3"), levels=True, unit="m³", table="water"),
         ],
     )
 
 
-def _prices(outcome: Outcome) -> Section:
+def _prices(solved: SolvedCase) -> Section:
     meaning = "A step's price is what one more MWh of demand in it would add to the total cost."
-    if outcome.case.parameters["commitment"]:
+    if solved.case.parameters["commitment"]:
         meaning += (
             " The same generators stay on, so it does not cover their no-load fuel, and it can jump to the "
             "cost of shortage where they are all at their limits."
         )
-    return price_section(outcome, meaning)
+    return price_section(solved, meaning)

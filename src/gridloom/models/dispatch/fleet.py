@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 
 
 @dataclass(frozen=True)

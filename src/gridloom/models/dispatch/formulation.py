@@ -6,9 +6,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from gridloom.inputs.case import Case
-from gridloom.models.common.blocks import Block, add_balance, add_objective, new_block, new_model
-from gridloom.models.common.storage_balance import Losses, add_storage_balance
+from gridloom.inputs.dataset.case import Case
+from gridloom.models.components.frame import Block, add_balance, add_objective, new_block, new_model
+from gridloom.models.components.stores import Losses, add_storage_balance
 from gridloom.models.dispatch.fleet import (
     Generator,
     generators_of,

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models.common.results import (
-    Results,
+    Tabulation,
     asset_step_table,
     capacity_table,
     cost_table,
@@ -34,7 +34,7 @@ class Schedule:
     fuel: np.ndarray
 
 
-def tabulate(case: Case, solution: Solution) -> Results:
+def tabulate(case: Case, solution: Solution) -> Tabulation:
     time, values, hours = case.time, solution.values, case.time.weighted_hours
     demand = case.series["demand_mw"].to_numpy()
     schedule, renewable = _schedule(case, solution), renewable_output_mw(case)
@@ -47,7 +47,7 @@ def tabulate(case: Case, solution: Solution) -> Results:
     assets = _assets(case, solution, schedule, renewable, price, costs)
     overlap, warnings = storage_overlap(time, charge, discharge)
     generators, demand_mwh = case.tables["generators"]["name"], float(demand.sum() * hours)
-    return Results(
+    return Tabulation(
         {
             "costs": costs,
             "capacities": capacity_table(_capacities(case)),

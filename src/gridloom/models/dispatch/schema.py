@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridloom.inputs.case import Case
-from gridloom.inputs.declare import NO_LIMIT, Column, Finding, Schema, Table, Usual
+from gridloom.inputs.dataset.case import Case
+from gridloom.inputs.schema.declare import NO_LIMIT, Column, Finding, Schema, Table, Usual
 from gridloom.models.common import columns as common
 
 CARRIER = Column("carrier", "The fuel: a row of `carriers`.", kind="text", refers_to="carriers")

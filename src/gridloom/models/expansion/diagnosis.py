@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models.common.wording import amount, listed, rounded_up, when_and_how_much
 from gridloom.models.expansion.formulation import build
-from gridloom.solving.probe import NOISE, Violation, improving_direction, least_violation, without
+from gridloom.solving.entry import build_program
+from gridloom.solving.infeasibility import NOISE, Violation, improving_direction, least_violation, without
 from gridloom.solving.program import Program
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Status
-from gridloom.solving.solve import build_program
 
 
 def diagnose(case: Case, status: Status, run: Run) -> list[str]:

@@ -16,7 +16,7 @@ from gridloom.reports.blocks import (
     Table,
 )
 from gridloom.reports.numbers import quantity
-from gridloom.reports.outcome import Outcome
+from gridloom.reports.solved_case import SolvedCase
 from gridloom.reports.standard import (
     asset_maps,
     built,
@@ -36,14 +36,14 @@ HEADLINES = (
 )
 
 
-def describe(outcome: Outcome) -> Report:
-    sections = [_plan(outcome), _costs(outcome), _operation(outcome), _prices(outcome)]
-    return Report(_lead(outcome), HEADLINES, sections, curve="emissions_t")
+def describe(solved: SolvedCase) -> Report:
+    sections = [_plan(solved), _costs(solved), _operation(solved), _prices(solved)]
+    return Report(_lead(solved), HEADLINES, sections, curve="emissions_t")
 
 
-def _lead(outcome: Outcome) -> str:
-    metrics = outcome.metrics
-    lead = f"Build {listed(built(outcome)) or 'nothing'}."
+def _lead(solved: SolvedCase) -> str:
+    metrics = solved.metrics
+    lead = f"Build {listed(built(solved)) or 'nothing'}."
     if metrics["cost_per_mwh"] is not None:
         lead += f" The system costs {quantity(metrics['cost_per_mwh'], 'currency/MWh')} of demand."
     if metrics["unserved_mwh"] > 1e-6 * metrics["demand_mwh"]:
@@ -51,10 +51,10 @@ def _lead(outcome: Outcome) -> str:
     return lead
 
 
-def _plan(outcome: Outcome) -> Section:
-    assets = outcome.tables["assets"]
+def _plan(solved: SolvedCase) -> Section:
+    assets = solved.tables["assets"]
     sizes = {
-        kind: assets["asset"].map(outcome.totals("capacities", "value", quantity=kind))
+        kind: assets["asset"].map(solved.totals("capacities", "value", quantity=kind))
         for kind in ("power", "energy")
     }
     columns = [
@@ -70,24 +70,24 @@ def _plan(outcome: Outcome) -> Section:
     return Section(
         "What to build",
         [
-            capacity_bars(outcome, "Capacity"),
-            Bars("Output", outcome.totals("assets", "energy_mwh"), unit="MWh", table="assets"),
+            capacity_bars(solved, "Capacity"),
+            Bars("Output", solved.totals("assets", "energy_mwh"), unit="MWh", table="assets"),
             Table("Assets", assets.assign(**sizes), columns, table=("capacities", "assets")),
         ],
     )
 
 
-def _costs(outcome: Outcome) -> Section:
-    return Section("Costs", [cost_bars(outcome), cost_summary(outcome)])
+def _costs(solved: SolvedCase) -> Section:
+    return Section("Costs", [cost_bars(solved), cost_summary(solved)])
 
 
-def _operation(outcome: Outcome) -> Section:
-    output = outcome.series("generation", "output_mw")
-    discharge = outcome.series("storage", "discharge_mw")
-    demand = outcome.column("balance", "demand_mw")
-    curtailed = outcome.summed("generation", "curtailment_mw")
+def _operation(solved: SolvedCase) -> Section:
+    output = solved.series("generation", "output_mw")
+    discharge = solved.series("storage", "discharge_mw")
+    demand = solved.column("balance", "demand_mw")
+    curtailed = solved.summed("generation", "curtailment_mw")
     hourly = ("generation", "storage", "balance")
-    levels = outcome.series("storage", "level_mwh")
+    levels = solved.series("storage", "level_mwh")
     return Section(
         "Operation",
         [
@@ -96,10 +96,10 @@ def _operation(outcome: Outcome) -> Section:
                 above={
                     **steady_first(output),
                     **discharge,
-                    UNSERVED: outcome.column("balance", "unserved_mw"),
+                    UNSERVED: solved.column("balance", "unserved_mw"),
                     CURTAILED: curtailed,
                 },
-                below=marked(outcome.series("storage", "charge_mw"), "charging"),
+                below=marked(solved.series("storage", "charge_mw"), "charging"),
                 lines={DEMAND: demand},
                 unit="MW",
                 table=hourly,
@@ -111,9 +111,9 @@ def _operation(outcome: Outcome) -> Section:
     )
 
 
-def _prices(outcome: Outcome) -> Section:
+def _prices(solved: SolvedCase) -> Section:
     return price_section(
-        outcome,
+        solved,
         "A step's price is what one more MWh of demand in it would add to the total cost. "
         "The few steps that set the need for capacity carry the cost of that capacity.",
     )

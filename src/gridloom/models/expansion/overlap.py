@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.solving.solution import Solution
 
 

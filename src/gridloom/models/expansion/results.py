@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models.common.finance import annuity
 from gridloom.models.common.results import (
-    Results,
+    Tabulation,
     asset_step_table,
     capacity_table,
     cost_table,
@@ -22,7 +22,7 @@ from gridloom.models.expansion.overlap import without_free_overlap
 from gridloom.solving.solution import Solution
 
 
-def tabulate(case: Case, solution: Solution) -> Results:
+def tabulate(case: Case, solution: Solution) -> Tabulation:
     solution = without_free_overlap(case, solution)
     time, values, hours = case.time, solution.values, case.time.weighted_hours
     demand = case.series["demand_mw"].to_numpy()
@@ -44,7 +44,7 @@ def tabulate(case: Case, solution: Solution) -> Results:
     overlap, warnings = storage_overlap(time, charge, discharge)
     demand_mwh = float(demand.sum() * hours)
     capped = "emissions" in values
-    return Results(
+    return Tabulation(
         {
             "costs": costs,
             "capacities": capacity_table(_capacities(case, solution)),

@@ -1,6 +1,6 @@
 """What `expansion` reads."""
 
-from gridloom.inputs.declare import NO_LIMIT, Column, Schema, Table, Usual
+from gridloom.inputs.schema.declare import NO_LIMIT, Column, Schema, Table, Usual
 from gridloom.models.common import columns as common
 
 GENERATORS = Table(

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridloom.inputs.case import Case
-from gridloom.models.common.audit import Audit, read_asset_steps, read_capacities, read_steps
+from gridloom.inputs.dataset.case import Case
+from gridloom.models.auditing.audit import Audit, read_asset_steps, read_capacities, read_steps
 
 Costs = dict[tuple[str, str], float]
 

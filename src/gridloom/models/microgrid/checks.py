@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridloom.inputs.case import Case
-from gridloom.inputs.declare import Finding
+from gridloom.inputs.dataset.case import Case
+from gridloom.inputs.schema.declare import Finding
 from gridloom.models.common.wording import amount, listed, rounded_up
 
 BUILT_IN_ASSETS = ("grid", "battery", "tank", "boiler")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models.common.wording import amount, listed, rounded_up, when_and_how_much
 from gridloom.models.microgrid.search.box import Box, add_design
 from gridloom.models.microgrid.search.cover import fewest_units

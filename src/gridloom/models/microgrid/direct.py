@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from gridloom.inputs.case import Case
-from gridloom.models.common.blocks import Block
+from gridloom.inputs.dataset.case import Case
+from gridloom.models.components.frame import Block
 from gridloom.models.microgrid.formulation import build
 from gridloom.models.microgrid.schedule import Power, complete
 from gridloom.models.microgrid.site import Site
-from gridloom.solving.external import solve_external
+from gridloom.solving.backends.external import solve_external
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution
 

@@ -23,7 +23,7 @@ from gridloom.reports.blocks import (
     Table,
 )
 from gridloom.reports.numbers import noise, quantity
-from gridloom.reports.outcome import Outcome
+from gridloom.reports.solved_case import SolvedCase
 from gridloom.reports.standard import built, capacity_bars, cost_bars, marked, steady_first
 from gridloom.reports.words import spoken
 
@@ -39,19 +39,19 @@ FROM_TANK, FROM_BOILER = Key("From the tank", like="tank"), Key("From the boiler
 LISTED_OUTAGES = 12
 
 
-def describe(outcome: Outcome) -> Report:
-    sections = [_plan(outcome), _saving(outcome), _outages(outcome), _power(outcome), _locations(outcome)]
-    down = np.flatnonzero(outcome.column("balance", "grid_available") == 0)
-    busiest = outcome.column("balance", "demand_kw").argmax()
+def describe(solved: SolvedCase) -> Report:
+    sections = [_plan(solved), _saving(solved), _outages(solved), _power(solved), _locations(solved)]
+    down = np.flatnonzero(solved.column("balance", "grid_available") == 0)
+    busiest = solved.column("balance", "demand_kw").argmax()
     week = int(down[0] if len(down) else busiest)
-    return Report(_lead(outcome), HEADLINES, sections, curve="saving", week_of=week)
+    return Report(_lead(solved), HEADLINES, sections, curve="saving", week_of=week)
 
 
-def _lead(outcome: Outcome) -> str:
-    metrics, items = outcome.metrics, built(outcome)
-    battery = outcome.column("capacities", "value", asset="battery").sum()
-    existing = outcome.case.tables["locations"]["tank_min_gal"].sum()
-    gallons = outcome.column("capacities", "value", asset="tank").sum() - existing
+def _lead(solved: SolvedCase) -> str:
+    metrics, items = solved.metrics, built(solved)
+    battery = solved.column("capacities", "value", asset="battery").sum()
+    existing = solved.case.tables["locations"]["tank_min_gal"].sum()
+    gallons = solved.column("capacities", "value", asset="tank").sum() - existing
     items += [f"{quantity(battery, 'kWh')} of batteries"] if battery > noise() else []
     items += [f"{quantity(gallons, 'gal')} more of hot-water tanks"] if gallons > noise(existing) else []
     bill = f"today's bill of {quantity(metrics['baseline_cost'], 'currency')}"
@@ -63,11 +63,11 @@ def _lead(outcome: Outcome) -> str:
     return lead + (", and carries the load through every outage." if metrics["outage_demand_kwh"] else ".")
 
 
-def _plan(outcome: Outcome) -> Section:
-    design = outcome.tables["design"]
+def _plan(solved: SolvedCase) -> Section:
+    design = solved.tables["design"]
     sizes = design.pivot_table("value", ["location", "asset"], "quantity", sort=False)
     sizes = sizes.reindex(columns=["units", "power", "energy", "volume"]).reset_index()
-    existing = sizes["location"].map(outcome.case.tables["locations"].set_index("name")["tank_min_gal"])
+    existing = sizes["location"].map(solved.case.tables["locations"].set_index("name")["tank_min_gal"])
     sizes["added"] = sizes["volume"] - existing
     columns = [
         Column("location", "Location"),
@@ -84,13 +84,13 @@ def _plan(outcome: Outcome) -> Section:
         "What to buy",
         [
             Table("Equipment by location", bought, columns, table="design") if len(bought) else "Nothing.",
-            capacity_bars(outcome, "Generating capacity"),
+            capacity_bars(solved, "Generating capacity"),
         ],
     )
 
 
-def _saving(outcome: Outcome) -> Section:
-    bill, months = outcome.tables["bill"], outcome.tables["months"].set_index("month")
+def _saving(solved: SolvedCase) -> Section:
+    bill, months = solved.tables["bill"], solved.tables["months"].set_index("month")
     bill = bill[bill[["baseline_cost", "cost"]].abs().max(axis=1) > noise()]
     bill = bill.assign(category=bill["category"].map(spoken))
     total = pd.DataFrame([{"category": "Total", **bill.drop(columns="category").sum()}])
@@ -101,7 +101,7 @@ def _saving(outcome: Outcome) -> Section:
         Column("saving", "Saving", "currency"),
     ]
     note = "Today all power comes from the grid and all hot water from the boiler."
-    if outcome.metrics["outage_demand_kwh"]:
+    if solved.metrics["outage_demand_kwh"]:
         note += " In an outage the load goes unserved, and today's bill puts no price on that."
 
     def by_month(title: str, column: str, unit: str) -> Bars:
@@ -112,15 +112,15 @@ def _saving(outcome: Outcome) -> Section:
         "The saving against today's bill",
         [
             Table("The bill", pd.concat([bill, total], ignore_index=True), columns, table="bill", note=note),
-            cost_bars(outcome),
+            cost_bars(solved),
             by_month("Highest purchase in each month", "peak_kw", "kW"),
             by_month("Power bought in each month", "purchases_kwh", "kWh"),
         ],
     )
 
 
-def _outages(outcome: Outcome) -> Section:
-    rows = outcome.tables["outages"]
+def _outages(solved: SolvedCase) -> Section:
+    rows = solved.tables["outages"]
     if rows.empty:
         return Section("Outages", [])
     rows = rows[(rows["peak_kw"] > noise()) | (rows["energy_kwh"].abs() > noise())]
@@ -137,7 +137,7 @@ def _outages(outcome: Outcome) -> Section:
         Column("energy_kwh", "Energy", "kWh"),
         Column("peak_kw", "Highest output", "kW"),
     ]
-    count = outcome.tables["outages"]["start"].nunique()
+    count = solved.tables["outages"]["start"].nunique()
     return Section(
         "Outages",
         [
@@ -155,11 +155,11 @@ def _outages(outcome: Outcome) -> Section:
     )
 
 
-def _power(outcome: Outcome) -> Section:
-    output = outcome.series("generation", "output_kw")
-    demand, bought = (outcome.column("balance", name) for name in ("demand_kw", "purchase_kw"))
+def _power(solved: SolvedCase) -> Section:
+    output = solved.series("generation", "output_kw")
+    demand, bought = (solved.column("balance", name) for name in ("demand_kw", "purchase_kw"))
     charge, discharge = (
-        {"battery": outcome.summed("storage", name, by="location")} for name in ("charge_kw", "discharge_kw")
+        {"battery": solved.summed("storage", name, by="location")} for name in ("charge_kw", "discharge_kw")
     )
     hourly = ("generation", "storage", "balance")
     return Section(
@@ -168,7 +168,7 @@ def _power(outcome: Outcome) -> Section:
             Stack(
                 "Where the power comes from",
                 above={**steady_first(output), **discharge, BOUGHT: bought},
-                below={**marked(charge, "charging"), SOLD: outcome.column("balance", "sale_kw")},
+                below={**marked(charge, "charging"), SOLD: solved.column("balance", "sale_kw")},
                 lines={DEMAND: demand},
                 unit="kW",
                 table=hourly,
@@ -179,24 +179,24 @@ def _power(outcome: Outcome) -> Section:
     )
 
 
-def _locations(outcome: Outcome) -> Section:
-    options = {place: _location(outcome, place) for place in outcome.case.tables["locations"]["name"]}
+def _locations(solved: SolvedCase) -> Section:
+    options = {place: _location(solved, place) for place in solved.case.tables["locations"]["name"]}
     return Section("Fuel cells, batteries and tanks", [Choice("Location", options)])
 
 
-def _location(outcome: Outcome, place: str) -> list[Block]:
+def _location(solved: SolvedCase, place: str) -> list[Block]:
     output, running, fuel = (
-        outcome.series("generation", name, location=place)
+        solved.series("generation", name, location=place)
         for name in ("output_kw", "running_units", "fuel_kw")
     )
     efficiency = {
         name: output[name] / np.where(burnt > 0, burnt, np.nan) for name, burnt in fuel.items() if burnt.any()
     }
     temperature, load, boiler = (
-        outcome.column("heat", name, location=place)
+        solved.column("heat", name, location=place)
         for name in ("tank_temp_c", "heat_load_kw", "boiler_heat_kw")
     )
-    level = outcome.column("storage", "level_kwh", location=place)
+    level = solved.column("storage", "level_kwh", location=place)
     blocks: list[Block] = [
         Stack("Output", steady_first(output), unit="kW", table="generation"),
         Lines("Running units", running, unit="units", table="generation"),
@@ -209,7 +209,7 @@ def _location(outcome: Outcome, place: str) -> list[Block]:
             *blocks,
             "No heat is recovered here: the tank stays cold, and the boiler heats all the water.",
         ]
-    needed = outcome.case.parameters["delivery_temp_c"]
+    needed = solved.case.parameters["delivery_temp_c"]
     note = f"Below {needed:g} °C the boiler makes up what the tank lacks. Hotter water is mixed with cold."
     return [
         *blocks,

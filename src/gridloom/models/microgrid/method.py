@@ -1,7 +1,7 @@
 """How `microgrid` is solved: by a search of its own on HiGHS, or whole by a global solver."""
 
-from gridloom.inputs.case import Case
-from gridloom.models.microgrid.search.solve import search
+from gridloom.inputs.dataset.case import Case
+from gridloom.models.microgrid.search.driver import search
 from gridloom.models.microgrid.site import site_of
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution

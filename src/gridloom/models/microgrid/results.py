@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models.common.results import (
-    Results,
+    Tabulation,
     asset_step_table,
     cost_table,
     horizon_warnings,
@@ -21,7 +21,7 @@ from gridloom.models.microgrid.site import BATTERY, TANK, Site, site_of
 from gridloom.solving.solution import Solution
 
 
-def tabulate(case: Case, solution: Solution) -> Results:
+def tabulate(case: Case, solution: Solution) -> Tabulation:
     site, plan, time = site_of(case), Schedule(**solution.values), case.time
     places, water = case.tables["locations"]["name"].tolist(), site.water
     today = complete(site, site.empty_design(), from_the_grid(site))
@@ -84,7 +84,7 @@ def tabulate(case: Case, solution: Solution) -> Results:
         "outage_demand_kwh": site.hours * site.electric[:, ~site.grid].sum(),
         "storage_overlap_kwh": overlap,
     }
-    return Results(tables, metrics, horizon_warnings(time) + _overlap_warnings(site, overlap))
+    return Tabulation(tables, metrics, horizon_warnings(time) + _overlap_warnings(site, overlap))
 
 
 def _overlap_warnings(site: Site, overlap: float) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 
 # A design is an array with a row per location: the units of each technology, then these two.
 BATTERY, TANK = -2, -1

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from gridloom.inputs.case import Case
-from gridloom.inputs.declare import Finding
+from gridloom.inputs.dataset.case import Case
+from gridloom.inputs.schema.declare import Finding
 from gridloom.models.common import columns as common
 from gridloom.models.procurement.contracts import power_limits
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 
 
 def zone_of(case: Case, table: str) -> np.ndarray:

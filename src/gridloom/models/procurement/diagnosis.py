@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models.common.wording import amount, listed, rounded_up, when_and_how_much
 from gridloom.models.procurement import contracts
 from gridloom.models.procurement.formulation import build
-from gridloom.solving.probe import NOISE, Violation, least_violation
+from gridloom.solving.entry import build_program, solve_formulation
+from gridloom.solving.infeasibility import NOISE, Violation, least_violation
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Status
-from gridloom.solving.solve import build_program, solve_formulation
 
 ASSETS = ("generators", "storage")
 # The highest target is given to four decimals, whatever gap the scenario asks for.

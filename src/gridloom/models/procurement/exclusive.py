@@ -5,9 +5,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from gridloom.inputs.case import Case
-from gridloom.models.common.blocks import Block
-from gridloom.models.common.storage_balance import add_exclusive
+from gridloom.inputs.dataset.case import Case
+from gridloom.models.components.frame import Block
+from gridloom.models.components.stores import add_exclusive
 from gridloom.models.procurement import contracts
 
 

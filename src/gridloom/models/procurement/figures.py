@@ -13,7 +13,7 @@ from gridloom.reports.blocks import (
     Table,
 )
 from gridloom.reports.numbers import quantity
-from gridloom.reports.outcome import Outcome
+from gridloom.reports.solved_case import SolvedCase
 from gridloom.reports.standard import built, capacity_bars, cost_bars
 
 PER_MWH = "currency/MWh"
@@ -36,16 +36,16 @@ BILL = (
 )
 
 
-def describe(outcome: Outcome) -> Report:
+def describe(solved: SolvedCase) -> Report:
     sections = [_portfolio, _costs, _target, clean_shares, uncovered_hours, operation]
     return Report(
-        _lead(outcome), HEADLINES, [section(outcome) for section in sections], curve="total_cost_per_mwh"
+        _lead(solved), HEADLINES, [section(solved) for section in sections], curve="total_cost_per_mwh"
     )
 
 
-def _lead(outcome: Outcome) -> str:
-    metrics = outcome.metrics
-    lead = f"Sign {listed(built(outcome)) or 'nothing'}."
+def _lead(solved: SolvedCase) -> str:
+    metrics = solved.metrics
+    lead = f"Sign {listed(built(solved)) or 'nothing'}."
     if metrics["demand_mwh"]:
         lead += (
             f" That matches {quantity(metrics['hourly_share'], '%')} of load hour by hour and "
@@ -55,20 +55,20 @@ def _lead(outcome: Outcome) -> str:
     return lead
 
 
-def _portfolio(outcome: Outcome) -> Section:
-    assets = outcome.tables["assets"]
-    offered = pd.concat([outcome.case.tables[name][["name", "max_mw"]] for name in ("generators", "storage")])
+def _portfolio(solved: SolvedCase) -> Section:
+    assets = solved.tables["assets"]
+    offered = pd.concat([solved.case.tables[name][["name", "max_mw"]] for name in ("generators", "storage")])
     delivered = assets["energy_mwh"].where(assets["energy_mwh"] > 1e-6)
     frame = assets.assign(
-        power=assets["asset"].map(outcome.totals("capacities", "value", quantity="power")),
-        storage=assets["asset"].map(outcome.totals("capacities", "value", quantity="energy")),
+        power=assets["asset"].map(solved.totals("capacities", "value", quantity="power")),
+        storage=assets["asset"].map(solved.totals("capacities", "value", quantity="energy")),
         offered=offered["max_mw"].replace(np.inf, np.nan).to_numpy(),
         price=assets["payment"] / delivered,
         value=assets["revenue"] / delivered,
     )
     columns = [
         Column("asset", "Contract"),
-        *([Column("zone", "Zone")] if len(outcome.tables["zones"]) > 1 else []),
+        *([Column("zone", "Zone")] if len(solved.tables["zones"]) > 1 else []),
         Column("power", "Sign", "MW"),
         Column("offered", "On offer", "MW"),
         Column("storage", "Storage", "MWh"),
@@ -80,7 +80,7 @@ def _portfolio(outcome: Outcome) -> Section:
     return Section(
         "What to sign",
         [
-            capacity_bars(outcome, "Contracted capacity"),
+            capacity_bars(solved, "Contracted capacity"),
             Table(
                 "Contracts",
                 frame.sort_values("power", ascending=False, kind="stable"),
@@ -92,8 +92,8 @@ def _portfolio(outcome: Outcome) -> Section:
     )
 
 
-def _costs(outcome: Outcome) -> Section:
-    metrics, zones = outcome.metrics, outcome.tables["zones"]
+def _costs(solved: SolvedCase) -> Section:
+    metrics, zones = solved.metrics, solved.tables["zones"]
     bill = pd.DataFrame(
         [(label, sign * metrics[name]) for name, label, sign in BILL], columns=["item", "cost"]
     )
@@ -133,20 +133,20 @@ def _costs(outcome: Outcome) -> Section:
             "The portfolio is chosen for the least contract cost, which is the cost at the top of this page: "
             "capacity and energy payments, congestion, and the batteries' trading. It gives no credit for "
             "selling surplus or for adequacy, and charges nothing for grid power.",
-            cost_bars(outcome),
+            cost_bars(solved),
         ],
     )
 
 
-def _target(outcome: Outcome) -> Section:
-    metrics, parameters = outcome.metrics, outcome.case.parameters
+def _target(solved: SolvedCase) -> Section:
+    metrics, parameters = solved.metrics, solved.case.parameters
     target = f"The {parameters['goal']} target is {quantity(parameters['target'], '%')}."
     slope = metrics["marginal_cost_per_point"]
     if parameters["goal"] == "hourly" and parameters["target"] == 1:
         text = "It cannot go higher."
     elif slope is None:
         text = "The solver gave no marginal cost for it."
-    elif slope <= 1e-9 * abs(outcome.summary["objective"]):
+    elif slope <= 1e-9 * abs(solved.summary["objective"]):
         text = "It does not bind: the cheapest portfolio meets it anyway."
     else:
         text = (

@@ -23,7 +23,7 @@ from gridloom.reports.blocks import (
     Table,
 )
 from gridloom.reports.numbers import quantity
-from gridloom.reports.outcome import Outcome
+from gridloom.reports.solved_case import SolvedCase
 from gridloom.reports.standard import marked, steady_first
 
 SHIFTED = Key("Demand after shifting", "#7b3294")
@@ -50,21 +50,21 @@ EXCESS = (
 )
 
 
-def clean_shares(outcome: Outcome) -> Section:
+def clean_shares(solved: SolvedCase) -> Section:
     def definitions(title: str, rows: tuple[tuple[str, str, str], ...], unit: str, note: str = "") -> Table:
         frame = pd.DataFrame(rows, columns=["metric", "label", "rule"])
-        frame["value"] = frame["metric"].map(outcome.metrics).astype(float)
+        frame["value"] = frame["metric"].map(solved.metrics).astype(float)
         columns = [Column("label", "Figure"), Column("rule", "Definition"), Column("value", "Value", unit)]
         return Table(title, frame, columns, table="zones", note=note)
 
     def month_map(zone: str) -> list[Block]:
         load = sum(
-            outcome.column("balance", f"{name}_mw", zone=zone) for name in ("demand", "charge", "shift")
+            solved.column("balance", f"{name}_mw", zone=zone) for name in ("demand", "charge", "shift")
         )
         return [
             MonthMap(
                 "Clean share by month and hour",
-                np.maximum(load - outcome.column("balance", "grid_mw", zone=zone), 0),
+                np.maximum(load - solved.column("balance", "grid_mw", zone=zone), 0),
                 over=np.asarray(load),
                 unit="%",
                 table="balance",
@@ -75,7 +75,7 @@ def clean_shares(outcome: Outcome) -> Section:
     return Section(
         "How clean it is",
         [
-            *_per_zone(outcome, month_map),
+            *_per_zone(solved, month_map),
             definitions("Clean share, by each way of counting", SHARES, "%"),
             definitions(
                 "Excess",
@@ -87,27 +87,27 @@ def clean_shares(outcome: Outcome) -> Section:
     )
 
 
-def uncovered_hours(outcome: Outcome) -> Section:
-    metrics, runs = outcome.metrics, outcome.tables["uncovered"]
+def uncovered_hours(solved: SolvedCase) -> Section:
+    metrics, runs = solved.metrics, solved.tables["uncovered"]
     title = "The hours that remain uncovered"
     if runs.empty:
         return Section(title, ["The contracts cover every step. No grid power is needed."])
-    peak = outcome.tables["balance"].groupby("time")["grid_mw"].sum().max()
+    peak = solved.tables["balance"].groupby("time")["grid_mw"].sum().max()
     hours = metrics["uncovered_hours"]
     text = (
         f"Grid power is needed in {quantity(hours, 'hour' if hours == 1 else 'hours')}, "
         f"{quantity(metrics['grid_mwh'], 'MWh')} in all, and up to {quantity(peak, 'MW')}."
     )
-    known = outcome.case.tables["zones"]["grid_co2"] != ""
+    known = solved.case.tables["zones"]["grid_co2"] != ""
     if known.any():
         where = "" if known.all() else " in the zones that have a grid_co2"
         text += f" It emits {quantity(metrics['emissions_t'], 't')}{where}."
-    if outcome.case.time.annualise:
+    if solved.case.time.annualise:
         text += " Hours and totals are scaled to a year; the list of gaps is not."
 
     def when(zone: str) -> list[Block]:
-        grid = outcome.column("balance", "grid_mw", zone=zone)
-        months = outcome.totals("months", "grid_mwh", by="month", zone=zone)
+        grid = solved.column("balance", "grid_mw", zone=zone)
+        months = solved.totals("months", "grid_mwh", by="month", zone=zone)
         return [
             DayMap("Grid power by hour and day", grid, unit="MW", table="balance"),
             Bars("Grid power by month", {BOUGHT: months}, ordered=True, unit="MWh", table="months"),
@@ -124,15 +124,15 @@ def uncovered_hours(outcome: Outcome) -> Section:
     ]
     worst = worst.assign(start=worst["start"].dt.strftime("%Y-%m-%d %H:%M"))
     return Section(
-        title, [text, *_per_zone(outcome, when), Table("The largest gaps", worst, columns, table="uncovered")]
+        title, [text, *_per_zone(solved, when), Table("The largest gaps", worst, columns, table="uncovered")]
     )
 
 
-def operation(outcome: Outcome) -> Section:
-    zone_of = outcome.tables["assets"].set_index("asset")["zone"]
-    output = outcome.series("generation", "output_mw")
+def operation(solved: SolvedCase) -> Section:
+    zone_of = solved.tables["assets"].set_index("asset")["zone"]
+    output = solved.series("generation", "output_mw")
     charge, discharge, level = (
-        outcome.series("storage", column) for column in ("charge_mw", "discharge_mw", "level_mwh")
+        solved.series("storage", column) for column in ("charge_mw", "discharge_mw", "level_mwh")
     )
 
     def charts(zone: str) -> list[Block]:
@@ -140,7 +140,7 @@ def operation(outcome: Outcome) -> Section:
             return {name: values for name, values in series.items() if zone_of[name] == zone}
 
         demand, shift, grid, price = (
-            outcome.column("balance", column, zone=zone)
+            solved.column("balance", column, zone=zone)
             for column in ("demand_mw", "shift_mw", "grid_mw", "zone_price_per_mwh")
         )
         return [
@@ -157,9 +157,9 @@ def operation(outcome: Outcome) -> Section:
             Lines("The zone's price", {PRICE: price}, unit="currency/MWh", table="balance"),
         ]
 
-    return Section("Hour by hour", _per_zone(outcome, charts))
+    return Section("Hour by hour", _per_zone(solved, charts))
 
 
-def _per_zone(outcome: Outcome, blocks: Callable[[str], list[Block]]) -> list[Block]:
-    zones = list(outcome.tables["zones"]["zone"])
+def _per_zone(solved: SolvedCase, blocks: Callable[[str], list[Block]]) -> list[Block]:
+    zones = list(solved.tables["zones"]["zone"])
     return blocks(zones[0]) if len(zones) == 1 else [Choice("Zone", {zone: blocks(zone) for zone in zones})]

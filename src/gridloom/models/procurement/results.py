@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models.common.results import (
-    Results,
+    Tabulation,
     asset_step_table,
     capacity_table,
     cost_table,
@@ -24,7 +24,7 @@ CATEGORIES = ("capacity", "energy", "congestion", "arbitrage")
 POINT = 0.01
 
 
-def tabulate(case: Case, solution: Solution) -> Results:
+def tabulate(case: Case, solution: Solution) -> Tabulation:
     time, values = case.time, solution.values
     output = case.profiles("generators", "profile") * values["generators.capacity"][:, None]
     charge, discharge = values["storage.charge"], values["storage.discharge"]
@@ -54,7 +54,7 @@ def tabulate(case: Case, solution: Solution) -> Results:
     }
     advice = " A hybrid also saves its PPA price on what it wastes." * any(contracts.plant_of(case) >= 0)
     warnings = [f"{warning}{advice} Set exclusive_storage to forbid it." for warning in warnings]
-    return Results(tables, metrics, horizon_warnings(time) + warnings)
+    return Tabulation(tables, metrics, horizon_warnings(time) + warnings)
 
 
 def _flows(case: Case, output: np.ndarray, charge: np.ndarray, discharge: np.ndarray) -> Flows:

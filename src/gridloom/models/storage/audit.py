@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from gridloom.inputs.case import Case
-from gridloom.models.common.audit import (
+from gridloom.inputs.dataset.case import Case
+from gridloom.models.auditing.audit import (
     Audit,
     column_of,
     read_asset_steps,

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models.storage import system
-from gridloom.solving.probe import without
+from gridloom.solving.infeasibility import without
 from gridloom.solving.program import Family, Program
 
 # Σ factor·columns ≤ limit, in each step. The columns are one for all steps, by step, or by units and steps.

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models.common.wording import amount, listed, rounded_up, when_and_how_much
 from gridloom.models.storage import system
 from gridloom.models.storage.formulation import build
 from gridloom.models.storage.reach import Imbalance, Reach, highest_share, least_imbalance
+from gridloom.solving.entry import build_program
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Status
-from gridloom.solving.solve import build_program
 
 
 def diagnose(case: Case, status: Status, run: Run) -> list[str]:

@@ -22,7 +22,7 @@ from gridloom.reports.blocks import (
     Table,
 )
 from gridloom.reports.numbers import noise, quantity
-from gridloom.reports.outcome import Outcome
+from gridloom.reports.solved_case import SolvedCase
 from gridloom.reports.standard import (
     asset_maps,
     built,
@@ -51,29 +51,29 @@ UNITS_SHOWN = 3
 Groups = dict[str, str]
 
 
-def describe(outcome: Outcome) -> Report:
-    groups = _groups(outcome)
+def describe(solved: SolvedCase) -> Report:
+    groups = _groups(solved)
     sections = [
-        _plan(outcome, groups),
-        Section("Costs", [cost_bars(outcome, groups), cost_summary(outcome)]),
-        _clean_share(outcome, groups),
-        _operation(outcome, groups),
-        _prices(outcome),
+        _plan(solved, groups),
+        Section("Costs", [cost_bars(solved, groups), cost_summary(solved)]),
+        _clean_share(solved, groups),
+        _operation(solved, groups),
+        _prices(solved),
     ]
-    return Report(_lead(outcome, groups), HEADLINES, sections, curve="storage_energy_mwh", groups=groups)
+    return Report(_lead(solved, groups), HEADLINES, sections, curve="storage_energy_mwh", groups=groups)
 
 
-def _groups(outcome: Outcome) -> Groups:
-    sites, units = outcome.case.tables["sites"], outcome.case.tables["balancing"]["name"]
+def _groups(solved: SolvedCase) -> Groups:
+    sites, units = solved.case.tables["sites"], solved.case.tables["balancing"]["name"]
     groups = dict(zip(sites["name"], sites["technology"], strict=True))
     fleet = "balancing units"
-    if len(units) > UNITS_SHOWN and fleet not in set(outcome.tables["assets"]["asset"]):
+    if len(units) > UNITS_SHOWN and fleet not in set(solved.tables["assets"]["asset"]):
         groups |= dict.fromkeys(units, fleet)
     return groups
 
 
-def _lead(outcome: Outcome, groups: Groups) -> str:
-    metrics, sizes = outcome.metrics, built(outcome, groups=groups)
+def _lead(solved: SolvedCase, groups: Groups) -> str:
+    metrics, sizes = solved.metrics, built(solved, groups=groups)
     lead = f"The plan has {listed(sizes, 8)}." if sizes else "Nothing needs to be built."
     if metrics["storage_energy_mwh"] > noise():
         lead += f" Its storage holds {quantity(metrics['storage_energy_mwh'], 'MWh')}."
@@ -85,8 +85,8 @@ def _lead(outcome: Outcome, groups: Groups) -> str:
     return lead
 
 
-def _plan(outcome: Outcome, groups: Groups) -> Section:
-    stores = outcome.tables["storage_sizes"]
+def _plan(solved: SolvedCase, groups: Groups) -> Section:
+    stores = solved.tables["storage_sizes"]
     columns = [
         Column("asset", "Technology"),
         Column("power_mw", "Discharge power", "MW"),
@@ -98,22 +98,22 @@ def _plan(outcome: Outcome, groups: Groups) -> Section:
     return Section(
         "What to build",
         [
-            capacity_bars(outcome, "Capacity", groups=groups),
-            capacity_bars(outcome, "Storage energy", "energy"),
+            capacity_bars(solved, "Capacity", groups=groups),
+            capacity_bars(solved, "Storage energy", "energy"),
             Table("Storage", stores, columns, table="storage_sizes") if len(stores) else None,
-            _chosen(outcome, "sites", "Sites"),
-            _chosen(outcome, "balancing", "Balancing units"),
+            _chosen(solved, "sites", "Sites"),
+            _chosen(solved, "balancing", "Balancing units"),
         ],
     )
 
 
-def _chosen(outcome: Outcome, table: str, title: str) -> Table | None:
+def _chosen(solved: SolvedCase, table: str, title: str) -> Table | None:
     """The rows of an input table that get any capacity, largest output first."""
-    offered = outcome.case.tables[table].set_index("name")["max_mw"]
-    frame = outcome.tables["assets"]
+    offered = solved.case.tables[table].set_index("name")["max_mw"]
+    frame = solved.tables["assets"]
     frame = frame[frame["asset"].isin(offered.index)]
     frame = frame.assign(
-        power=frame["asset"].map(outcome.totals("capacities", "value", quantity="power")),
+        power=frame["asset"].map(solved.totals("capacities", "value", quantity="power")),
         offered=frame["asset"].map(offered).replace(np.inf, np.nan),
     )
     frame = frame[frame["power"] > noise(frame["power"].max())]
@@ -134,8 +134,8 @@ def _chosen(outcome: Outcome, table: str, title: str) -> Table | None:
     return Table(title, frame, columns, table=("capacities", "assets"), note=note)
 
 
-def _clean_share(outcome: Outcome, groups: Groups) -> Section:
-    metrics, target = outcome.metrics, outcome.case.parameters["clean_share"]
+def _clean_share(solved: SolvedCase, groups: Groups) -> Section:
+    metrics, target = solved.metrics, solved.case.parameters["clean_share"]
     point, premium = metrics["marginal_cost_per_point"], metrics["clean_premium_per_mwh"]
     text = (
         f"The target is {quantity(target, '%')} of demand and storage losses. "
@@ -148,23 +148,23 @@ def _clean_share(outcome: Outcome, groups: Groups) -> Section:
             if premium > noise()
             else " It does not bind: a slightly higher target would cost nothing."
         )
-    assets = outcome.tables["assets"]
+    assets = solved.tables["assets"]
     passed_on = {*assets["asset"][assets["kind"] == "storage"]}
-    if system.trades(outcome.case, "export"):
+    if system.trades(solved.case, "export"):
         passed_on.add("exports")
-    supply = outcome.totals("assets", "energy_mwh", groups=groups)
+    supply = solved.totals("assets", "energy_mwh", groups=groups)
     sources = {name: energy for name, energy in supply.items() if name not in passed_on}
     return Section("Clean share", [text, Bars("Supply by source", sources, unit="MWh", table="assets")])
 
 
-def _operation(outcome: Outcome, groups: Groups) -> Section:
-    output = outcome.series("generation", "output_mw", groups=groups)
-    curtailed = outcome.summed("generation", "curtailment_mw")
+def _operation(solved: SolvedCase, groups: Groups) -> Section:
+    output = solved.series("generation", "output_mw", groups=groups)
+    curtailed = solved.summed("generation", "curtailment_mw")
     charge, discharge, levels = (
-        outcome.series("storage", column) for column in ("charge_mw", "discharge_mw", "level_mwh")
+        solved.series("storage", column) for column in ("charge_mw", "discharge_mw", "level_mwh")
     )
     demand, net_load, imports, exports = (
-        outcome.column("balance", f"{name}_mw") for name in ("demand", "net_load", "import", "export")
+        solved.column("balance", f"{name}_mw") for name in ("demand", "net_load", "import", "export")
     )
     hourly = ("generation", "storage", "balance")
     return Section(
@@ -192,9 +192,9 @@ def _operation(outcome: Outcome, groups: Groups) -> Section:
     )
 
 
-def _prices(outcome: Outcome) -> Section:
+def _prices(solved: SolvedCase) -> Section:
     return price_section(
-        outcome,
+        solved,
         "A step's price is what one more MWh of clean supply in it would save. "
         "The few steps that set the need for capacity carry the cost of that capacity.",
     )

@@ -8,12 +8,12 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from gridloom.inputs.case import Case
-from gridloom.models.common.blocks import Block, add_balance, add_objective, new_block, new_model
+from gridloom.inputs.dataset.case import Case
 from gridloom.models.common.finance import annuity
-from gridloom.models.common.storage_balance import Losses, add_exclusive, add_storage_balance
+from gridloom.models.components.frame import Block, add_balance, add_objective, new_block, new_model
+from gridloom.models.components.stores import Losses, add_exclusive, add_storage_balance
 from gridloom.models.storage import system
-from gridloom.solving.marks import mark_design
+from gridloom.solving.compile.marks import mark_design
 
 
 def build(case: Case) -> Block:

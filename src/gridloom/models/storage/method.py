@@ -2,17 +2,17 @@
 
 from functools import partial
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models.storage import system
 from gridloom.models.storage.cuts import with_storage_cuts
 from gridloom.models.storage.formulation import build
 from gridloom.models.storage.trade import solve_linear, solve_with_trade
-from gridloom.solving.lazy import Search, solve_lazily
+from gridloom.solving.entry import build_program, solution_of, solve_formulation
+from gridloom.solving.methods.lazy import Search, solve_lazily
+from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution
-from gridloom.solving.solve import build_program, solution_of, solve_formulation
-from gridloom.solving.whole import solve_whole
 
 
 def solve(case: Case, run: Run) -> Solution:

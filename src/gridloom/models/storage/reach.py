@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models.storage import system
 from gridloom.models.storage.method import solve_built
-from gridloom.solving.auto import solve_program
-from gridloom.solving.probe import without
+from gridloom.solving.infeasibility import without
+from gridloom.solving.methods.auto import solve_program
+from gridloom.solving.methods.sides import Sides
+from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.program import Family, Outcome, Program
 from gridloom.solving.run import Run
-from gridloom.solving.sides import Sides
-from gridloom.solving.whole import solve_whole
 
 GAP = 1e-6
 # Below this share of peak demand, a flow is the solver's noise.

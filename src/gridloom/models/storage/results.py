@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models.common.finance import annuity
 from gridloom.models.common.results import (
-    Results,
+    Tabulation,
     asset_step_table,
     capacity_table,
     cost_table,
@@ -38,7 +38,7 @@ class Flows:
     price: np.ndarray
 
 
-def tabulate(case: Case, solution: Solution) -> Results:
+def tabulate(case: Case, solution: Solution) -> Tabulation:
     time, values, demand = case.time, solution.values, case.series["demand_mw"].to_numpy()
     flows = _flows(case, solution)
     costs = cost_table(_costs(case, solution, flows))
@@ -55,7 +55,7 @@ def tabulate(case: Case, solution: Solution) -> Results:
     losses = mwh(values["storage.charge"] - values["storage.discharge"])
     not_clean = mwh(values["balancing.output"]) + mwh(flows.imports)
     per_mwh = _clean_premium(case, solution)
-    return Results(
+    return Tabulation(
         {
             "costs": costs,
             "capacities": capacity_table(_capacities(case, solution)),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 
 TECHNOLOGIES = ("solar", "wind")
 BUDGET_HOURS = {"daily_budget": 24, "monthly_budget": 730}

@@ -11,15 +11,15 @@ from functools import partial
 
 import numpy as np
 
-from gridloom.inputs.case import Case
+from gridloom.inputs.dataset.case import Case
 from gridloom.models.storage.cuts import with_trade_cuts
-from gridloom.solving.chains import solve_chained
-from gridloom.solving.lazy import Search
+from gridloom.solving.methods.chains import solve_chained
+from gridloom.solving.methods.lazy import Search
+from gridloom.solving.methods.sides import Sides, rounded
+from gridloom.solving.methods.whole import with_prices
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, log, solver_log
 from gridloom.solving.scaling import Scaling
-from gridloom.solving.sides import Sides, rounded
-from gridloom.solving.whole import with_prices
 
 # The share of the time left that one relaxation may take, so that it can still be rounded.
 RELAXATION_SHARE = 0.6

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from gridloom.errors import GridloomError, InputError
-from gridloom.inputs.store import load_dataset, save_dataset
+from gridloom.inputs.dataset.store import load_dataset, save_dataset
 from gridloom.pipeline.files import atomic, read_json, read_pickle, remove, write_json, write_pickle
 from gridloom.pipeline.job import log
 from gridloom.pipeline.layout import Layout

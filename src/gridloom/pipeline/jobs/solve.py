@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from gridloom.inputs.cases import make_case
-from gridloom.inputs.store import load_dataset
+from gridloom.inputs.dataset.cases import make_case
+from gridloom.inputs.dataset.store import load_dataset
 from gridloom.models import MODELS
 from gridloom.pipeline.files import remove, retract, write_pickle
 from gridloom.pipeline.job import log

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from gridloom.solving.highs import Highs
+from gridloom.solving.backends.highs import Highs
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run
 from gridloom.solving.scaling import scaling_of

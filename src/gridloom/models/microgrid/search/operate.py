@@ -8,8 +8,8 @@ from gridloom.models.microgrid.schedule import Power, Schedule, complete, from_t
 from gridloom.models.microgrid.search.box import Box
 from gridloom.models.microgrid.search.periods import Period, Periods, Stopped
 from gridloom.models.microgrid.site import Site, Technology
+from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.run import Run
-from gridloom.solving.whole import solve_whole
 
 NEARLY = 1e-6
 CHOOSING_NODES = 20

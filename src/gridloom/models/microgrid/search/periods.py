@@ -14,7 +14,7 @@ from gridloom.models.microgrid.search.electric import Electric
 from gridloom.models.microgrid.search.matrix import Matrix
 from gridloom.models.microgrid.search.thermal import Thermal
 from gridloom.models.microgrid.site import Site
-from gridloom.solving.highs import Highs
+from gridloom.solving.backends.highs import Highs
 from gridloom.solving.program import Outcome
 from gridloom.solving.run import Run
 from gridloom.solving.scaling import scaling_of

@@ -14,11 +14,11 @@ from gridloom.models.microgrid.search.matrix import Matrix
 from gridloom.models.microgrid.search.record import Record
 from gridloom.models.microgrid.search.thermal import Thermal
 from gridloom.models.microgrid.site import TANK, Site
-from gridloom.solving.highs import Highs
+from gridloom.solving.backends.highs import Highs
+from gridloom.solving.methods.whole import with_prices
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, relative_gap, solver_log
 from gridloom.solving.scaling import scaling_of
-from gridloom.solving.whole import with_prices
 
 MOST_CELLS = 2400  # locations times steps; HiGHS makes no headway on more
 MOST_ROUNDS = 60

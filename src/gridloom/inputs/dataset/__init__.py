@@ -1,0 +1,1 @@
+"""A source's contents, and the case that a scenario makes of them."""

@@ -1,0 +1,124 @@
+"""A data set: what a source holds, typed but not yet judged, and where each value came from.
+
+Blanks stay blank and unreadable cells keep their fault, because a scenario's `set` may still mend them.
+"""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gridloom.inputs.values.names import clipped
+
+FORMAT = 1
+
+
+class Place(NamedTuple):
+    """A cell as its author sees it. Prints as: generators.csv, row 4 (gas), efficiency."""
+
+    file: str
+    row: int | None = None
+    label: str = ""
+    column: str = ""
+    note: str = ""  # what was done to the value since
+
+    def __str__(self) -> str:
+        label = clipped(self.label)
+        row = label if self.row is None else f"row {self.row} ({label})" if label else f"row {self.row}"
+        return ", ".join(part for part in (self.file, row, clipped(self.column), self.note) if part)
+
+    def noting(self, note: str) -> "Place":
+        return self._replace(note=f"{self.note}, {note}" if self.note else note)
+
+
+class Cell(NamedTuple):
+    """A float, a bool, a text, or None for a blank. An unreadable cell is None with a `fault`."""
+
+    value: Any
+    place: Place
+    fault: str = ""
+
+    def times(self, factor: float, note: str = "") -> "Cell":
+        """The number in another unit. Messages then say that it is no longer the one in the file."""
+        if self.value is None:
+            return self
+        return Cell(self.value * factor, self.place.noting(note or f"times {factor:,.10g}"))
+
+
+Row = dict[str, Cell]
+
+
+@dataclass(frozen=True)
+class Series:
+    """One column of numbers: NaN for a blank, infinity for an unreadable cell."""
+
+    values: np.ndarray
+    header: str
+    unit: str = ""  # as the file states it
+    fault: str = ""  # what is wrong with the first unreadable cell
+
+
+@dataclass(frozen=True)
+class SeriesFile:
+    """The series of one file, in the order of its rows.
+
+    `stamps` holds each step's start as written: datetime64[s] on the file's own clock, or a float hour
+    numbered from 1. `offsets` holds the seconds ahead of UTC, if the file states them.
+    """
+
+    file: str
+    rows: np.ndarray
+    time_header: str
+    stamps: np.ndarray
+    series: dict[str, Series]
+    offsets: np.ndarray | None = None
+    zone: str = ""  # the IANA zone that a data frame or a Parquet file carries
+
+    @property
+    def dated(self) -> bool:
+        return self.stamps.dtype.kind == "M"
+
+
+@dataclass
+class Dataset:
+    """Tables, parameters and series under their native names. A row may leave out any column.
+
+    `problems` are faults that no override can mend, and `unreadable` names the tables that they cost us.
+    They wait here so that `make_case` can report them together with all others.
+    """
+
+    tables: dict[str, list[Row]] = field(default_factory=dict)
+    parameters: dict[str, Cell] = field(default_factory=dict)
+    series: list[SeriesFile] = field(default_factory=list)
+    horizon: dict[str, float] = field(default_factory=dict)  # start, hours, step_hours
+    colors: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    unreadable: list[str] = field(default_factory=list)
+    origins: dict[str, str] = field(default_factory=dict)  # the file of each table, rows or no rows
+    source: str = ""
+    files: list[str] = field(default_factory=list)
+    memo: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)  # work that cases share
+
+    @cached_property
+    def digest(self) -> str:
+        """The SHA-256 of the values. It does not depend on where, or in which dialect, they were saved."""
+
+        def filled(row: Row) -> dict[str, Any]:
+            return {name: cell.value for name, cell in row.items() if cell.value is not None}
+
+        tables = {name: [filled(row) for row in rows] for name, rows in self.tables.items() if rows}
+        content = hashlib.sha256(
+            json.dumps([tables, filled(self.parameters), self.horizon], sort_keys=True).encode()
+        )
+        parts = []
+        for file in self.series:
+            clock = file.stamps.tobytes() + (b"" if file.offsets is None else file.offsets.tobytes())
+            clock = hashlib.sha256(clock + file.zone.encode()).digest()
+            for name, series in file.series.items():
+                parts.append(hashlib.sha256(clock + series.values.tobytes() + name.encode()).digest())
+        content.update(b"".join(sorted(parts)))
+        return content.hexdigest()

@@ -1,0 +1,1 @@
+"""Numbers, dates, units and names, as people write them."""

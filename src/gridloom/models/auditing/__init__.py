@@ -1,0 +1,1 @@
+"""The components' checks, in array code that shares nothing with their equations."""

@@ -1,0 +1,1 @@
+"""Parts of a system that models share: their equations, result tables and report blocks."""

@@ -1,0 +1,10 @@
+"""What `microgrid` offers: see models/base.py."""
+
+from gridloom.models.microgrid.audit import audit
+from gridloom.models.microgrid.diagnosis import diagnose
+from gridloom.models.microgrid.figures import describe
+from gridloom.models.microgrid.method import solve
+from gridloom.models.microgrid.results import tabulate
+from gridloom.models.microgrid.schema import SCHEMA
+
+__all__ = ["SCHEMA", "audit", "describe", "diagnose", "solve", "tabulate"]

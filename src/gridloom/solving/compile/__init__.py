@@ -1,0 +1,1 @@
+"""A Pyomo model becomes a sparse matrix."""

@@ -1,0 +1,76 @@
+"""The entry to the solver layer: a formulation goes in, and named arrays come out."""
+
+import gc
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from gridloom.solving.backends.external import solve_external
+from gridloom.solving.compile.model import compile_model
+from gridloom.solving.methods.auto import solve_program
+from gridloom.solving.program import Outcome, Program
+from gridloom.solving.run import Run
+from gridloom.solving.solution import Solution
+
+
+def solve_formulation(build: Callable[[], Any], run: Run) -> Solution:
+    if run.name != "highs":
+        started = time.monotonic()
+        with _collector_paused():
+            model = build()
+        run.build_s += time.monotonic() - started
+        return solve_external(model, run)
+    program = build_program(build, run)
+    return solution_of(program, solve_program(program, run))
+
+
+def build_program(build: Callable[[], Any], run: Run) -> Program:
+    started = time.monotonic()
+    with _collector_paused():
+        model = build()
+        program = compile_model(model)
+        _dismantle(model)
+    run.build_s += time.monotonic() - started
+    return program
+
+
+def solution_of(program: Program, outcome: Outcome) -> Solution:
+    if outcome.x is None:
+        return Solution(outcome.status)
+    # Clipping removes the solver's −1e-12s; adding zero turns −0.0 into 0.0.
+    x = np.clip(outcome.x, program.lower, program.upper) + 0.0
+    objective = program.objective(x)
+    # An exact solve has a gap of zero, whatever the order in which the two sums were taken.
+    bound = objective if outcome.bound >= outcome.objective else min(outcome.bound, objective)
+    return Solution(
+        outcome.status,
+        objective,
+        bound if math.isfinite(bound) else None,
+        {name: family.of(x) for name, family in program.columns.items()},
+        {}
+        if outcome.y is None
+        else {name: family.of(outcome.y) + 0.0 for name, family in program.rows.items()},
+    )
+
+
+def _dismantle(model: Any) -> None:
+    """Free the model's memory before the solver needs it; its cycles would keep it until a collection."""
+    for component in list(model.component_objects()):
+        if component.is_indexed():
+            component.clear()
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Pyomo makes millions of objects, and the collector would walk them again and again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()

@@ -1,0 +1,1 @@
+"""The ways to solve a program, and the choice among them."""

@@ -1,0 +1,162 @@
+"""Binaries that only pick one side of an either-or: they cost nothing, and no row holds two of them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from gridloom.solving.backends.highs import Highs
+from gridloom.solving.program import Outcome, Program
+from gridloom.solving.run import Run, solver_log
+from gridloom.solving.scaling import scaling_of
+
+Method = Callable[[Program, Run], Outcome]
+# Adds, after the program's own, rows and columns that exclude no solution within its bounds.
+Tighten = Callable[[Program], Program]
+
+# A breach below this share of the largest flow is the solver's rounding.
+ROUNDING = 1e-9
+DIVE_ROUNDS = 40
+# The price of staying off a chosen side, and of breaking a limit on a sum, in multiples of real prices.
+PUSH, OVERRUN = 10.0, 1.5
+
+
+class Sides:
+    """Such binaries of a program, and the rows that hold them."""
+
+    def __init__(self, program: Program, which: np.ndarray) -> None:
+        self.program, self.which = program, which
+        self.columns = np.flatnonzero(which)
+        entries = program.matrix[:, self.columns].tocoo()
+        self.rows, self.owner, self.factor = entries.row, entries.col, entries.data
+        self.others = program.matrix[self.rows]
+
+    def only(self, enforced: np.ndarray) -> Program:
+        """The program with just these of the binaries, as ordinary ones."""
+        program = self.program
+        lifted = np.zeros(len(program.row_lower), dtype=bool)
+        lifted[self.rows[~enforced[self.owner]]] = True
+        unused = np.zeros_like(self.which)
+        unused[self.columns[~enforced]] = True
+        return replace(program.lifted(lifted).fixed(unused, program.lower), lazy=np.zeros_like(unused))
+
+    def breaches(self, x: np.ndarray) -> np.ndarray:
+        """By how much `x` breaks each binary's rows at 0, and at 1. Rounding counts as 0."""
+        activity = self.others @ np.where(self.which, 0.0, x)
+        low, high = self.program.row_lower[self.rows], self.program.row_upper[self.rows]
+        breach = np.zeros((2, len(self.columns)))
+        for side in (0, 1):
+            value = activity + side * self.factor
+            np.maximum.at(breach[side], self.owner, np.maximum(low - value, value - high))
+        breach[breach <= ROUNDING * abs(activity).max(initial=0)] = 0
+        breach[0, self.program.lower[self.columns] > 0] = np.inf
+        breach[1, self.program.upper[self.columns] < 1] = np.inf
+        return breach
+
+    def complete(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """`x` with each binary on the side that suits it best, and the binaries that suit neither."""
+        breach, x = self.breaches(x), x.copy()
+        x[self.columns] = breach[1] < breach[0]
+        return x, breach.min(axis=0) > 0
+
+
+def with_integers_held(program: Program, x: np.ndarray) -> Program:
+    """Their terms move to the right-hand side, where a big-M cannot upset the scaling of its row."""
+    whole = np.where(program.integer, np.round(x), 0.0)
+    shift, matrix = program.matrix @ whole, program.matrix.copy()
+    matrix.data[program.integer[matrix.indices]] = 0
+    matrix.eliminate_zeros()
+    return replace(
+        program.fixed(program.integer, whole),
+        matrix=matrix,
+        row_lower=program.row_lower - shift,
+        row_upper=program.row_upper - shift,
+    )
+
+
+def rounded(sides: Sides, x: np.ndarray, run: Run, solve: Method, tighten: Tighten) -> Outcome:
+    """A solution near the relaxed `x`, priced with its integers held. It proves no bound."""
+    program = sides.program
+    x, is_solution = _dive(sides, x, run.part(run.remaining / 2), tighten)
+    held = solve(with_integers_held(program, x), run.part(gap=run.gap / 10))
+    if is_solution and program.objective(x) < held.objective:
+        return Outcome("feasible", program.objective(x), x=x, y=held.y)
+    if held.x is None:
+        return Outcome("no_solution")
+    return Outcome("feasible", held.objective, x=held.x, y=held.y)
+
+
+def _dive(sides: Sides, x: np.ndarray, run: Run, tighten: Tighten) -> tuple[np.ndarray, bool]:
+    """With the design held, push broken binaries to a side and let operation adapt, until none is broken.
+
+    Pushing by cost, not by bound, keeps each round feasible. Also says whether the result is a solution.
+    """
+    program, width = sides.program, len(x)
+    x, broken = sides.complete(x)
+    if not broken.any():
+        return x, True
+    held = program.design | (program.integer & ~sides.which)
+    tight = tighten(program.fixed(held, x)).relaxed()
+    free = np.r_[~held, np.ones(len(tight.cost) - width, dtype=bool)]
+    linear, overruns = _with_overruns(tight.restricted(free, np.r_[x, tight.lower[width:]]))
+    scaling = scaling_of(replace(linear, integer=np.r_[sides.which[~held], linear.integer[(~held).sum() :]]))
+    linear = scaling.apply(linear)
+    # Devex pricing, since the exact weights that are the default take longer to set up than the whole dive.
+    solver = Highs(
+        linear, replace(run, options={}), quiet=True, solver="simplex", simplex_dual_edge_weight_strategy=1
+    )
+    outcome = solver.solve()
+    if outcome.x is None or outcome.y is None:
+        return x, False
+    price = max(abs(outcome.y).max(), abs(linear.cost).max(), 1.0)
+    solver.set_bounds(overruns, np.zeros(len(overruns)), np.full(len(overruns), np.inf))
+    worth = abs(outcome.y @ linear.matrix[:, overruns])
+    solver.set_costs(overruns, np.where(worth > 0, OVERRUN * worth, price))
+
+    at = (np.cumsum(~held) - 1)[sides.columns]
+    push = PUSH * price * abs(linear.matrix[:, at]).max(axis=0).toarray().ravel()
+    pushed = np.zeros(len(at), dtype=int)  # how often
+    towards = np.zeros(len(at))  # −1 for 0, and 1 for 1
+    for turn in range(DIVE_ROUNDS):
+        if outcome.x is None:
+            return x, False
+        values = outcome.x
+        x = x.copy()
+        x[~held] = (values * scaling.column)[: (~held).sum()]
+        x, broken = sides.complete(x)
+        solver_log.debug(
+            "Rounding: %d binaries are broken at a cost of %.9g", broken.sum(), program.objective(x)
+        )
+        if not broken.any():
+            return x, not values[overruns].any()
+        chosen = broken & (pushed < 2)
+        if turn < DIVE_ROUNDS / 2:
+            # Neighbouring steps can make up for one another, so only the first of each run is decided.
+            chosen[1:] &= ~chosen[:-1].copy() | (np.diff(program.step[sides.columns]) != 1)
+        if not chosen.any():
+            break
+        towards[chosen] = np.where(pushed > 0, -towards, 2 * x[sides.columns] - 1)[chosen]
+        pushed += chosen
+        solver.set_costs(at[chosen], -(push * towards)[chosen])
+        outcome = solver.solve()
+    return x, False
+
+
+def _with_overruns(program: Program) -> tuple[Program, np.ndarray]:
+    """With a column, still held at 0, by which each limit on a sum over many steps may be exceeded.
+
+    The design was sized to meet such a limit exactly, and is sized again once the sides are chosen.
+    """
+    one_sided = np.isfinite(program.row_lower) != np.isfinite(program.row_upper)
+    entries = program.matrix.tocoo()
+    first, last = np.full(len(one_sided), program.step_count), np.full(len(one_sided), -1)
+    np.minimum.at(first, entries.row, program.step[entries.col])
+    np.maximum.at(last, entries.row, program.step[entries.col])
+    rows = np.flatnonzero(one_sided & (last - first > 1))
+    signs = np.where(np.isfinite(program.row_upper[rows]), -1.0, 1.0)
+    slack = sparse.csr_array((signs, (rows, np.arange(len(rows)))), shape=(len(one_sided), len(rows)))
+    wider = program.with_columns(slack, np.zeros(len(rows)))
+    columns = len(program.cost) + np.arange(len(rows))
+    wider.upper[columns] = 0
+    return wider, columns

@@ -1,0 +1,49 @@
+"""Solve a program in one piece."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gridloom.solving.backends.highs import Highs
+from gridloom.solving.program import Outcome, Program
+from gridloom.solving.run import Run, solver_log
+from gridloom.solving.scaling import scaling_of
+
+# The share of the time limit that a search leaves for the last solve, which gives the prices.
+PRICING_SHARE = 0.05
+
+
+def solve_whole(program: Program, run: Run, start: np.ndarray | None = None, nodes: int = 0) -> Outcome:
+    """`nodes` limits a branch-and-bound search in a way that, unlike time, gives the same answer twice."""
+    scaling = scaling_of(program)
+    solver = Highs(scaling.apply(program), run)
+    solver.cost_unit = 1 / scaling.cost
+    if not solver.is_mip:
+        return scaling.undo(_solve_linear(solver, run))
+    if nodes:
+        solver.set_options(mip_max_nodes=nodes)
+    if start is not None:
+        solver.start_from(start / scaling.column)
+    outcome = scaling.undo(solver.solve(run.remaining * (1 - PRICING_SHARE)))
+    return with_prices(program, outcome, run)
+
+
+def _solve_linear(solver: Highs, run: Run) -> Outcome:
+    """The simplex may give up, as it often does when a yearly target is out of reach."""
+    outcome = solver.solve()
+    if outcome.settled or not run.remaining or run.options:
+        return outcome
+    solver_log.debug("The simplex gave up; trying HiGHS's interior-point method")
+    solver.forget_basis()
+    solver.set_options(solver="ipx")
+    return outcome.or_better(solver.solve(), run)
+
+
+def with_prices(program: Program, outcome: Outcome, run: Run) -> Outcome:
+    """Fix the integers and solve again. That gives duals, and removes what nearly whole values let leak."""
+    if outcome.x is None:
+        return outcome
+    priced = solve_whole(program.fixed(program.integer, np.round(outcome.x)), run.part())
+    if priced.y is None:
+        return outcome
+    return replace(priced, bound=outcome.bound).judged(run)

@@ -1,0 +1,45 @@
+"""Solve a long program whose steps are linked only to their neighbours, as by a storage level.
+
+1. The relaxation, tightened by cuts, gives a bound, and a value and a price for every seam.
+2. With the seams held at those values, each window is made whole, so the windows join into a solution.
+3. While the gap is open, the windows that hold most of it are searched: with priced seams for a bound, and
+   with held seams for a better solution. Then neighbours merge, which removes every other seam.
+
+Work is limited by counts and never by the clock, so without a time limit the answer is the same every time,
+on any number of threads.
+"""
+
+from dataclasses import replace
+
+from gridloom.solving.methods.windows.relaxation import relax
+from gridloom.solving.methods.windows.search import Search
+from gridloom.solving.methods.windows.split import row_steps
+from gridloom.solving.program import Outcome, Program
+from gridloom.solving.run import Run
+from gridloom.solving.scaling import scaling_of
+
+# Below these numbers of steps, the whole program is as quick.
+LEAST_STEPS, LEAST_LINEAR_STEPS = 96, 2000
+
+
+def solve_in_windows(program: Program, run: Run) -> Outcome | None:
+    """None if the method does not apply. An outcome that is not settled still has a valid bound."""
+    has_integers = bool(program.integer.any())
+    if program.step_count < (LEAST_STEPS if has_integers else LEAST_LINEAR_STEPS):
+        return None
+    row_step = row_steps(program)
+    if row_step is None:
+        return None
+    scaling = scaling_of(program)
+    scaled = scaling.apply(program)
+    started = run.elapsed
+    tightened, relaxation = relax(scaled, row_step, run)
+    if relaxation.y is None:
+        # Whether there is no solution, or no limit to the cost, is for the whole program to say.
+        return Outcome("no_solution")
+    if not has_integers:
+        return scaling.undo(relaxation)
+    search = Search(scaled, tightened, relaxation, run, run.elapsed - started, 1 / scaling.cost)
+    search.make_whole()
+    search.close_gap()
+    return scaling.undo(replace(search.best, bound=search.bound)).judged(run)
