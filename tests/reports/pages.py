@@ -15,7 +15,7 @@ import gridloom
 from gridloom.reports.blocks import Section
 from gridloom.reports.charts.figure import Canvas
 from gridloom.reports.colors import Palette
-from gridloom.reports.comparison import Entry, render_comparison
+from gridloom.reports.comparison import Compared, render_comparison
 from gridloom.reports.library import LIBRARY, library_file
 from gridloom.reports.page import Page
 from gridloom.reports.scenario import render_report
@@ -67,7 +67,7 @@ def html_of(outcome):
 
 def entry_of(outcome, sweep="", swept=None):
     digest = render_report(outcome.summary, outcome.tables, outcome.case)[1]
-    return Entry(outcome.summary, json.loads(json.dumps(digest)), sweep, swept or {})
+    return Compared(outcome.summary, json.loads(json.dumps(digest)), sweep, swept or {})
 
 
 def write_study(root, outcomes, swept=None):

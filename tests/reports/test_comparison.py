@@ -6,7 +6,7 @@ from itertools import product
 import pytest
 from reports.pages import data_of, entry_of, example, figures_of, html_of
 
-from gridloom.reports.comparison import Entry, render_comparison
+from gridloom.reports.comparison import Compared, render_comparison
 
 PRICE, DEMAND = "parameters.co2_price_per_t", "scale:timeseries.demand_mw"
 
@@ -20,7 +20,7 @@ def case(swept, cost, status="optimal", model="expansion", name=None, colors=Non
         "capacities": [{"quantity": "power", "unit": "MW", "values": dict.fromkeys(colors, cost)}],
         "colors": colors,
     }
-    return Entry(summary, {} if cost is None else digest, "sweep" if swept else "", swept)
+    return Compared(summary, {} if cost is None else digest, "sweep" if swept else "", swept)
 
 
 def test_a_sweep_draws_cost_and_capacity_against_its_values_in_order():
@@ -80,7 +80,9 @@ def test_models_are_compared_only_with_their_own_kind():
 
 
 def test_a_failed_case_is_named_but_not_linked():
-    failed = Entry({"scenario": "broken", "model": "storage", "status": "failed"}, None, "sweep", {PRICE: 1})
+    failed = Compared(
+        {"scenario": "broken", "model": "storage", "status": "failed"}, None, "sweep", {PRICE: 1}
+    )
     html = render_comparison([failed])
     assert "broken: failed." in html
     assert "report.html" not in html

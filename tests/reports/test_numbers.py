@@ -5,7 +5,7 @@ import math
 import pandas as pd
 import pytest
 
-from gridloom.reports.blocks import Column, Key, Table
+from gridloom.reports.blocks import Field, Key, Rows
 from gridloom.reports.colors import PALETTE, Palette
 from gridloom.reports.numbers import gap_percent, quantity
 from gridloom.reports.tables import as_given, tabulated
@@ -42,7 +42,7 @@ def test_only_a_gap_of_nothing_reads_as_zero():
     ],
 )
 def test_a_column_shares_its_unit_and_decimals_but_hides_no_value(values, unit, expected):
-    table = Table("", pd.DataFrame({"x": values}), [Column("x", "", unit)], table="t")
+    table = Rows("", pd.DataFrame({"x": values}), [Field("x", "", unit)], table="t")
     (heading,), rows = tabulated(table, None)
     assert [heading.unit, *(cell.text for (cell,) in rows)] == expected
 

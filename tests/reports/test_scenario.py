@@ -12,7 +12,7 @@ from reports.pages import data_of, example, figures_of, html_of, outcome_of, pla
 
 from gridloom.inputs.dataset.case import TimeAxis
 from gridloom.models import MODELS
-from gridloom.reports.blocks import Chart, Choice, Table
+from gridloom.reports.blocks import Chart, Choice, Rows
 
 
 def words_of(html):
@@ -26,7 +26,7 @@ def blocks_of(outcome):
             if isinstance(block, Choice):
                 for name, inner in block.options.items():
                     yield from flat(inner, (*place, name))
-            elif isinstance(block, Chart | Table):
+            elif isinstance(block, Chart | Rows):
                 yield (*place, block.title), block
 
     report = MODELS[outcome.summary["model"]].load().describe(outcome)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from gridloom.pipeline.layout import Layout
+from gridloom.pipeline.layout import Paths
 
 
 @contextmanager
@@ -62,7 +62,7 @@ def read_pickle(path: Path) -> Any:
         return pickle.load(file)
 
 
-def retract(layout: Layout, scenario: str) -> None:
+def retract(layout: Paths, scenario: str) -> None:
     """Remove a scenario's results before new ones are attempted, so that a failure cannot pass for them."""
     for path in (
         layout.summary(scenario),

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 from gridloom.errors import GridloomError, InputError
 from gridloom.pipeline import warm
 from gridloom.pipeline.files import write_json
-from gridloom.pipeline.layout import Layout
+from gridloom.pipeline.layout import Paths
 
 log = logging.getLogger("gridloom")
 
@@ -60,8 +60,8 @@ def _attempt(job: Any, work: str) -> int:
     return 1
 
 
-def _layout(job: Any) -> Layout:
-    return Layout(Path(job.config["results_dir"]))
+def _layout(job: Any) -> Paths:
+    return Paths(Path(job.config["results_dir"]))
 
 
 def _label(job: Any) -> str:

@@ -15,7 +15,7 @@ from typing import Any
 from gridloom.errors import GridloomError
 from gridloom.pipeline.files import read_json
 from gridloom.pipeline.fingerprints import code_key, key_of
-from gridloom.pipeline.layout import Layout
+from gridloom.pipeline.layout import Paths
 from gridloom.stages.hashes import SOLVER_LIBRARIES, file_hashes, library_version, solver_of
 from gridloom.study.folders import source_path
 from gridloom.study.loading import load_study
@@ -25,7 +25,7 @@ CHANGED = "The study, its inputs or the code changed during this run. Start it a
 
 
 @dataclass
-class Source:
+class Reading:
     """One model's reading of one folder or workbook, and the scenarios that use it."""
 
     name: str
@@ -39,10 +39,10 @@ class Plan:
     def __init__(self, files: Sequence[str], overrides: Mapping[str, Any]) -> None:
         self.origin = {"files": list(files), "overrides": dict(overrides)}
         self.study = load_study(files, overrides)
-        self.layout = Layout(self.study.results_dir)
+        self.layout = Paths(self.study.results_dir)
         self.scenarios: dict[str, Scenario] = {name: m.scenario for name, m in self.study.members.items()}
-        self.sources: dict[str, Source] = {}
-        self.source_of: dict[str, Source] = {}
+        self.sources: dict[str, Reading] = {}
+        self.source_of: dict[str, Reading] = {}
         self.keys: dict[str, str] = {}
         for name, scenario in self.scenarios.items():
             source = self.source_of[name] = self._source(scenario)
@@ -51,17 +51,17 @@ class Plan:
             code = code_key("solve", scenario.model), library and library_version(library)
             self.keys[name] = key_of(source.key, scenario.model_dump(), code)
 
-    def _source(self, scenario: Scenario) -> Source:
+    def _source(self, scenario: Scenario) -> Reading:
         path = source_path(scenario.inputs)
         name = f"{scenario.model}-{key_of(path)[:10]}"
         if name not in self.sources:
             files = file_hashes(path)
-            self.sources[name] = Source(
+            self.sources[name] = Reading(
                 name, key_of(name, files, code_key("data", scenario.model)), path, files
             )
         return self.sources[name]
 
-    def source(self, name: str, key: str) -> Source:
+    def source(self, name: str, key: str) -> Reading:
         if name not in self.sources or self.sources[name].key != key:
             raise GridloomError(CHANGED)
         return self.sources[name]

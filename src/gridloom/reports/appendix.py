@@ -8,7 +8,7 @@ import pandas as pd
 from gridloom.inputs.dataset.case import Case, TimeAxis
 from gridloom.inputs.schema.declare import Schema
 from gridloom.inputs.schema.standard import parameters_of
-from gridloom.reports.blocks import Block, Column, Section, Table
+from gridloom.reports.blocks import Block, Field, Rows, Section
 from gridloom.reports.numbers import number
 from gridloom.reports.tables import as_given
 from gridloom.reports.words import counted
@@ -31,9 +31,7 @@ def changes(summary: Mapping[str, Any]) -> list[Block]:
     ]
     frame = pd.DataFrame(rows, columns=["path", "change"])
     return [
-        Table(
-            "This scenario's changes", frame, [Column("path", "Input"), Column("change", "Change")], table=()
-        )
+        Rows("This scenario's changes", frame, [Field("path", "Input"), Field("change", "Change")], table=())
     ]
 
 
@@ -59,8 +57,8 @@ def inputs(case: Case, schema: Schema) -> Iterator[Section]:
 
 
 def _section(name: str, frame: pd.DataFrame, units: Mapping[str, str] | None = None) -> Section:
-    columns = [Column(column, column, (units or {}).get(column, "")) for column in frame.columns]
-    return Section(name, [Table("", frame, columns, table=())])
+    columns = [Field(column, column, (units or {}).get(column, "")) for column in frame.columns]
+    return Section(name, [Rows("", frame, columns, table=())])
 
 
 def provenance(summary: Mapping[str, Any]) -> list[tuple[str, str, bool]]:

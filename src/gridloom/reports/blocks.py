@@ -109,8 +109,8 @@ class MonthMap(Chart):
 
 
 @dataclass(frozen=True)
-class Column:
-    """A column of a Table: its name in the frame, how it is headed, and its largest number's digits."""
+class Field:
+    """A column of Rows: its name in the frame, how it is headed, and its largest number's digits."""
 
     name: str
     label: str
@@ -119,12 +119,12 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
-    """Rows of a frame, sortable. A long one is cut short, so put the rows that matter first."""
+class Rows:
+    """A table of a frame's rows, sortable. A long one is cut short, so put the rows that matter first."""
 
     title: str
     frame: pd.DataFrame
-    columns: Sequence[Column]
+    columns: Sequence[Field]
     _: KW_ONLY
     table: str | tuple[str, ...]
     note: str = ""
@@ -139,7 +139,7 @@ class Choice:
 
 
 # A str is a paragraph, and None is skipped.
-Block = Chart | Table | Choice | str | None
+Block = Chart | Rows | Choice | str | None
 
 
 @dataclass(frozen=True)

@@ -5,18 +5,18 @@ from collections.abc import Callable, Iterable, Sequence
 import pandas as pd
 
 from gridloom.models import MODELS
-from gridloom.reports.blocks import Block, Column, Section, Table
+from gridloom.reports.blocks import Block, Field, Rows, Section
 from gridloom.reports.charts.cases import CAPACITIES, COSTS, SUMMARY, side_by_side
 from gridloom.reports.charts.figure import Canvas
 from gridloom.reports.colors import Palette
-from gridloom.reports.entry import Entry, headlines
+from gridloom.reports.entry import Compared, headlines
 from gridloom.reports.numbers import gap_percent
 from gridloom.reports.page import Page
 from gridloom.reports.sweeps import parameter, sweep_blocks
-from gridloom.reports.tables import Cell, as_given
+from gridloom.reports.tables import Shown, as_given
 from gridloom.reports.words import STATUSES, counted
 
-__all__ = ["Entry", "render_comparison"]
+__all__ = ["Compared", "render_comparison"]
 
 SOURCES = {
     SUMMARY: ("summary.csv", "summary.csv"),
@@ -26,7 +26,7 @@ SOURCES = {
 MOST_NAMED = 10
 
 
-def render_comparison(entries: Sequence[Entry]) -> str:
+def render_comparison(entries: Sequence[Compared]) -> str:
     page = Page(Canvas(Palette()), SOURCES.__getitem__)
     models = [
         {
@@ -54,33 +54,33 @@ def render_comparison(entries: Sequence[Entry]) -> str:
     )
 
 
-def _grouped(entries: Iterable[Entry], key: Callable[[Entry], str]) -> dict[str, list[Entry]]:
-    groups: dict[str, list[Entry]] = {}
+def _grouped(entries: Iterable[Compared], key: Callable[[Compared], str]) -> dict[str, list[Compared]]:
+    groups: dict[str, list[Compared]] = {}
     for entry in entries:
         groups.setdefault(key(entry), []).append(entry)
     return groups
 
 
-def _overview(entries: list[Entry]) -> list[Block]:
+def _overview(entries: list[Compared]) -> list[Block]:
     """One model's table, and bars for its scenarios that are not sweeps."""
     alone = {entry.name: entry for entry in entries if not entry.sweep}
     return [_table(entries), *(side_by_side(alone, entries) if len(alone) > 1 else ())]
 
 
-def _table(entries: list[Entry]) -> Table:
+def _table(entries: list[Compared]) -> Rows:
     hours = [entry.digested("hours") for entry in entries]
     mixed = len(set(hours) - {None}) > 1
     columns = [
         (
             "Scenario",
             "",
-            [Cell(entry.sweep or entry.name, link=entry.link, hint=entry.name) for entry in entries],
+            [Shown(entry.sweep or entry.name, link=entry.link, hint=entry.name) for entry in entries],
         ),
         *(
             (*parameter(path, entries[0].summary["model"]), [_swept(entry, path) for entry in entries])
             for path in dict.fromkeys(path for entry in entries for path in entry.swept)
         ),
-        ("Status", "", [Cell(entry.status.label, tone=entry.status.tone) for entry in entries]),
+        ("Status", "", [Shown(entry.status.label, tone=entry.status.tone) for entry in entries]),
         ("Horizon", "h", hours if mixed else [None] * len(entries)),
         ("Cost", "currency", [entry.summary.get("objective") for entry in entries]),
         ("Gap", "%", [_gap(entry) for entry in entries]),
@@ -90,18 +90,18 @@ def _table(entries: list[Entry]) -> Table:
     frame = pd.DataFrame({str(place): cells for place, (*_, cells) in enumerate(columns)}, dtype=object)
     # Costs get a fifth digit, since the cases of a sweep may differ little.
     heads = [
-        Column(str(i), name, unit, 5 if name == "Cost" else 4) for i, (name, unit, _) in enumerate(columns)
+        Field(str(i), name, unit, 5 if name == "Cost" else 4) for i, (name, unit, _) in enumerate(columns)
     ]
     note = "The horizons differ, so compare costs with care." if mixed else ""
-    return Table("", frame, heads, table=SUMMARY, note=note)
+    return Rows("", frame, heads, table=SUMMARY, note=note)
 
 
-def _swept(entry: Entry, path: str) -> Cell | None:
+def _swept(entry: Compared, path: str) -> Shown | None:
     if path not in entry.swept:
         return None
-    return Cell("blank") if entry.swept[path] is None else as_given(entry.swept[path])
+    return Shown("blank") if entry.swept[path] is None else as_given(entry.swept[path])
 
 
-def _gap(entry: Entry) -> Cell | None:
+def _gap(entry: Compared) -> Shown | None:
     gap = entry.summary.get("gap")
-    return None if gap is None else Cell(gap_percent(gap), gap)
+    return None if gap is None else Shown(gap_percent(gap), gap)

@@ -12,7 +12,7 @@ COST = Metric("objective", "Cost", "currency")
 
 
 @dataclass(frozen=True)
-class Entry:
+class Compared:
     """`digest` is what `render_report` gave, or None where there is no report.
 
     `sweep` names the scenario that this case was swept from, and `swept` has the case's own values.
@@ -46,7 +46,7 @@ class Entry:
         return (self.digest or {}).get(key)
 
 
-def headlines(entries: Sequence[Entry]) -> list[Metric]:
+def headlines(entries: Sequence[Compared]) -> list[Metric]:
     """Those that any of the cases has a value for."""
     found = {line["name"]: Metric(**line) for entry in entries for line in entry.digested("headlines") or ()}
     return [metric for metric in found.values() if any(entry.value(metric) is not None for entry in entries)]

@@ -18,9 +18,9 @@ from gridloom.reports.blocks import (
     Duration,
     Lines,
     MonthMap,
+    Rows,
     Section,
     Stack,
-    Table,
 )
 from gridloom.reports.charts.bars import draw_bars
 from gridloom.reports.charts.figure import Canvas, Figure, text
@@ -92,7 +92,7 @@ class Page:
             return [{"kind": "text", "text": block, "wide": True}]
         if isinstance(block, Choice):
             return self._choice(block)
-        if isinstance(block, Table):
+        if isinstance(block, Rows):
             return self._table(block)
         figure = DRAW[type(block)](block, self._canvas)
         if figure is None:
@@ -120,7 +120,7 @@ class Page:
         node = {"kind": "choice", "label": choice.label, "options": options, "left_out": len(waiting)}
         return [node | {"single": single, "wide": wide}]
 
-    def _table(self, table: Table) -> list[Node]:
+    def _table(self, table: Rows) -> list[Node]:
         headings, rows = tabulated(table, self._most_rows)
         if not rows:
             return []
@@ -128,7 +128,7 @@ class Page:
         node = {"kind": "table", "headings": headings, "rows": rows, "left_out": len(table.frame) - len(rows)}
         return [node | {"wide": len(headings) > 4 or width > 70} | self._caption(table)]
 
-    def _caption(self, block: Figure | Table) -> Node:
+    def _caption(self, block: Figure | Rows) -> Node:
         names = [block.table] if isinstance(block.table, str) else block.table
         return {"title": block.title, "note": block.note, "sources": [self._source(name) for name in names]}
 

@@ -9,14 +9,14 @@ from gridloom.reports.blocks import (
     PRICE,
     Bars,
     Choice,
-    Column,
     DayMap,
     Duration,
+    Field,
     Key,
     Lines,
+    Rows,
     Section,
     Series,
-    Table,
 )
 from gridloom.reports.colors import category_color
 from gridloom.reports.numbers import noise, number, scaled
@@ -60,16 +60,16 @@ def cost_bars(solved: SolvedCase, groups: Groups = None) -> Bars:
     return Bars("Cost by asset and category", parts, unit="currency", table="costs")
 
 
-def cost_summary(solved: SolvedCase) -> Table:
+def cost_summary(solved: SolvedCase) -> Rows:
     """The table `costs`, summed by category."""
     frame = solved.tables["costs"].groupby("category", sort=False, as_index=False)["cost"].sum()
     frame = frame[frame["cost"].abs() > noise(frame["cost"].abs().max())]
     # Beside revenues, a share of the net cost would mislead.
     shares = frame["cost"] / frame["cost"].sum() if (frame["cost"] > 0).all() else np.nan
-    return Table(
+    return Rows(
         "Cost by category",
         frame.assign(category=frame["category"].map(spoken), share=shares),
-        [Column("category", "Category"), Column("cost", "Cost", "currency"), Column("share", "Share", "%")],
+        [Field("category", "Category"), Field("cost", "Cost", "currency"), Field("share", "Share", "%")],
         table="costs",
     )
 

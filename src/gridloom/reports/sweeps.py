@@ -9,7 +9,7 @@ from gridloom.inputs.schema.standard import parameters_of
 from gridloom.models import MODELS
 from gridloom.reports.blocks import Block, Choice, Metric
 from gridloom.reports.charts.cases import Dimension, case_map, curve, side_by_side
-from gridloom.reports.entry import COST, Entry, headlines
+from gridloom.reports.entry import COST, Compared, headlines
 from gridloom.reports.page import MOST_OPTIONS
 from gridloom.reports.tables import as_given
 from gridloom.study.names import SCALED
@@ -21,7 +21,7 @@ def parameter(path: str, model: str) -> tuple[str, str]:
     return name, "factor" if path.startswith(SCALED) else _unit(model, path)
 
 
-def sweep_blocks(cases: list[Entry], kin: list[Entry]) -> list[Block]:
+def sweep_blocks(cases: list[Compared], kin: list[Compared]) -> list[Block]:
     """`kin` is all the cases of the same model, which settle the colours."""
     paths = dict.fromkeys(path for case in cases for path in case.swept)
     # The parameter with the most values runs along the x axis.
@@ -32,7 +32,7 @@ def sweep_blocks(cases: list[Entry], kin: list[Entry]) -> list[Block]:
     return _held(varied[2:], cases, lambda held: _plane(varied[:2], held, kin))
 
 
-def _plane(dimensions: Sequence[Dimension], cases: list[Entry], kin: list[Entry]) -> list[Block]:
+def _plane(dimensions: Sequence[Dimension], cases: list[Compared], kin: list[Compared]) -> list[Block]:
     if len(dimensions) == 1:
         return _against(dimensions[0], None, cases, kin)
     x, y = dimensions
@@ -41,8 +41,10 @@ def _plane(dimensions: Sequence[Dimension], cases: list[Entry], kin: list[Entry]
     return [Choice("Against", views), Choice("Figure", maps)]
 
 
-def _against(x: Dimension, other: Dimension | None, cases: list[Entry], kin: list[Entry]) -> list[Block]:
-    def bars(line: list[Entry]) -> list[Block]:
+def _against(
+    x: Dimension, other: Dimension | None, cases: list[Compared], kin: list[Compared]
+) -> list[Block]:
+    def bars(line: list[Compared]) -> list[Block]:
         named = {x.labels[x.place(case)]: case for case in sorted(line, key=x.place)}
         return side_by_side(named, kin, x)
 
@@ -55,12 +57,12 @@ def _against(x: Dimension, other: Dimension | None, cases: list[Entry], kin: lis
 
 
 def _held(
-    dimensions: Sequence[Dimension], cases: list[Entry], draw: Callable[[list[Entry]], list[Block]]
+    dimensions: Sequence[Dimension], cases: list[Compared], draw: Callable[[list[Compared]], list[Block]]
 ) -> list[Block]:
     """A menu of the values at which the other parameters are held."""
     if not dimensions:
         return draw(cases)
-    slices: dict[str, list[Entry]] = {}
+    slices: dict[str, list[Compared]] = {}
     for case in sorted(cases, key=lambda case: [each.place(case) for each in dimensions]):
         name = ", ".join(f"{each.name} {each.labels[each.place(case)]}" for each in dimensions)
         slices.setdefault(name, []).append(case)
@@ -69,12 +71,12 @@ def _held(
     return [Choice("With", {name: drawn.get(name, []) for name in slices})]
 
 
-def _metrics(cases: list[Entry]) -> list[Metric]:
+def _metrics(cases: list[Compared]) -> list[Metric]:
     first = next(filter(None, (case.digested("curve") for case in cases)), None)
     return sorted(headlines(cases), key=lambda metric: metric.name != first)
 
 
-def _dimension(path: str, cases: list[Entry]) -> Dimension:
+def _dimension(path: str, cases: list[Compared]) -> Dimension:
     given = {_label(case.swept[path]): case.swept[path] for case in cases}
     numbers = {label: value for label, value in given.items() if _is_number(value)}
     labels = [*sorted(numbers, key=numbers.__getitem__), *(label for label in given if label not in numbers)]

@@ -1,4 +1,4 @@
-"""A Table block as cells of text, with digits and units that suit each column."""
+"""A Rows block as cells of text, with digits and units that suit each column."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from gridloom.reports.blocks import Column, Table
+from gridloom.reports.blocks import Field, Rows
 from gridloom.reports.charts.figure import peak
 from gridloom.reports.numbers import decimals, fixed, noise, number, percent, scaled
 
@@ -15,8 +15,8 @@ BLANK = "–"
 
 
 @dataclass(frozen=True)
-class Cell:
-    """`order` is the number to sort by. A frame may hold Cells, for links and for text with a tone."""
+class Shown:
+    """A cell, sorted by `order`. A frame may hold these, for links and for text with a tone."""
 
     text: str
     order: float | None = None
@@ -32,7 +32,7 @@ class Heading:
     numeric: bool
 
 
-def tabulated(table: Table, most: int | None) -> tuple[list[Heading], list[tuple[Cell, ...]]]:
+def tabulated(table: Rows, most: int | None) -> tuple[list[Heading], list[tuple[Shown, ...]]]:
     """The first rows, without the columns that are blank in all of them."""
     headings, columns = [], []
     for column in table.columns:
@@ -50,25 +50,25 @@ def tabulated(table: Table, most: int | None) -> tuple[list[Heading], list[tuple
     return headings, list(zip(*columns, strict=True))
 
 
-def as_given(value: Any) -> Cell:
+def as_given(value: Any) -> Shown:
     """An input or a setting, which is not rounded."""
-    if isinstance(value, Cell):
+    if isinstance(value, Shown):
         return value
     if _blank(value):
-        return Cell(BLANK)
+        return Shown(BLANK)
     if isinstance(value, bool):
-        return Cell("yes" if value else "no")
+        return Shown("yes" if value else "no")
     if isinstance(value, int | float):
         text = "no limit" if math.isinf(value) else f"{value:z,.10g}".replace("-", "−", value < 0)
-        return Cell(text, max(min(value, 1e308), -1e308))
-    return Cell(f"{value:%Y-%m-%d %H:%M}" if isinstance(value, pd.Timestamp) else str(value))
+        return Shown(text, max(min(value, 1e308), -1e308))
+    return Shown(f"{value:%Y-%m-%d %H:%M}" if isinstance(value, pd.Timestamp) else str(value))
 
 
 def _blank(value: Any) -> bool:
-    return not value if isinstance(value, str) else not isinstance(value, Cell) and bool(pd.isna(value))
+    return not value if isinstance(value, str) else not isinstance(value, Shown) and bool(pd.isna(value))
 
 
-def _numbers(values: list[float], column: Column) -> tuple[str, list[Cell]]:
+def _numbers(values: list[float], column: Field) -> tuple[str, list[Shown]]:
     largest = peak(values)
     factor, unit = scaled(largest, column.unit)
     whole = all(not math.isfinite(value) or value * factor == round(value * factor) for value in values)
@@ -79,14 +79,14 @@ def _numbers(values: list[float], column: Column) -> tuple[str, list[Cell]]:
         0 if whole else max(decimals(max(sizes), column.digits), decimals(median(sizes), column.digits - 2))
     )
 
-    def cell(value: float) -> Cell:
+    def cell(value: float) -> Shown:
         if not math.isfinite(value):
             return as_given(value)
         if abs(value * factor) <= least:
-            return Cell("0", 0)
+            return Shown("0", 0)
         if column.unit == "%":
-            return Cell(percent(value), value)
+            return Shown(percent(value), value)
         small = abs(value * factor) < 10.0**-places
-        return Cell(number(value * factor, 2) if small else fixed(value * factor, places), value)
+        return Shown(number(value * factor, 2) if small else fixed(value * factor, places), value)
 
     return unit, [cell(value) for value in values]

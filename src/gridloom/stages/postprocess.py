@@ -16,7 +16,7 @@ from gridloom.models.common.results import Tabulation
 from gridloom.solving.run import relative_gap
 from gridloom.solving.solution import Solution
 from gridloom.stages.provenance import provenance
-from gridloom.stages.solve import Solved
+from gridloom.stages.solve import Attempt
 from gridloom.study.scenario import Scenario
 
 FORMAT = 1
@@ -41,7 +41,7 @@ class Result:
 def postprocess(
     case: Case,
     scenario: Scenario,
-    solved: Solved,
+    solved: Attempt,
     files: dict[str, str] | None = None,
     as_written: Callable[[Tables], Tables] = dict,
 ) -> Result:

@@ -13,7 +13,7 @@ from gridloom.study.scenario import Scenario
 
 
 @dataclass(frozen=True)
-class Solved:
+class Attempt:
     solution: Solution
     diagnosis: list[str]
     build_s: float
@@ -22,7 +22,7 @@ class Solved:
     solver_version: dict[str, str | None] = field(default_factory=dict)
 
 
-def solve_case(case: Case, scenario: Scenario) -> Solved:
+def solve_case(case: Case, scenario: Scenario) -> Attempt:
     model, solver = MODELS[scenario.model], scenario.solver
     solve = model.load().solve  # before the clock starts
     run = Run(
@@ -43,7 +43,7 @@ def solve_case(case: Case, scenario: Scenario) -> Solved:
             f"The case is {solution.status}, but no single cause was found in the time allowed."
         ]
     timing = run.build_s, run.elapsed - run.build_s, _peak_memory_mb()
-    return Solved(solution, diagnosis, *timing, _solver_version(solver_of(scenario)))
+    return Attempt(solution, diagnosis, *timing, _solver_version(solver_of(scenario)))
 
 
 def _solver_version(name: str) -> dict[str, str | None]:

@@ -6,7 +6,7 @@ from support import REPOSITORY, case_of
 
 import gridloom
 from gridloom.models.procurement.figures import describe
-from gridloom.reports.blocks import Choice, MonthMap, Table
+from gridloom.reports.blocks import Choice, MonthMap, Rows
 from gridloom.reports.scenario import render_report
 from gridloom.reports.solved_case import SolvedCase
 
@@ -26,7 +26,7 @@ def text(outcome):
 
 
 def table(outcome, title):
-    return next(block.frame for block in blocks(outcome, Table) if block.title == title)
+    return next(block.frame for block in blocks(outcome, Rows) if block.title == title)
 
 
 @pytest.fixture(scope="module")

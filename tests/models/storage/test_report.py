@@ -6,7 +6,7 @@ from support import REPOSITORY, case_of
 
 import gridloom
 from gridloom.models.storage.figures import describe
-from gridloom.reports.blocks import DEMAND, Stack, Table
+from gridloom.reports.blocks import DEMAND, Rows, Stack
 from gridloom.reports.scenario import render_report
 from gridloom.reports.solved_case import SolvedCase
 
@@ -45,7 +45,7 @@ def test_report_says_what_to_build_and_what_more_would_cost(plan, sentence):
 
 
 def test_only_the_chosen_sites_are_listed(plan):
-    sites = next(block.frame for block in blocks(plan, Table) if block.title == "Sites")
+    sites = next(block.frame for block in blocks(plan, Rows) if block.title == "Sites")
     assert dict(zip(sites["asset"], sites["power"], strict=True)) == near({"field": 11, "roof": 7})
 
 

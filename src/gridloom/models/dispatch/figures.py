@@ -6,15 +6,15 @@ from gridloom.reports.blocks import (
     UNSERVED,
     Bars,
     Block,
-    Column,
     Duration,
+    Field,
     Key,
     Lines,
     Metric,
     Report,
+    Rows,
     Section,
     Stack,
-    Table,
 )
 from gridloom.reports.numbers import quantity
 from gridloom.reports.solved_case import SolvedCase
@@ -83,22 +83,22 @@ def _fleet(solved: SolvedCase) -> Section:
     assets = solved.tables["assets"].sort_values("energy_mwh", ascending=False, kind="stable")
     power = assets["asset"].map(solved.totals("capacities", "value", quantity="power"))
     columns = [
-        Column("asset", "Asset"),
-        Column("power", "Power", "MW"),
-        Column("energy_mwh", "Output", "MWh"),
-        Column("capacity_factor", "Capacity factor", "%"),
-        Column("running_hours", "Running", "h"),
-        Column("starts", "Starts", digits=1),
-        Column("fuel_mwh", "Fuel", "MWh"),
-        Column("emissions_t", "Emissions", "t"),
-        Column("cost", "Cost", "currency"),
+        Field("asset", "Asset"),
+        Field("power", "Power", "MW"),
+        Field("energy_mwh", "Output", "MWh"),
+        Field("capacity_factor", "Capacity factor", "%"),
+        Field("running_hours", "Running", "h"),
+        Field("starts", "Starts", digits=1),
+        Field("fuel_mwh", "Fuel", "MWh"),
+        Field("emissions_t", "Emissions", "t"),
+        Field("cost", "Cost", "currency"),
     ]
     return Section(
         "What runs",
         [
             Bars("Output", solved.totals("assets", "energy_mwh"), unit="MWh", table="assets"),
             capacity_bars(solved, "Capacity"),
-            Table("Assets", assets.assign(power=power), columns, table=("capacities", "assets")),
+            Rows("Assets", assets.assign(power=power), columns, table=("capacities", "assets")),
         ],
     )
 

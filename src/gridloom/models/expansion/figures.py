@@ -6,14 +6,14 @@ from gridloom.reports.blocks import (
     DEMAND,
     UNSERVED,
     Bars,
-    Column,
     Duration,
+    Field,
     Lines,
     Metric,
     Report,
+    Rows,
     Section,
     Stack,
-    Table,
 )
 from gridloom.reports.numbers import quantity
 from gridloom.reports.solved_case import SolvedCase
@@ -58,21 +58,21 @@ def _plan(solved: SolvedCase) -> Section:
         for kind in ("power", "energy")
     }
     columns = [
-        Column("asset", "Asset"),
-        Column("power", "Power", "MW"),
-        Column("energy", "Storage", "MWh"),
-        Column("energy_mwh", "Output", "MWh"),
-        Column("capacity_factor", "Capacity factor", "%"),
-        Column("emissions_t", "Emissions", "t"),
-        Column("cost", "Cost", "currency"),
-        Column("revenue", "Market revenue", "currency"),
+        Field("asset", "Asset"),
+        Field("power", "Power", "MW"),
+        Field("energy", "Storage", "MWh"),
+        Field("energy_mwh", "Output", "MWh"),
+        Field("capacity_factor", "Capacity factor", "%"),
+        Field("emissions_t", "Emissions", "t"),
+        Field("cost", "Cost", "currency"),
+        Field("revenue", "Market revenue", "currency"),
     ]
     return Section(
         "What to build",
         [
             capacity_bars(solved, "Capacity"),
             Bars("Output", solved.totals("assets", "energy_mwh"), unit="MWh", table="assets"),
-            Table("Assets", assets.assign(**sizes), columns, table=("capacities", "assets")),
+            Rows("Assets", assets.assign(**sizes), columns, table=("capacities", "assets")),
         ],
     )
 

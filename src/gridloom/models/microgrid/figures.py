@@ -11,16 +11,16 @@ from gridloom.reports.blocks import (
     Bars,
     Block,
     Choice,
-    Column,
     DayMap,
     Duration,
+    Field,
     Key,
     Lines,
     Metric,
     Report,
+    Rows,
     Section,
     Stack,
-    Table,
 )
 from gridloom.reports.numbers import noise, quantity
 from gridloom.reports.solved_case import SolvedCase
@@ -70,20 +70,20 @@ def _plan(solved: SolvedCase) -> Section:
     existing = sizes["location"].map(solved.case.tables["locations"].set_index("name")["tank_min_gal"])
     sizes["added"] = sizes["volume"] - existing
     columns = [
-        Column("location", "Location"),
-        Column("asset", "Equipment"),
-        Column("units", "Units", digits=1),
-        Column("power", "Power", "kW", digits=3),
-        Column("energy", "Storage", "kWh"),
-        Column("added", "Added to the tank", "gal"),
-        Column("volume", "Tank in all", "gal"),
+        Field("location", "Location"),
+        Field("asset", "Equipment"),
+        Field("units", "Units", digits=1),
+        Field("power", "Power", "kW", digits=3),
+        Field("energy", "Storage", "kWh"),
+        Field("added", "Added to the tank", "gal"),
+        Field("volume", "Tank in all", "gal"),
     ]
     bought = sizes[sizes[["units", "energy", "added"]].max(axis=1) > noise()]
     columns = [column for column in columns if bought[column.name].notna().any()]
     return Section(
         "What to buy",
         [
-            Table("Equipment by location", bought, columns, table="design") if len(bought) else "Nothing.",
+            Rows("Equipment by location", bought, columns, table="design") if len(bought) else "Nothing.",
             capacity_bars(solved, "Generating capacity"),
         ],
     )
@@ -95,10 +95,10 @@ def _saving(solved: SolvedCase) -> Section:
     bill = bill.assign(category=bill["category"].map(spoken))
     total = pd.DataFrame([{"category": "Total", **bill.drop(columns="category").sum()}])
     columns = [
-        Column("category", "Category"),
-        Column("baseline_cost", "Today", "currency"),
-        Column("cost", "With the microgrid", "currency"),
-        Column("saving", "Saving", "currency"),
+        Field("category", "Category"),
+        Field("baseline_cost", "Today", "currency"),
+        Field("cost", "With the microgrid", "currency"),
+        Field("saving", "Saving", "currency"),
     ]
     note = "Today all power comes from the grid and all hot water from the boiler."
     if solved.metrics["outage_demand_kwh"]:
@@ -111,7 +111,7 @@ def _saving(solved: SolvedCase) -> Section:
     return Section(
         "The saving against today's bill",
         [
-            Table("The bill", pd.concat([bill, total], ignore_index=True), columns, table="bill", note=note),
+            Rows("The bill", pd.concat([bill, total], ignore_index=True), columns, table="bill", note=note),
             cost_bars(solved),
             by_month("Highest purchase in each month", "peak_kw", "kW"),
             by_month("Power bought in each month", "purchases_kwh", "kWh"),
@@ -130,12 +130,12 @@ def _outages(solved: SolvedCase) -> Section:
     bar = shown["location"] if len(largest) == 1 else shown["start"]
     energy = shown.groupby(["asset", bar], sort=False)["energy_kwh"].sum().unstack(fill_value=0.0)
     columns = [
-        Column("start", "Outage"),
-        Column("hours", "Length", "hours", digits=2),
-        Column("location", "Location"),
-        Column("asset", "Source"),
-        Column("energy_kwh", "Energy", "kWh"),
-        Column("peak_kw", "Highest output", "kW"),
+        Field("start", "Outage"),
+        Field("hours", "Length", "hours", digits=2),
+        Field("location", "Location"),
+        Field("asset", "Source"),
+        Field("energy_kwh", "Energy", "kWh"),
+        Field("peak_kw", "Highest output", "kW"),
     ]
     count = solved.tables["outages"]["start"].nunique()
     return Section(
@@ -150,7 +150,7 @@ def _outages(solved: SolvedCase) -> Section:
                 unit="kWh",
                 table="outages",
             ),
-            Table("Sources in each outage", rows, columns, table="outages"),
+            Rows("Sources in each outage", rows, columns, table="outages"),
         ],
     )
 

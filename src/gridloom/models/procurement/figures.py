@@ -6,11 +6,11 @@ import pandas as pd
 from gridloom.models.common.wording import listed
 from gridloom.models.procurement.figures_matching import clean_shares, operation, uncovered_hours
 from gridloom.reports.blocks import (
-    Column,
+    Field,
     Metric,
     Report,
+    Rows,
     Section,
-    Table,
 )
 from gridloom.reports.numbers import quantity
 from gridloom.reports.solved_case import SolvedCase
@@ -67,21 +67,21 @@ def _portfolio(solved: SolvedCase) -> Section:
         value=assets["revenue"] / delivered,
     )
     columns = [
-        Column("asset", "Contract"),
-        *([Column("zone", "Zone")] if len(solved.tables["zones"]) > 1 else []),
-        Column("power", "Sign", "MW"),
-        Column("offered", "On offer", "MW"),
-        Column("storage", "Storage", "MWh"),
-        Column("energy_mwh", "Delivers", "MWh"),
-        Column("payment", "Payment", "currency"),
-        Column("price", "Price", PER_MWH),
-        Column("value", "Market value", PER_MWH),
+        Field("asset", "Contract"),
+        *([Field("zone", "Zone")] if len(solved.tables["zones"]) > 1 else []),
+        Field("power", "Sign", "MW"),
+        Field("offered", "On offer", "MW"),
+        Field("storage", "Storage", "MWh"),
+        Field("energy_mwh", "Delivers", "MWh"),
+        Field("payment", "Payment", "currency"),
+        Field("price", "Price", PER_MWH),
+        Field("value", "Market value", PER_MWH),
     ]
     return Section(
         "What to sign",
         [
             capacity_bars(solved, "Contracted capacity"),
-            Table(
+            Rows(
                 "Contracts",
                 frame.sort_values("power", ascending=False, kind="stable"),
                 columns,
@@ -99,14 +99,14 @@ def _costs(solved: SolvedCase) -> Section:
     )
     bill["per_mwh"] = bill["cost"] / (metrics["demand_mwh"] or np.nan)
     by_zone = [
-        Column("zone", "Zone"),
-        Column("demand_mwh", "Demand", "MWh"),
-        Column("total_cost", "Total cost", "currency"),
-        Column("total_cost_per_mwh", "Per MWh", PER_MWH),
-        Column("hourly_share", "Hourly share", "%"),
-        Column("annual_share", "Annual share", "%"),
-        Column("marginal_cost_per_point", "One more point", "currency"),
-        Column("emissions_t", "Emissions", "t"),
+        Field("zone", "Zone"),
+        Field("demand_mwh", "Demand", "MWh"),
+        Field("total_cost", "Total cost", "currency"),
+        Field("total_cost_per_mwh", "Per MWh", PER_MWH),
+        Field("hourly_share", "Hourly share", "%"),
+        Field("annual_share", "Annual share", "%"),
+        Field("marginal_cost_per_point", "One more point", "currency"),
+        Field("emissions_t", "Emissions", "t"),
     ]
     comparison = None
     if metrics["demand_mwh"]:
@@ -119,17 +119,17 @@ def _costs(solved: SolvedCase) -> Section:
         "What it costs",
         [
             comparison,
-            Table(
+            Rows(
                 "Total cost of energy",
                 bill,
                 [
-                    Column("item", "Item"),
-                    Column("cost", "Cost", "currency"),
-                    Column("per_mwh", "Per MWh of demand", PER_MWH),
+                    Field("item", "Item"),
+                    Field("cost", "Cost", "currency"),
+                    Field("per_mwh", "Per MWh of demand", PER_MWH),
                 ],
                 table="zones",
             ),
-            Table("Zones", zones, by_zone, table="zones") if len(zones) > 1 else None,
+            Rows("Zones", zones, by_zone, table="zones") if len(zones) > 1 else None,
             "The portfolio is chosen for the least contract cost, which is the cost at the top of this page: "
             "capacity and energy payments, congestion, and the batteries' trading. It gives no credit for "
             "selling surplus or for adequacy, and charges nothing for grid power.",

@@ -12,15 +12,15 @@ from gridloom.reports.blocks import (
     Bars,
     Block,
     Choice,
-    Column,
     DayMap,
     Duration,
+    Field,
     Key,
     Lines,
     MonthMap,
+    Rows,
     Section,
     Stack,
-    Table,
 )
 from gridloom.reports.numbers import quantity
 from gridloom.reports.solved_case import SolvedCase
@@ -51,11 +51,11 @@ EXCESS = (
 
 
 def clean_shares(solved: SolvedCase) -> Section:
-    def definitions(title: str, rows: tuple[tuple[str, str, str], ...], unit: str, note: str = "") -> Table:
+    def definitions(title: str, rows: tuple[tuple[str, str, str], ...], unit: str, note: str = "") -> Rows:
         frame = pd.DataFrame(rows, columns=["metric", "label", "rule"])
         frame["value"] = frame["metric"].map(solved.metrics).astype(float)
-        columns = [Column("label", "Figure"), Column("rule", "Definition"), Column("value", "Value", unit)]
-        return Table(title, frame, columns, table="zones", note=note)
+        columns = [Field("label", "Figure"), Field("rule", "Definition"), Field("value", "Value", unit)]
+        return Rows(title, frame, columns, table="zones", note=note)
 
     def month_map(zone: str) -> list[Block]:
         load = sum(
@@ -116,15 +116,15 @@ def uncovered_hours(solved: SolvedCase) -> Section:
 
     worst = runs.nlargest(10, "grid_mwh")
     columns = [
-        Column("start", "From"),
-        Column("zone", "Zone"),
-        Column("hours", "Length", "h"),
-        Column("grid_mwh", "Grid energy", "MWh"),
-        Column("peak_grid_mw", "Peak", "MW"),
+        Field("start", "From"),
+        Field("zone", "Zone"),
+        Field("hours", "Length", "h"),
+        Field("grid_mwh", "Grid energy", "MWh"),
+        Field("peak_grid_mw", "Peak", "MW"),
     ]
     worst = worst.assign(start=worst["start"].dt.strftime("%Y-%m-%d %H:%M"))
     return Section(
-        title, [text, *_per_zone(solved, when), Table("The largest gaps", worst, columns, table="uncovered")]
+        title, [text, *_per_zone(solved, when), Rows("The largest gaps", worst, columns, table="uncovered")]
     )
 
 

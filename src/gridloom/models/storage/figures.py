@@ -10,16 +10,16 @@ from gridloom.reports.blocks import (
     DEMAND,
     SOLD,
     Bars,
-    Column,
     DayMap,
     Duration,
+    Field,
     Key,
     Lines,
     Metric,
     Report,
+    Rows,
     Section,
     Stack,
-    Table,
 )
 from gridloom.reports.numbers import noise, quantity
 from gridloom.reports.solved_case import SolvedCase
@@ -88,26 +88,26 @@ def _lead(solved: SolvedCase, groups: Groups) -> str:
 def _plan(solved: SolvedCase, groups: Groups) -> Section:
     stores = solved.tables["storage_sizes"]
     columns = [
-        Column("asset", "Technology"),
-        Column("power_mw", "Discharge power", "MW"),
-        Column("charge_power_mw", "Charge power", "MW"),
-        Column("energy_mwh", "Energy", "MWh"),
-        Column("duration_hours", "Duration", "h"),
-        Column("cycles", "Full cycles"),
+        Field("asset", "Technology"),
+        Field("power_mw", "Discharge power", "MW"),
+        Field("charge_power_mw", "Charge power", "MW"),
+        Field("energy_mwh", "Energy", "MWh"),
+        Field("duration_hours", "Duration", "h"),
+        Field("cycles", "Full cycles"),
     ]
     return Section(
         "What to build",
         [
             capacity_bars(solved, "Capacity", groups=groups),
             capacity_bars(solved, "Storage energy", "energy"),
-            Table("Storage", stores, columns, table="storage_sizes") if len(stores) else None,
+            Rows("Storage", stores, columns, table="storage_sizes") if len(stores) else None,
             _chosen(solved, "sites", "Sites"),
             _chosen(solved, "balancing", "Balancing units"),
         ],
     )
 
 
-def _chosen(solved: SolvedCase, table: str, title: str) -> Table | None:
+def _chosen(solved: SolvedCase, table: str, title: str) -> Rows | None:
     """The rows of an input table that get any capacity, largest output first."""
     offered = solved.case.tables[table].set_index("name")["max_mw"]
     frame = solved.tables["assets"]
@@ -120,18 +120,18 @@ def _chosen(solved: SolvedCase, table: str, title: str) -> Table | None:
     if frame.empty:
         return None
     columns = [
-        Column("asset", "Name"),
-        *([Column("kind", "Technology")] if table == "sites" else []),
-        Column("power", "Capacity", "MW"),
-        Column("offered", "Limit", "MW"),
-        Column("energy_mwh", "Output", "MWh"),
-        Column("capacity_factor", "Capacity factor", "%"),
-        Column("cost", "Cost", "currency"),
-        Column("revenue", "Market revenue", "currency"),
+        Field("asset", "Name"),
+        *([Field("kind", "Technology")] if table == "sites" else []),
+        Field("power", "Capacity", "MW"),
+        Field("offered", "Limit", "MW"),
+        Field("energy_mwh", "Output", "MWh"),
+        Field("capacity_factor", "Capacity factor", "%"),
+        Field("cost", "Cost", "currency"),
+        Field("revenue", "Market revenue", "currency"),
     ]
     frame = frame.sort_values("energy_mwh", ascending=False)
     note = f"The plan uses {len(frame):,} of the {len(offered):,} on offer."
-    return Table(title, frame, columns, table=("capacities", "assets"), note=note)
+    return Rows(title, frame, columns, table=("capacities", "assets"), note=note)
 
 
 def _clean_share(solved: SolvedCase, groups: Groups) -> Section:

@@ -7,14 +7,14 @@ from typing import Any
 from gridloom.errors import GridloomError
 from gridloom.pipeline.cells import inert
 from gridloom.pipeline.files import atomic, read_json, write_text
-from gridloom.pipeline.layout import Layout
+from gridloom.pipeline.layout import Paths
 from gridloom.pipeline.plan import CHANGED, Plan
-from gridloom.reports.comparison import Entry, render_comparison
+from gridloom.reports.comparison import Compared, render_comparison
 
 OUTCOME = ("status", "objective", "bound", "gap")
 
 
-def compare(job: Any, layout: Layout) -> None:
+def compare(job: Any, layout: Paths) -> None:
     plan = Plan(**job.config["study"])
     if plan.compared != Path(job.output.stamp):
         raise GridloomError(CHANGED)
@@ -31,12 +31,12 @@ def write_comparison(plan: Plan) -> None:
     for name, member in plan.study.members.items():
         summary, digest = plan.summary(name), layout.digest(name)
         drawn = summary["status"] != "failed" and digest.exists()
-        entries.append(Entry(summary, read_json(digest) if drawn else None, member.sweep, member.swept))
+        entries.append(Compared(summary, read_json(digest) if drawn else None, member.sweep, member.swept))
     _write_summary(layout.summary_csv, entries)
     write_text(layout.index, render_comparison(entries))
 
 
-def _write_summary(path: Path, entries: list[Entry]) -> None:
+def _write_summary(path: Path, entries: list[Compared]) -> None:
     groups = [_column_groups(entry) for entry in entries]
     columns = list(
         dict.fromkeys(column for same in zip(*groups, strict=True) for row in same for column in row)
@@ -49,7 +49,7 @@ def _write_summary(path: Path, entries: list[Entry]) -> None:
             writer.writerow(inert(row.get(column)) for column in columns)
 
 
-def _column_groups(entry: Entry) -> list[dict[str, Any]]:
+def _column_groups(entry: Compared) -> list[dict[str, Any]]:
     summary = entry.summary
     return [
         {"scenario": summary["scenario"], "model": summary["model"], "sweep": entry.sweep},

@@ -7,14 +7,14 @@ from gridloom.errors import GridloomError, InputError
 from gridloom.inputs.dataset.store import load_dataset, save_dataset
 from gridloom.pipeline.files import atomic, read_json, read_pickle, remove, write_json, write_pickle
 from gridloom.pipeline.job import log
-from gridloom.pipeline.layout import Layout
+from gridloom.pipeline.layout import Paths
 from gridloom.pipeline.plan import CHANGED, Plan
 from gridloom.stages.hashes import file_hashes
 
 CHECKED = "checked.json"
 
 
-def validate(job: Any, layout: Layout) -> None:
+def validate(job: Any, layout: Paths) -> None:
     from gridloom.stages.validate import read_inputs
 
     # The scenarios are no parameter of the rule: a new one would then have all of them solved again.
@@ -28,7 +28,7 @@ def validate(job: Any, layout: Layout) -> None:
     write_pickle(Path(job.output.validated), (dataset, sizes))
 
 
-def preprocess(job: Any, layout: Layout) -> None:
+def preprocess(job: Any, layout: Paths) -> None:
     dataset, sizes = read_pickle(Path(job.input.validated))
     folder = Path(job.output.data)
     for older in folder.parent.iterdir():
@@ -39,7 +39,7 @@ def preprocess(job: Any, layout: Layout) -> None:
         write_json(part / CHECKED, sizes)
 
 
-def admit(job: Any, layout: Layout) -> None:
+def admit(job: Any, layout: Paths) -> None:
     """Validates the cases that came after their data set was read, and lets the solves begin."""
     plan = Plan(**job.config["study"])
     sizes: dict[str, Any] = {}

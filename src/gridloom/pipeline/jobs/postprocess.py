@@ -6,12 +6,12 @@ from typing import Any
 
 from gridloom.pipeline.files import atomic, read_pickle, retract, write_json
 from gridloom.pipeline.job import log
-from gridloom.pipeline.layout import Layout
+from gridloom.pipeline.layout import Paths
 from gridloom.pipeline.tables import through_parquet, write_csv
 from gridloom.stages.postprocess import postprocess as result_of
 
 
-def postprocess(job: Any, layout: Layout) -> None:
+def postprocess(job: Any, layout: Paths) -> None:
     name, solution = job.wildcards.scenario, Path(job.input.solution)
     retract(layout, name)
     case, scenario, solved, files = read_pickle(solution)

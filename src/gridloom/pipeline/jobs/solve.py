@@ -9,12 +9,12 @@ from gridloom.inputs.dataset.store import load_dataset
 from gridloom.models import MODELS
 from gridloom.pipeline.files import remove, retract, write_pickle
 from gridloom.pipeline.job import log
-from gridloom.pipeline.layout import Layout
+from gridloom.pipeline.layout import Paths
 from gridloom.stages.solve import solve_case
 from gridloom.study.scenario import Scenario
 
 
-def solve(job: Any, layout: Layout) -> None:
+def solve(job: Any, layout: Paths) -> None:
     order = json.loads(job.params.order)
     # Snakemake gives fewer threads than asked for where there are fewer cores.
     order["scenario"]["solver"]["threads"] = job.threads

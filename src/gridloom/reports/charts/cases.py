@@ -11,7 +11,7 @@ from gridloom.reports.charts.bars import draw_bars
 from gridloom.reports.charts.figure import Canvas, Figure, axis, label, named_ticks, peak, plain, text
 from gridloom.reports.charts.maps import heatmap
 from gridloom.reports.colors import Palette, category_color, shade
-from gridloom.reports.entry import Entry
+from gridloom.reports.entry import Compared
 from gridloom.reports.numbers import number, scaled
 from gridloom.reports.words import capacity_title, spoken
 
@@ -32,10 +32,10 @@ class Dimension:
     numbers: list[float] | None
     places: Mapping[str, int]
 
-    def place(self, case: Entry) -> int:
+    def place(self, case: Compared) -> int:
         return self.places[case.name]
 
-    def position(self, case: Entry) -> float:
+    def position(self, case: Compared) -> float:
         return self.numbers[self.place(case)] if self.numbers else self.place(case)
 
     def ticks(self) -> dict[str, Any]:
@@ -46,10 +46,10 @@ class Dimension:
         return axis(self.title, range=[-0.5, len(self.labels) - 0.5], **ticks)
 
 
-def curve(metric: Metric, x: Dimension, other: Dimension | None, cases: Sequence[Entry]) -> Figure:
+def curve(metric: Metric, x: Dimension, other: Dimension | None, cases: Sequence[Compared]) -> Figure:
     """A line for each value of `other`."""
     factor, unit = scaled(peak([case.value(metric) for case in cases]), metric.unit)
-    lines: dict[int, list[Entry]] = {}
+    lines: dict[int, list[Compared]] = {}
     for case in sorted(cases, key=x.place):
         lines.setdefault(other.place(case) if other else 0, []).append(case)
     data: list[dict[str, Any]] = [
@@ -82,7 +82,7 @@ def curve(metric: Metric, x: Dimension, other: Dimension | None, cases: Sequence
     return Figure(metric.label, data, layout, unit=metric.unit, table=SUMMARY, note=note)
 
 
-def case_map(metric: Metric, x: Dimension, y: Dimension, cases: Sequence[Entry]) -> Figure | None:
+def case_map(metric: Metric, x: Dimension, y: Dimension, cases: Sequence[Compared]) -> Figure | None:
     values = np.full((len(y.labels), len(x.labels)), np.nan)
     names, links = (np.full(values.shape, "", dtype=object) for _ in range(2))
     for case in cases:
@@ -115,7 +115,9 @@ def case_map(metric: Metric, x: Dimension, y: Dimension, cases: Sequence[Entry])
     return Figure(title, data, layout, wide=len(x.labels) > 8, unit=metric.unit, table=SUMMARY)
 
 
-def side_by_side(cases: Mapping[str, Entry], kin: Sequence[Entry], x: Dimension | None = None) -> list[Block]:
+def side_by_side(
+    cases: Mapping[str, Compared], kin: Sequence[Compared], x: Dimension | None = None
+) -> list[Block]:
     """Stacked bars of the cases' capacities and costs. Colours are those of the `kin`'s own reports."""
     stacks: dict[tuple[str, str], dict[str, dict[str, float]]] = {}
     for name, case in cases.items():
@@ -147,7 +149,7 @@ def side_by_side(cases: Mapping[str, Entry], kin: Sequence[Entry], x: Dimension 
     return figures
 
 
-def _palette(kin: Sequence[Entry]) -> Palette:
+def _palette(kin: Sequence[Compared]) -> Palette:
     """Where cases of different data sets gave one colour to two assets, the later asset gets another."""
     colors: dict[str, str] = {}
     for own in {str(own): own for case in kin if (own := case.digested("colors"))}.values():
@@ -156,11 +158,11 @@ def _palette(kin: Sequence[Entry]) -> Palette:
     return Palette(own=colors)
 
 
-def _early(case: Entry) -> bool:
+def _early(case: Compared) -> bool:
     return case.summary["status"] == "feasible"
 
 
-def _pointing_at(cases: Sequence[Entry], value: str = "") -> dict[str, Any]:
+def _pointing_at(cases: Sequence[Compared], value: str = "") -> dict[str, Any]:
     """Hovering names the case, and charts.js opens its report on a click."""
     return {
         "hovertext": [f"{text(case.name)}<br>{case.status.label}" for case in cases],
@@ -170,7 +172,7 @@ def _pointing_at(cases: Sequence[Entry], value: str = "") -> dict[str, Any]:
     }
 
 
-def _crosses(cases: Sequence[Entry], x: list[Any], y: list[Any]) -> dict[str, Any]:
+def _crosses(cases: Sequence[Compared], x: list[Any], y: list[Any]) -> dict[str, Any]:
     statuses = " or ".join(dict.fromkeys(case.status.label.lower() for case in cases))
     return {
         "type": "scatter",
