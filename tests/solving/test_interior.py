@@ -159,13 +159,14 @@ def test_a_stalled_path_falls_back_to_the_whole_model_and_says_so(monkeypatch, c
     with caplog.at_level(logging.INFO, "gridloom"):
         outcome = auto.solve_program(days(200), Run())
     assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(195))
-    assert "solving the whole model" in caplog.text
+    assert outcome.method == "direct" and "interior-point method did not reach the gap" in outcome.fallback
+    assert outcome.fallback in caplog.text
 
 
 @pytest.mark.parametrize(
     ("keys", "used"), [({}, True), ({"method": "direct"}, False), ({"options": {"solver": "simplex"}}, False)]
 )
-def test_path_is_used_unless_the_user_chooses_otherwise(keys, used, caplog):
-    with caplog.at_level(logging.DEBUG, "gridloom.solver"):
-        assert auto.solve_program(days(200), Run(**keys)).objective == pytest.approx(195)
-    assert ("a band of" in caplog.text) == used
+def test_path_is_used_unless_the_user_chooses_otherwise(keys, used):
+    outcome = auto.solve_program(days(200), Run(**keys))
+    assert (outcome.objective, outcome.method) == (pytest.approx(195), "interior_point" if used else "direct")
+    assert (outcome.fallback is not None) == ("options" in keys)

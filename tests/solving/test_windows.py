@@ -20,7 +20,7 @@ from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.methods.windows.cuts import Separator
 from gridloom.solving.methods.windows.decomposition import solve_in_windows
 from gridloom.solving.methods.windows.split import Split, row_steps, windows_of
-from gridloom.solving.program import Outcome, Program
+from gridloom.solving.program import Outcome, Program, Unsuited
 from gridloom.solving.run import Run
 
 FLEET = random_fleet(7, 100, units=3)
@@ -93,8 +93,9 @@ def test_method_declines_a_row_or_a_column_that_spans_the_horizon(program):
         row_upper=np.r_[program.row_upper, np.inf],
     )
     sized = program.with_columns(sparse.csr_array(np.ones((len(program.row_lower), 1))), np.ones(1))
-    assert solve_in_windows(budget, Run()) is None
-    assert solve_in_windows(sized, Run()) is None
+    for spanning in (budget, sized):
+        with pytest.raises(Unsuited, match="spans many steps"):
+            solve_in_windows(spanning, Run())
 
 
 @pytest.fixture

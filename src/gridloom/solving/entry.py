@@ -13,7 +13,7 @@ from gridloom.solving.backends.external import solve_external
 from gridloom.solving.compile.model import compile_model
 from gridloom.solving.methods.auto import solve_program
 from gridloom.solving.program import Outcome, Program
-from gridloom.solving.run import Run
+from gridloom.solving.run import Run, checked_bound
 from gridloom.solving.solution import Solution
 
 
@@ -40,12 +40,14 @@ def build_program(build: Callable[[], Any], run: Run) -> Program:
 
 def solution_of(program: Program, outcome: Outcome) -> Solution:
     if outcome.x is None:
-        return Solution(outcome.status)
+        return Solution(outcome.status, method=outcome.method, fallback=outcome.fallback)
     # Clipping removes the solver's −1e-12s; adding zero turns −0.0 into 0.0.
     x = np.clip(outcome.x, program.lower, program.upper) + 0.0
     objective = program.objective(x)
+    bound = checked_bound(objective, outcome.bound, max(abs(program.cost) @ abs(x), outcome.cost_size))
     # An exact solve has a gap of zero, whatever the order in which the two sums were taken.
-    bound = objective if outcome.bound >= outcome.objective else min(outcome.bound, objective)
+    if outcome.bound >= outcome.objective:
+        bound = objective
     return Solution(
         outcome.status,
         objective,
@@ -54,6 +56,8 @@ def solution_of(program: Program, outcome: Outcome) -> Solution:
         {}
         if outcome.y is None
         else {name: family.of(outcome.y) + 0.0 for name, family in program.rows.items()},
+        method=outcome.method,
+        fallback=outcome.fallback,
     )
 
 

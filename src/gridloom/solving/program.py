@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gridloom.solving.run import Run
-from gridloom.solving.solution import Status
+from gridloom.solving.run import Run, checked_bound
+from gridloom.solving.solution import Method, Status
 
 
 @dataclass(frozen=True)
@@ -132,6 +132,9 @@ class Outcome:
     bound: float = -math.inf
     x: np.ndarray | None = None
     y: np.ndarray | None = None  # the rows' duals
+    method: Method = "direct"
+    fallback: str | None = None
+    cost_size: float = 1.0  # of a typical term, by which rounding is judged where the objective is near 0
 
     @property
     def settled(self) -> bool:
@@ -139,7 +142,7 @@ class Outcome:
 
     def judged(self, run: Run, bound: float = -math.inf) -> "Outcome":
         """With the better of two valid bounds, and the status that follows from the gap."""
-        bound = min(max(self.bound, bound), self.objective)
+        bound = checked_bound(self.objective, max(self.bound, bound), self.cost_size)
         if self.x is None:
             return replace(self, bound=bound) if self.status == "no_solution" else self
         return replace(
@@ -151,4 +154,9 @@ class Outcome:
         if other.status in ("infeasible", "unbounded") and self.x is None:
             return other
         cheaper = other if other.objective <= self.objective and other.x is not None else self
+        cheaper = replace(cheaper, cost_size=max(self.cost_size, other.cost_size))
         return cheaper.judged(run, max(self.bound, other.bound))
+
+
+class Unsuited(Exception):
+    """A method does not apply to a program. The message tells the user why."""

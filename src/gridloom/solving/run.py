@@ -8,12 +8,29 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
+from gridloom.errors import SolverError
+
 log = logging.getLogger("gridloom")
 solver_log = logging.getLogger("gridloom.solver")  # the solver's own lines, at DEBUG
 
 PROGRESS_EVERY_S = 5.0
 # What floating point and the solver's tolerances leave of a gap of zero.
 EXACT_GAP = 1e-9
+# A solution meets its rows only within the solvers' tolerances, and so can cost this share less than a bound.
+BOUND_ROUNDING = 1e-6
+
+
+def checked_bound(objective: float, bound: float, size: float = 1.0) -> float:
+    """The bound, less any rounding that lifts it above a solution's cost. More than that is a false proof.
+
+    `size` is that of the cost's terms, which matters where they cancel.
+    """
+    if not bound <= objective + BOUND_ROUNDING * max(abs(objective), size):
+        raise SolverError(
+            f"The lower bound {bound:,.12g} exceeds the cost {objective:,.12g} of a solution, so one of them "
+            "is wrong. Please report this, and try another `solver.method` or `solver.name`."
+        )
+    return min(bound, objective)
 
 
 def relative_gap(objective: float, bound: float) -> float:

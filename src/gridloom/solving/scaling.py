@@ -37,12 +37,13 @@ class Scaling:
         )
 
     def undo(self, outcome: Outcome) -> Outcome:
-        return Outcome(
-            outcome.status,
-            outcome.objective / self.cost,
-            outcome.bound / self.cost,
-            None if outcome.x is None else outcome.x * self.column,
-            None if outcome.y is None else outcome.y * self.row / self.cost,
+        return replace(
+            outcome,
+            objective=outcome.objective / self.cost,
+            bound=outcome.bound / self.cost,
+            x=None if outcome.x is None else outcome.x * self.column,
+            y=None if outcome.y is None else outcome.y * self.row / self.cost,
+            cost_size=TYPICAL_COST * TYPICAL_QUANTITY / self.cost,
         )
 
 

@@ -6,6 +6,8 @@ from typing import Literal
 import numpy as np
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
+# These names are public: summary.json has them, and docs/methods.md explains them.
+Method = Literal["direct", "interior_point", "lazy_binaries", "windows", "design_search"]
 
 
 @dataclass
@@ -14,6 +16,7 @@ class Solution:
 
     A dual is the change in cost per unit more on the right-hand side, with variables on the left.
     `duals` is empty if the solver gave none, and `bound` is None if nothing was proven.
+    `method` is what produced the answer, and `fallback` says why a faster method did not.
     """
 
     status: Status
@@ -22,6 +25,8 @@ class Solution:
     values: dict[str, np.ndarray] = field(default_factory=dict)
     duals: dict[str, np.ndarray] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    method: Method = "direct"
+    fallback: str | None = None
 
     @property
     def found(self) -> bool:

@@ -57,4 +57,4 @@ def test_shortage_of_water_that_no_single_window_has_is_found(caplog):
         summary = solve([50] * 700, [BASE | {"min_load": 0.5}, PEAKER], **keys).summary
     assert summary["status"] == "infeasible"
     assert "raise capacity_m3_per_hour to 4001" in summary["diagnosis"][-1]
-    assert "solving the whole model" in caplog.text
+    assert "Solving the whole model" in caplog.text

@@ -54,7 +54,8 @@ def solve_with_trade(
             return best
         log.info("Splitting the sites' ranges did not reach the gap; searching over the net-load indicators.")
         start = best.x
-    return best.or_better(_search(case, search, program, boxes, run, start), run)
+    best = best.or_better(_search(case, search, program, boxes, run, start), run)
+    return replace(best, method="direct", fallback="The net-load indicators had to be searched by branching.")
 
 
 def _split(case: Case, sides: Sides, root: Box, run: Run) -> tuple[Outcome, list[Box]]:
@@ -70,7 +71,7 @@ def _split(case: Case, sides: Sides, root: Box, run: Run) -> tuple[Outcome, list
             if relaxed.status != "infeasible":
                 heapq.heappush(boxes, Box(max(box.bound, relaxed.bound), box.low, box.high, relaxed.x))
         if not boxes:
-            return (Outcome("infeasible") if best.x is None else best), [root]
+            return (relaxed if best.x is None else best), [root]
         lowest = boxes[0]
         best = best.judged(run, lowest.bound)
         if not best.settled and lowest.x is not None:

@@ -51,10 +51,12 @@ def solve_lazily(
     # The first solve is the long part, so it shows progress, though its cost may yet be mended.
     relaxed = solve(sides.only(enforced), replace(_inner(run, 1), shows_progress=run.shows_progress))
     if relaxed.status == "unbounded":  # perhaps only for want of the binaries
-        return solve_whole(program, run)
+        return replace(solve_whole(program, run), fallback="Without its binaries, the model is unbounded.")
+    method = "lazy_binaries" if relaxed.method == "direct" else relaxed.method
+    fallback = relaxed.fallback
     best = improved(Outcome("no_solution"), relaxed)
     if best.settled or relaxed.x is None or not sides.complete(relaxed.x)[1].any():
-        return best
+        return replace(best, method=method, fallback=fallback)
 
     tight = Sides((tighten or _unchanged)(program), program.lazy)
     if tighten:
@@ -78,7 +80,8 @@ def solve_lazily(
         inner = replace(_inner(run, 0.9), shows_progress=run.shows_progress)
         relaxed = search(tight.only(enforced), inner, start)
         best = improved(best, relaxed)
-    return best
+        method, fallback = "lazy_binaries", f"{enforced.sum():,} binaries had to be searched by branching."
+    return replace(best, method=method, fallback=fallback)
 
 
 def _unchanged(program: Program) -> Program:

@@ -81,10 +81,8 @@ def rounded(sides: Sides, x: np.ndarray, run: Run, solve: Method, tighten: Tight
     x, is_solution = _dive(sides, x, run.part(run.remaining / 2), tighten)
     held = solve(with_integers_held(program, x), run.part(gap=run.gap / 10))
     if is_solution and program.objective(x) < held.objective:
-        return Outcome("feasible", program.objective(x), x=x, y=held.y)
-    if held.x is None:
-        return Outcome("no_solution")
-    return Outcome("feasible", held.objective, x=held.x, y=held.y)
+        held = replace(held, objective=program.objective(x), x=x)
+    return replace(held, status="no_solution" if held.x is None else "feasible", bound=-np.inf)
 
 
 def _dive(sides: Sides, x: np.ndarray, run: Run, tighten: Tighten) -> tuple[np.ndarray, bool]:

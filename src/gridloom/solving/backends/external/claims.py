@@ -16,7 +16,7 @@ from gridloom.solving.compile.model import compile_model
 from gridloom.solving.entry import solution_of
 from gridloom.solving.methods.whole import PRICING_SHARE
 from gridloom.solving.program import Outcome, Program
-from gridloom.solving.run import Run, relative_gap
+from gridloom.solving.run import Run, checked_bound, relative_gap
 from gridloom.solving.scaling import scaling_of
 from gridloom.solving.solution import Solution
 
@@ -136,8 +136,9 @@ def _solve_nonlinear(model: Any, run: Run) -> Solution:
         member.set_value(round(value) if member.is_integer() else value + 0.0, skip_validation=True)
     (cost,) = map(pyo.value, model.component_data_objects(pyo.Objective, active=True))
     # The cost is evaluated anew, which may leave it a rounding error above a bound that was exact.
-    exact = answer.ending == "optimal" and relative_gap(cost, answer.bound) <= pyomo_solvers.FEASIBILITY
-    bound = cost if exact else min(answer.bound, cost)
+    bound = checked_bound(cost, answer.bound)
+    if answer.ending == "optimal" and relative_gap(cost, bound) <= pyomo_solvers.FEASIBILITY:
+        bound = cost
     return Solution(
         "optimal" if run.closed(cost, bound) else "feasible",
         float(cost),

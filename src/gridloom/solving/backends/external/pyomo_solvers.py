@@ -19,7 +19,7 @@ from gridloom.errors import SolverError
 from gridloom.solving.backends.external import has_package
 from gridloom.solving.backends.external.answer import Answer, gap_to_ask
 from gridloom.solving.program import Program
-from gridloom.solving.run import Run, solver_log
+from gridloom.solving.run import Run, checked_bound, solver_log
 
 # Defaults of 1e-6 would leave solutions at the edge of what the audit accepts.
 FEASIBILITY = 1e-8
@@ -159,8 +159,8 @@ def _older(model: Any, priced: Sequence[Any], run: Run) -> tuple[Answer, bool]:
 
     (cost,) = map(pyo.value, model.component_data_objects(pyo.Objective, active=True))
     bound = results.problem.lower_bound
-    bound = float(bound) if isinstance(bound, int | float) else -math.inf
-    if bound >= cost - FEASIBILITY * abs(cost):
+    bound = float(bound) if isinstance(bound, int | float) and math.isfinite(bound) else -math.inf
+    if checked_bound(cost, bound) >= cost - FEASIBILITY * abs(cost):
         # These interfaces may repeat the cost as its bound. All that is proven then is the gap that was set.
         proven = ending == "optimal" and gap_word is not None
         bound = cost - float(options[gap_word]) * abs(cost) if proven and gap_word else -math.inf

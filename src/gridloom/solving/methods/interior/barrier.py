@@ -12,7 +12,7 @@ from gridloom.solving.methods.interior.face import faces
 from gridloom.solving.methods.interior.layout import Layout, is_narrow, layout_of
 from gridloom.solving.methods.interior.path import Path
 from gridloom.solving.methods.interior.presolve import presolved
-from gridloom.solving.program import Outcome, Program
+from gridloom.solving.program import Outcome, Program, Unsuited
 from gridloom.solving.run import Run, solver_log
 from gridloom.solving.scaling import scaling_of
 
@@ -29,15 +29,15 @@ CORNER_SHARE = 0.2
 NO_PRICE = 1e-10
 
 
-def solve_on_path(program: Program, run: Run) -> Outcome | None:
-    """None if the method does not suit the program. Short of the gap, it returns the best that it has."""
+def solve_on_path(program: Program, run: Run) -> Outcome:
+    """Short of the gap, this returns the best that it has."""
     scaling = scaling_of(program)
     smaller = presolved(scaling.apply(program))
-    if smaller is None or not smaller.program.design.any():
-        return None
+    if smaller is None:
+        raise Unsuited("Some limits contradict one another, which leaves no interior to search.")
     layout = layout_of(smaller.program)
     if not is_narrow(layout, smaller.program):
-        return None
+        raise Unsuited("Too few constraints link neighbouring steps only, so the matrix has no narrow band.")
     solver_log.debug("Interior point: a band of %d rows, %d wide", len(layout.band), layout.width)
     with threadpool_limits(run.threads), np.errstate(all="ignore"):
         outcome = _solve(smaller.program, layout, run, 1 / scaling.cost)

@@ -14,7 +14,7 @@ from dataclasses import replace
 from gridloom.solving.methods.windows.relaxation import relax
 from gridloom.solving.methods.windows.search import Search
 from gridloom.solving.methods.windows.split import row_steps
-from gridloom.solving.program import Outcome, Program
+from gridloom.solving.program import Outcome, Program, Unsuited
 from gridloom.solving.run import Run
 from gridloom.solving.scaling import scaling_of
 
@@ -22,14 +22,14 @@ from gridloom.solving.scaling import scaling_of
 LEAST_STEPS, LEAST_LINEAR_STEPS = 96, 2000
 
 
-def solve_in_windows(program: Program, run: Run) -> Outcome | None:
-    """None if the method does not apply. An outcome that is not settled still has a valid bound."""
+def solve_in_windows(program: Program, run: Run) -> Outcome:
+    """An outcome that is not settled still has a valid bound."""
     has_integers = bool(program.integer.any())
-    if program.step_count < (LEAST_STEPS if has_integers else LEAST_LINEAR_STEPS):
-        return None
+    if program.step_count < (least := LEAST_STEPS if has_integers else LEAST_LINEAR_STEPS):
+        raise Unsuited(f"With fewer than {least} steps, solving the model in one piece is as quick.")
     row_step = row_steps(program)
     if row_step is None:
-        return None
+        raise Unsuited("A variable or a constraint spans many steps, so time cannot be cut into windows.")
     scaling = scaling_of(program)
     scaled = scaling.apply(program)
     started = run.elapsed

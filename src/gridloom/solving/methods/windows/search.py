@@ -11,7 +11,7 @@ from gridloom.solving.methods.whole import PRICING_SHARE
 from gridloom.solving.methods.windows.cuts import WHOLE, fractional
 from gridloom.solving.methods.windows.split import Split, each, row_steps, windows_of
 from gridloom.solving.program import Outcome, Program
-from gridloom.solving.run import Run
+from gridloom.solving.run import Run, checked_bound
 
 LENGTH = 48
 # The share of its part of the gap that a window's search may leave. The rest is for the seams.
@@ -150,7 +150,8 @@ class Search:
             promising = cost - priced.objective > WINDOW_GAP * self.gap_per_step * len(window)
             found = self._solve(program.fixed(seams, x), window, x) if promising else Outcome("no_solution")
         values = found.x if found.x is not None and found.objective < cost else x
-        return min(priced.bound, cost), piece.columns[~seams], values[~seams]
+        bound = checked_bound(cost, priced.bound, max(abs(program.cost) @ abs(x), 1.0))
+        return bound, piece.columns[~seams], values[~seams]
 
     def _merge(self) -> None:
         """The cost of two windows is the sum of their costs, so the sum of their bounds still holds."""
