@@ -1,14 +1,16 @@
 """A Pyomo model becomes a sparse matrix."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from scipy import sparse
 
 from gridloom.errors import SolverError
+from gridloom.solving.compile.arrays import SKIP, ArrayModel, Rule, Variable
+from gridloom.solving.compile.linear import Columns, Linear
 from gridloom.solving.compile.marks import DESIGN, LAZY, mark_of
 from gridloom.solving.compile.terms import Terms
 from gridloom.solving.program import Family, Program
@@ -19,23 +21,77 @@ Numbered = list[tuple[Any, Family]]
 def compile_model(model: Any) -> Program:
     """Every index of every component gets a column or a row; a skipped constraint is a free, empty row."""
     variables, constraints = _number(model, pyo.Var), _number(model, pyo.Constraint)
-    column_of = {
-        id(member): column
-        for component, family in variables
-        for column, member in zip(_positions(component, family), component.values(), strict=True)
-    }
-    width = _count(variables)
-    cost, offset = _objective(model, column_of, width)
+    matrix = _Matrix(_count(constraints), _count(variables))
+    matrix.read_members(model, variables, constraints)
+    if isinstance(model, ArrayModel):
+        model.stand_in({variable.name: Columns(family.indices) for variable, family in variables})
+        matrix.read_rules(model, constraints)
+        model.stand_in(None)
     program = Program(
-        cost,
-        offset,
-        *_rows(constraints, column_of, width),
+        matrix.cost,
+        matrix.offset,
+        matrix.assembled(),
+        matrix.lower,
+        matrix.upper,
         **_columns(variables),
         columns={component.name: family for component, family in variables},
         rows={component.name: family for component, family in constraints},
     )
     _refuse_nan(program)
     return program
+
+
+class _Matrix:
+    """The costs and the rows, as they are gathered."""
+
+    def __init__(self, height: int, width: int) -> None:
+        self.cost, self.offset = np.zeros(width), 0.0
+        self.lower, self.upper = np.full(height, -math.inf), np.full(height, math.inf)
+        self.entries: list[tuple[np.ndarray, ...]] = []
+
+    def read_members(self, model: Any, variables: Numbered, constraints: Numbered) -> None:
+        """Row by row: whatever exists as Pyomo expressions."""
+        objectives = list(model.component_data_objects(pyo.Objective, active=True))
+        if len(objectives) != 1 or objectives[0].sense != pyo.minimize:
+            raise SolverError("A model must have exactly one objective, and minimise it.")
+        column_of = {id(member): column for column, member in _members(variables)}
+        costs, terms = Terms(column_of), Terms(column_of)
+        self.offset += costs.add(objectives[0].expr, 1.0)
+        self.cost += np.bincount(costs.columns, costs.coefficients, len(self.cost))
+        rows, ends = [], [0]
+        for row, constraint in _members(constraints):
+            if constraint.active:
+                self.lower[row], self.upper[row] = terms.add_constraint(constraint)
+                rows.append(row)
+                ends.append(len(terms.columns))
+        rows_by_entry = np.repeat(np.array(rows, dtype=int), np.diff(ends))
+        self.entries.append((rows_by_entry, np.array(terms.columns), np.array(terms.coefficients)))
+
+    def read_rules(self, model: ArrayModel, constraints: Numbered) -> None:
+        """Each rule once for all steps."""
+        for cost_rule in model.cost_rules:
+            cost = Linear([]) + cost_rule()
+            self.offset += float(cost.constant)
+            for _, columns, factors in cost.entries(0):
+                np.add.at(self.cost, columns, factors)
+        steps = np.arange(len(model.steps))
+        for rule, family in constraints:
+            if not isinstance(rule, Rule) or len(rule):
+                continue
+            rows = family.indices
+            for index in np.ndindex(rows.shape[:-1] if family.over_steps else rows.shape):
+                relation = rule.relation(*index, steps) if family.over_steps else rule.relation(*index)
+                if relation is not SKIP:
+                    self.lower[rows[index]] = relation.low - relation.body.constant
+                    self.upper[rows[index]] = relation.high - relation.body.constant
+                    self.entries += relation.body.entries(rows[index])
+
+    def assembled(self) -> sparse.csr_array:
+        rows, columns, factors = map(np.concatenate, zip(*self.entries, strict=True))
+        positions = rows.astype(np.int32), columns.astype(np.int32)
+        matrix = sparse.csr_array((factors, positions), shape=(len(self.lower), len(self.cost)))
+        matrix.eliminate_zeros()
+        return matrix
 
 
 def _number(model: Any, kind: Any) -> Numbered:
@@ -54,40 +110,16 @@ def _count(numbered: Numbered) -> int:
     return sum(math.prod(family.shape) for _, family in numbered)
 
 
+def _members(numbered: Numbered) -> Iterator[tuple[int, Any]]:
+    for component, family in numbered:
+        yield from zip(_positions(component, family), component.values(), strict=True)
+
+
 def _positions(component: Any, family: Family) -> Sequence[int]:
     """Where the component's members stand, in the order of its `values()`."""
-    if len(component) == math.prod(family.shape):
+    if len(component) in (0, math.prod(family.shape)):
         return range(family.start, family.start + len(component))
     return [at for at, key in enumerate(component.index_set(), family.start) if key in component]
-
-
-def _objective(model: Any, column_of: dict[int, int], width: int) -> tuple[np.ndarray, float]:
-    objectives = list(model.component_data_objects(pyo.Objective, active=True))
-    if len(objectives) != 1 or objectives[0].sense != pyo.minimize:
-        raise SolverError("A model must have exactly one objective, and minimise it.")
-    terms = Terms(column_of)
-    offset = terms.add(objectives[0].expr, 1.0)
-    return np.bincount(terms.columns, terms.coefficients, width).astype(float), offset
-
-
-def _rows(
-    constraints: Numbered, column_of: dict[int, int], width: int
-) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
-    height = _count(constraints)
-    terms = Terms(column_of)
-    lower, upper, ends = [-math.inf] * height, [math.inf] * height, [0] * (height + 1)
-    for component, family in constraints:
-        for row, constraint in zip(_positions(component, family), component.values(), strict=True):
-            if constraint.active:
-                lower[row], upper[row] = terms.add_constraint(constraint)
-                ends[row + 1] = len(terms.columns)
-    matrix = sparse.csr_array(
-        (np.array(terms.coefficients), np.array(terms.columns), np.maximum.accumulate(ends, dtype=np.int32)),
-        shape=(height, width),
-    )
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    return matrix, np.array(lower, dtype=float), np.array(upper, dtype=float)
 
 
 def _columns(variables: Numbered) -> dict[str, Any]:
@@ -95,17 +127,16 @@ def _columns(variables: Numbered) -> dict[str, Any]:
     lower, upper, step = np.zeros(width), np.zeros(width), np.full(width, -1, dtype=np.int32)
     integer, design, lazy = np.zeros((3, width), dtype=bool)
     for component, family in variables:
-        members, at = list(component.values()), np.array(_positions(component, family), dtype=int)
-        if not members:
-            continue
-        bounds = [(member.value, member.value) if member.fixed else member.bounds for member in members]
-        lower[at] = [-math.inf if low is None else low for low, _ in bounds]
-        upper[at] = [math.inf if high is None else high for _, high in bounds]
-        domains = {id(member.domain) for member in members}
-        integer[at] = members[0].is_integer() if len(domains) == 1 else [m.is_integer() for m in members]
+        at = family.indices
         design[at], lazy[at] = mark_of(component) == DESIGN, mark_of(component) == LAZY
         if family.over_steps:
-            step[at] = (at - family.start) % family.shape[-1]
+            step[at] = np.arange(family.shape[-1])
+        if isinstance(component, Variable):
+            lower[at], upper[at], integer[at] = component.low, component.high, component.binary
+    for column, member in _members(variables):
+        low, high = (member.value, member.value) if member.fixed else member.bounds
+        lower[column], upper[column] = -math.inf if low is None else low, math.inf if high is None else high
+        integer[column] = member.is_integer()
     return {"lower": lower, "upper": upper, "integer": integer, "design": design, "lazy": lazy, "step": step}
 
 

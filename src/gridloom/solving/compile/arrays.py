@@ -1,0 +1,93 @@
+"""Pyomo components that are declared whole, and get their members only on demand.
+
+A year has hundreds of thousands of variables and rows, and making a Python object of each takes longer than
+the solve. So a `Rule` is written for one step `t`, but the compiler calls it with all steps as an array.
+It may branch on any other index, and must take what varies over time from NumPy arrays. `expand` calls
+the same rules step by step, which gives an ordinary Pyomo model.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from numpy.typing import ArrayLike
+from pyomo.core.base.constraint import IndexedConstraint
+from pyomo.core.base.var import IndexedVar
+
+from gridloom.solving.compile.linear import Linear
+
+SKIP = pyo.Constraint.Skip
+
+
+class Variable(IndexedVar):
+    """`low` and `high` are its bounds, and may be changed in place."""
+
+    def __init__(self, *sets: Any, low: ArrayLike = 0.0, high: ArrayLike = math.inf, binary: bool = False):
+        self.shape, self.binary = tuple(map(len, sets)), binary
+        self.low, self.high = (np.broadcast_to(bound, self.shape).astype(float) for bound in (low, high))
+        self.stand_in: Any = None
+        super().__init__(
+            *sets,
+            dense=False,
+            within=pyo.Binary if binary else pyo.Reals,
+            bounds=lambda _, *index: (float(self.low[index]), float(self.high[index])),
+        )
+
+    def __getitem__(self, index: Any) -> Any:
+        return super().__getitem__(index) if self.stand_in is None else self.stand_in[index]
+
+
+class Rule(IndexedConstraint):
+    """`relation` takes an index of each set, and returns a constraint or SKIP."""
+
+    def __init__(self, relation: Callable[..., Any], *sets: Any) -> None:
+        super().__init__(*sets)
+        self.relation = relation
+
+
+class ArrayModel(pyo.ConcreteModel):
+    """Ordinary Pyomo components may be added too. The objective `cost` is joined by the `cost_rules`."""
+
+    def __init__(self, steps: int) -> None:
+        super().__init__()
+        self.steps = numbered(steps)
+        self.cost = pyo.Objective(expr=0)
+        self.cost_rules: list[Callable[[], Any]] = []
+        self.by_arrays = False
+
+    def sum_over(self, term: Callable[[Any], Any], steps: np.ndarray | None = None) -> Any:
+        """Σ term(t), over all steps or over these."""
+        steps = np.arange(len(self.steps)) if steps is None else steps
+        if not self.by_arrays:
+            return sum(term(t) for t in steps.tolist())
+        each = term(steps)
+        return (
+            each.summed(len(steps)) if isinstance(each, Linear) else np.broadcast_to(each, len(steps)).sum()
+        )
+
+    def stand_in(self, arrays: Mapping[str, Any] | None) -> None:
+        """From now on, indexing a variable indexes the array of its name. None undoes that."""
+        self.by_arrays = arrays is not None
+        for part in self.component_objects(pyo.Var):
+            if isinstance(part, Variable):
+                part.stand_in = None if arrays is None else arrays[part.name]
+
+    def expand(self) -> None:
+        """Make every member, as other solvers' interfaces need them."""
+        for part in list(self.component_objects((pyo.Var, pyo.Constraint))):
+            if isinstance(part, Variable):
+                for index in part.index_set():
+                    part[index]
+            elif isinstance(part, Rule) and not len(part):
+                for index in product(*part.index_set().subsets()):
+                    if (relation := part.relation(*index)) is not SKIP:
+                        part[index] = relation
+        self.cost.expr += sum(rule() for rule in self.cost_rules)
+        self.cost_rules = []
+
+
+def numbered(count: int) -> Any:
+    return pyo.RangeSet(0, count - 1)
