@@ -8,6 +8,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from gridloom.errors import InputError
+from gridloom.imports import quick_imports
 from gridloom.inputs.dataset.cases import make_case
 from gridloom.inputs.reading import read_dataset
 from gridloom.models import MODELS
@@ -31,7 +32,8 @@ def solve(*, model: str, inputs: Inputs, **keys: Any) -> Result:
     case is a result too. Bad input raises `InputError`, and a failed audit raises `AuditError`.
     """
     scenario = scenario_of(model, inputs, keys)
-    schema = MODELS[model].schema
+    with quick_imports():
+        schema = MODELS[model].schema
     source = inputs if isinstance(inputs, Mapping) else source_path(scenario.inputs)
     case = make_case(read_dataset(source, schema), schema, scenario)
     files = {} if isinstance(source, Mapping) else file_hashes(source)

@@ -5,8 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from gridloom import __version__
-from gridloom.bundle import DEFAULT_STUDY
+from gridloom.bundle import DEFAULT_STUDY, __version__
 from gridloom.errors import GridloomError
 from gridloom.models import MODELS
 

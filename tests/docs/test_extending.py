@@ -15,7 +15,7 @@ USES = [code for kind, code in BLOCKS if kind == "python" and not code.startswit
 # What the page promises beyond the figures that it prints.
 FURTHER = """
 from gridloom.models.procurement.audit import audit
-from gridloom.reports.scenario import render_report
+from gridloom.stages.report import render_report
 from support import case_of
 
 inputs = {"plants": plants, "timeseries": load}

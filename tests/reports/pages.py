@@ -12,14 +12,15 @@ import pandas as pd
 from support import EXAMPLES, case_of
 
 import gridloom
+from gridloom.pipeline.jobs.compare import compared
 from gridloom.reports.blocks import Section
 from gridloom.reports.charts.figure import Canvas
 from gridloom.reports.colors import Palette
-from gridloom.reports.comparison import Compared, render_comparison
+from gridloom.reports.comparison import render_comparison
 from gridloom.reports.library import LIBRARY, library_file
 from gridloom.reports.page import Page
-from gridloom.reports.scenario import render_report
 from gridloom.reports.solved_case import SolvedCase
+from gridloom.stages.report import render_report
 
 HOSTILE = (
     "</script><script>window.hacked=1</script>",
@@ -67,7 +68,7 @@ def html_of(outcome):
 
 def entry_of(outcome, sweep="", swept=None):
     digest = render_report(outcome.summary, outcome.tables, outcome.case)[1]
-    return Compared(outcome.summary, json.loads(json.dumps(digest)), sweep, swept or {})
+    return compared(outcome.summary, json.loads(json.dumps(digest)), sweep, swept or {})
 
 
 def write_study(root, outcomes, swept=None):

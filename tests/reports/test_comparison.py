@@ -6,7 +6,8 @@ from itertools import product
 import pytest
 from reports.pages import data_of, entry_of, example, figures_of, html_of
 
-from gridloom.reports.comparison import Compared, render_comparison
+from gridloom.pipeline.jobs.compare import compared
+from gridloom.reports.comparison import render_comparison
 
 PRICE, DEMAND = "parameters.co2_price_per_t", "scale:timeseries.demand_mw"
 
@@ -20,7 +21,7 @@ def case(swept, cost, status="optimal", model="expansion", name=None, colors=Non
         "capacities": [{"quantity": "power", "unit": "MW", "values": dict.fromkeys(colors, cost)}],
         "colors": colors,
     }
-    return Compared(summary, {} if cost is None else digest, "sweep" if swept else "", swept)
+    return compared(summary, {} if cost is None else digest, "sweep" if swept else "", swept)
 
 
 def test_a_sweep_draws_cost_and_capacity_against_its_values_in_order():
@@ -80,7 +81,7 @@ def test_models_are_compared_only_with_their_own_kind():
 
 
 def test_a_failed_case_is_named_but_not_linked():
-    failed = Compared(
+    failed = compared(
         {"scenario": "broken", "model": "storage", "status": "failed"}, None, "sweep", {PRICE: 1}
     )
     html = render_comparison([failed])

@@ -166,3 +166,10 @@ def test_two_years_of_quarter_hours_and_sixty_plants_stays_under_five_megabytes(
     )
     assert len(html.encode()) < 5e6
     assert "show means over 0.5 hours" in words_of(html)
+
+
+def test_the_page_names_the_method_and_says_why_it_fell_back():
+    outcome, why = example("expansion"), "The interior-point method stalled."
+    assert f"method {outcome.summary['method']}" in words_of(html_of(outcome))
+    fallen = replace(outcome, summary={**outcome.summary, "method": "direct", "fallback": why})
+    assert f"method direct {why}" in words_of(html_of(fallen))

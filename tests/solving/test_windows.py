@@ -13,7 +13,6 @@ from support import case_of
 
 import gridloom
 from gridloom.models.dispatch.formulation import build
-from gridloom.reports.scenario import render_report
 from gridloom.solving.backends.highs import Highs
 from gridloom.solving.entry import build_program
 from gridloom.solving.methods.whole import solve_whole
@@ -22,6 +21,7 @@ from gridloom.solving.methods.windows.decomposition import solve_in_windows
 from gridloom.solving.methods.windows.split import Split, row_steps, windows_of
 from gridloom.solving.program import Outcome, Program, Unsuited
 from gridloom.solving.run import Run
+from gridloom.stages.report import render_report
 
 FLEET = random_fleet(7, 100, units=3)
 

@@ -1,12 +1,14 @@
 """What one run leaves on disk and on the terminal."""
 
 import hashlib
+from typing import get_args
 
 import pandas as pd
 import pytest
 from workspace import FUEL, GENERATORS, TIMESERIES, cost_at
 
 import gridloom
+from gridloom.solving.solution import Method
 
 SOLVED = {"2030": 20, "no--gas.fuel_cost_per_mwh_10": 10, "no--gas.fuel_cost_per_mwh_30": 30}
 
@@ -40,6 +42,13 @@ def test_each_data_set_is_read_once(first_run):
 
 def test_the_comparison_has_the_studys_cases_and_none_of_the_examples(study):
     assert list(study.comparison()) == [*SOLVED, "short"]
+
+
+def test_the_summary_and_the_comparison_name_the_method(study):
+    summary = study.summary("2030")
+    assert study.comparison()["2030"]["method"] == summary["method"] in get_args(Method)
+    direct = gridloom.solve(model="expansion", inputs=study.folder / "other", solver={"method": "direct"})
+    assert (direct.summary["method"], direct.summary["fallback"]) == ("direct", None)
 
 
 def test_swept_values_are_columns_of_the_comparison(study):

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from gridloom import __version__
+from gridloom.bundle import __version__
 from gridloom.stages.hashes import file_hash, library_version
 
 PACKAGE = Path(__file__).parents[1]

@@ -1,22 +1,19 @@
 """A study's index.html: a section per model, with its cases side by side and the charts of its sweeps."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 
 import pandas as pd
 
-from gridloom.models import MODELS
 from gridloom.reports.blocks import Block, Field, Rows, Section
 from gridloom.reports.charts.cases import CAPACITIES, COSTS, SUMMARY, side_by_side
 from gridloom.reports.charts.figure import Canvas
 from gridloom.reports.colors import Palette
-from gridloom.reports.entry import Compared, headlines
+from gridloom.reports.entry import Compared, grouped, headlines
 from gridloom.reports.numbers import gap_percent
 from gridloom.reports.page import Page
-from gridloom.reports.sweeps import parameter, sweep_blocks
-from gridloom.reports.tables import Shown, as_given
+from gridloom.reports.sweeps import sweep_blocks
+from gridloom.reports.tables import Shown, as_set
 from gridloom.reports.words import STATUSES, counted
-
-__all__ = ["Compared", "render_comparison"]
 
 SOURCES = {
     SUMMARY: ("summary.csv", "summary.csv"),
@@ -31,17 +28,17 @@ def render_comparison(entries: Sequence[Compared]) -> str:
     models = [
         {
             "name": model,
-            "question": MODELS[model].question,
+            "question": own[0].question,
             "nodes": page.nodes(_overview(own)),
             "sweeps": page.sections(
                 Section(sweep, sweep_blocks(cases, own))
-                for sweep, cases in _grouped(own, lambda entry: entry.sweep).items()
+                for sweep, cases in grouped(own, lambda entry: entry.sweep).items()
                 if sweep
             ),
         }
-        for model, own in _grouped(entries, lambda entry: entry.summary["model"]).items()
+        for model, own in grouped(entries, lambda entry: entry.summary["model"]).items()
     ]
-    by_status = _grouped(entries, lambda entry: entry.summary["status"])
+    by_status = grouped(entries, lambda entry: entry.summary["status"])
     unsolved = [entry for entry in entries if not entry.solved]
     return page.render(
         "index.html",
@@ -54,13 +51,6 @@ def render_comparison(entries: Sequence[Compared]) -> str:
     )
 
 
-def _grouped(entries: Iterable[Compared], key: Callable[[Compared], str]) -> dict[str, list[Compared]]:
-    groups: dict[str, list[Compared]] = {}
-    for entry in entries:
-        groups.setdefault(key(entry), []).append(entry)
-    return groups
-
-
 def _overview(entries: list[Compared]) -> list[Block]:
     """One model's table, and bars for its scenarios that are not sweeps."""
     alone = {entry.name: entry for entry in entries if not entry.sweep}
@@ -70,6 +60,7 @@ def _overview(entries: list[Compared]) -> list[Block]:
 def _table(entries: list[Compared]) -> Rows:
     hours = [entry.digested("hours") for entry in entries]
     mixed = len(set(hours) - {None}) > 1
+    labels = {path: label for entry in entries for path, label in entry.labels.items()}
     columns = [
         (
             "Scenario",
@@ -77,8 +68,8 @@ def _table(entries: list[Compared]) -> Rows:
             [Shown(entry.sweep or entry.name, link=entry.link, hint=entry.name) for entry in entries],
         ),
         *(
-            (*parameter(path, entries[0].summary["model"]), [_swept(entry, path) for entry in entries])
-            for path in dict.fromkeys(path for entry in entries for path in entry.swept)
+            (*label, [as_set(entry.swept[path]) if path in entry.swept else None for entry in entries])
+            for path, label in labels.items()
         ),
         ("Status", "", [Shown(entry.status.label, tone=entry.status.tone) for entry in entries]),
         ("Horizon", "h", hours if mixed else [None] * len(entries)),
@@ -94,12 +85,6 @@ def _table(entries: list[Compared]) -> Rows:
     ]
     note = "The horizons differ, so compare costs with care." if mixed else ""
     return Rows("", frame, heads, table=SUMMARY, note=note)
-
-
-def _swept(entry: Compared, path: str) -> Shown | None:
-    if path not in entry.swept:
-        return None
-    return Shown("blank") if entry.swept[path] is None else as_given(entry.swept[path])
 
 
 def _gap(entry: Compared) -> Shown | None:

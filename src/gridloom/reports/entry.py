@@ -1,6 +1,6 @@
 """A case of a study, as the comparison sees it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
@@ -9,6 +9,7 @@ from gridloom.reports.blocks import Metric
 from gridloom.reports.words import STATUSES, Status
 
 COST = Metric("objective", "Cost", "currency")
+FACTOR = "factor"  # the unit of a swept `scale`
 
 
 @dataclass(frozen=True)
@@ -16,12 +17,15 @@ class Compared:
     """`digest` is what `render_report` gave, or None where there is no report.
 
     `sweep` names the scenario that this case was swept from, and `swept` has the case's own values.
+    `labels` has the name and the unit of each of those, and `question` is the one that the model answers.
     """
 
     summary: Mapping[str, Any]
     digest: Mapping[str, Any] | None
     sweep: str
     swept: Mapping[str, Any]
+    labels: Mapping[str, tuple[str, str]]
+    question: str
 
     @property
     def name(self) -> str:
@@ -44,6 +48,13 @@ class Compared:
 
     def digested(self, key: str) -> Any:
         return (self.digest or {}).get(key)
+
+
+def grouped(cases: Iterable[Compared], key: Callable[[Compared], Any]) -> dict[Any, list[Compared]]:
+    groups: dict[Any, list[Compared]] = {}
+    for case in cases:
+        groups.setdefault(key(case), []).append(case)
+    return groups
 
 
 def headlines(entries: Sequence[Compared]) -> list[Metric]:

@@ -1,18 +1,16 @@
 """A scenario's report.html: the answer first, then the model's own sections, then what it came from."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
+from functools import partial
 from typing import Any
 from urllib.parse import quote
 
-import pandas as pd
-
-from gridloom.inputs.dataset.case import Case
-from gridloom.models import MODELS
+from gridloom.inputs.schema.declare import Schema
 from gridloom.reports import appendix
 from gridloom.reports.blocks import Report
 from gridloom.reports.charts.figure import Canvas
 from gridloom.reports.colors import Palette
-from gridloom.reports.digest import digest_of
 from gridloom.reports.numbers import figure_and_unit, gap_percent, quantity
 from gridloom.reports.page import Page
 from gridloom.reports.solved_case import SolvedCase
@@ -21,16 +19,12 @@ from gridloom.reports.words import STATUSES
 MOST_ROWS = 200
 
 
-def render_report(
-    summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], case: Case
+def scenario_page(
+    solved: SolvedCase, report: Report, schema: Schema, question: str
 ) -> tuple[str, dict[str, Any]]:
-    """The page, and its digest for the comparison. Without a solution, `tables` and the digest are empty."""
-    model = MODELS[summary["model"]]
-    solved = SolvedCase(case, summary, tables)
-    report = model.load().describe(solved) if tables else Report("", (), ())
-    assets = [
-        name for table in model.schema.tables if table.assets for name in case.tables[table.name].iloc[:, 0]
-    ]
+    """The page, and its digest for the comparison. Without a solution, the digest is empty."""
+    case, summary, tables = solved.case, solved.summary, solved.tables
+    assets = [name for table in schema.tables if table.assets for name in case.tables[table.name].iloc[:, 0]]
     palette = Palette(assets, report.groups, case.colors)
     page = Page(Canvas(palette, case.time), _source, MOST_ROWS)
     html = page.render(
@@ -38,7 +32,7 @@ def render_report(
         root="../",
         week_of=report.week_of,
         summary=summary,
-        question=model.question,
+        question=question,
         horizon=appendix.horizon(case.time),
         status=STATUSES[summary["status"]],
         lead=report.lead,
@@ -50,11 +44,28 @@ def render_report(
         ],
         sections=page.sections(report.sections),
         changes=page.nodes(appendix.changes(summary)),
-        inputs=page.sections(appendix.inputs(case, model.schema)),
+        inputs=page.sections(appendix.inputs(case, schema)),
         provenance=appendix.provenance(summary),
         files=[_source(name) for name in tables],
     )
-    return html, digest_of(solved, report, palette) if tables else {}
+    return html, _digest(solved, report, palette) if tables else {}
+
+
+def _digest(solved: SolvedCase, report: Report, palette: Palette) -> dict[str, Any]:
+    """What the comparison needs of a solved case beyond its summary, so that it never reads tables."""
+    kinds = dict.fromkeys(solved.tables["capacities"][["quantity", "unit"]].itertuples(index=False))
+    sizes = partial(solved.totals, "capacities", "value", groups=report.groups)
+    capacities: list[dict[str, Any]] = [
+        {"quantity": kind, "unit": unit, "values": sizes(quantity=kind, unit=unit)} for kind, unit in kinds
+    ]
+    return {
+        "hours": solved.case.time.hours,
+        "headlines": [asdict(metric) for metric in report.headlines],
+        "curve": report.curve,
+        "capacities": capacities,
+        "costs": solved.totals("costs", "cost", by="category"),
+        "colors": {name: palette.of(name) for capacity in capacities for name in capacity["values"]},
+    }
 
 
 def _source(table: str) -> tuple[str, str]:

@@ -5,20 +5,11 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any
 
-from gridloom.inputs.schema.standard import parameters_of
-from gridloom.models import MODELS
 from gridloom.reports.blocks import Block, Choice, Metric
 from gridloom.reports.charts.cases import Dimension, case_map, curve, side_by_side
-from gridloom.reports.entry import COST, Compared, headlines
+from gridloom.reports.entry import COST, FACTOR, Compared, grouped, headlines
 from gridloom.reports.page import MOST_OPTIONS
-from gridloom.reports.tables import as_given
-from gridloom.study.names import SCALED
-
-
-def parameter(path: str, model: str) -> tuple[str, str]:
-    """A swept parameter's name and unit."""
-    name = path.removeprefix(SCALED).removeprefix("parameters.")
-    return name, "factor" if path.startswith(SCALED) else _unit(model, path)
+from gridloom.reports.tables import as_set
 
 
 def sweep_blocks(cases: list[Compared], kin: list[Compared]) -> list[Block]:
@@ -62,10 +53,10 @@ def _held(
     """A menu of the values at which the other parameters are held."""
     if not dimensions:
         return draw(cases)
-    slices: dict[str, list[Compared]] = {}
-    for case in sorted(cases, key=lambda case: [each.place(case) for each in dimensions]):
-        name = ", ".join(f"{each.name} {each.labels[each.place(case)]}" for each in dimensions)
-        slices.setdefault(name, []).append(case)
+    slices = grouped(
+        sorted(cases, key=lambda case: [each.place(case) for each in dimensions]),
+        lambda case: ", ".join(f"{each.name} {each.labels[each.place(case)]}" for each in dimensions),
+    )
     # The page shows only so many, and says how many it left out.
     drawn = {name: draw(held) for name, held in islice(slices.items(), MOST_OPTIONS)}
     return [Choice("With", {name: drawn.get(name, []) for name in slices})]
@@ -77,31 +68,19 @@ def _metrics(cases: list[Compared]) -> list[Metric]:
 
 
 def _dimension(path: str, cases: list[Compared]) -> Dimension:
-    given = {_label(case.swept[path]): case.swept[path] for case in cases}
+    given = {as_set(case.swept[path]).text: case.swept[path] for case in cases}
     numbers = {label: value for label, value in given.items() if _is_number(value)}
     labels = [*sorted(numbers, key=numbers.__getitem__), *(label for label in given if label not in numbers)]
     places = {label: place for place, label in enumerate(labels)}
-    name, unit = parameter(path, cases[0].summary["model"])
+    name, unit = cases[0].labels[path]
     return Dimension(
-        f"{name} ×" if path.startswith(SCALED) else name,
+        f"{name} ×" if unit == FACTOR else name,
         f"{name} ({unit})" if unit else name,
         labels,
         [numbers[label] for label in labels] if len(numbers) == len(given) else None,
-        {case.name: places[_label(case.swept[path])] for case in cases},
+        {case.name: places[as_set(case.swept[path]).text] for case in cases},
     )
 
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
-
-
-def _label(value: Any) -> str:
-    return "blank" if value is None else as_given(value).text
-
-
-def _unit(model: str, path: str) -> str:
-    schema = MODELS[model].schema
-    tables = {table.name: table.columns for table in schema.tables}
-    tables |= {"parameters": tuple(parameters_of(schema).values()), "timeseries": schema.series}
-    columns = tables.get(path.partition(".")[0], ())
-    return next((column.unit for column in columns if column.name == path.rpartition(".")[2]), "")

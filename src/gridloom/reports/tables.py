@@ -64,6 +64,11 @@ def as_given(value: Any) -> Shown:
     return Shown(f"{value:%Y-%m-%d %H:%M}" if isinstance(value, pd.Timestamp) else str(value))
 
 
+def as_set(value: Any) -> Shown:
+    """A value of `set` or `scale`, where null makes a cell blank."""
+    return Shown("blank") if value is None else as_given(value)
+
+
 def _blank(value: Any) -> bool:
     return not value if isinstance(value, str) else not isinstance(value, Shown) and bool(pd.isna(value))
 

@@ -61,6 +61,8 @@ def postprocess(
         "scenario": scenario.name,
         "model": scenario.model,
         "status": solution.status,
+        "method": solution.method,
+        "fallback": solution.fallback,
         "objective": objective,
         "bound": bound,
         "gap": gap,

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from gridloom import __version__
+from gridloom.bundle import __version__
 from gridloom.inputs.dataset.case import Case
 from gridloom.models import MODELS
 from gridloom.stages.hashes import library_version

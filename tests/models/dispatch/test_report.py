@@ -7,8 +7,8 @@ from support import REPOSITORY, case_of
 import gridloom
 from gridloom.models.dispatch.figures import describe
 from gridloom.reports.blocks import DEMAND, Stack
-from gridloom.reports.scenario import render_report
 from gridloom.reports.solved_case import SolvedCase
+from gridloom.stages.report import render_report
 
 
 def outcome_of(*tables, **keys):

@@ -1,17 +1,22 @@
 """The rule compare."""
 
 import csv
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from gridloom.errors import GridloomError
+from gridloom.inputs.schema.standard import parameters_of
+from gridloom.models import MODELS
 from gridloom.pipeline.cells import inert
 from gridloom.pipeline.files import atomic, read_json, write_text
 from gridloom.pipeline.layout import Paths
 from gridloom.pipeline.plan import CHANGED, Plan
-from gridloom.reports.comparison import Compared, render_comparison
+from gridloom.reports.comparison import render_comparison
+from gridloom.reports.entry import FACTOR, Compared
+from gridloom.study.names import SCALED
 
-OUTCOME = ("status", "objective", "bound", "gap")
+OUTCOME = ("status", "method", "objective", "bound", "gap")
 
 
 def compare(job: Any, layout: Paths) -> None:
@@ -31,9 +36,27 @@ def write_comparison(plan: Plan) -> None:
     for name, member in plan.study.members.items():
         summary, digest = plan.summary(name), layout.digest(name)
         drawn = summary["status"] != "failed" and digest.exists()
-        entries.append(Compared(summary, read_json(digest) if drawn else None, member.sweep, member.swept))
+        entries.append(compared(summary, read_json(digest) if drawn else None, member.sweep, member.swept))
     _write_summary(layout.summary_csv, entries)
     write_text(layout.index, render_comparison(entries))
+
+
+def compared(summary: dict[str, Any], digest: Any, sweep: str, swept: dict[str, Any]) -> Compared:
+    """A case, with what its page needs to know of its model."""
+    labels = {path: _name_and_unit(path, summary["model"]) for path in swept}
+    return Compared(summary, digest, sweep, swept, labels, MODELS[summary["model"]].question)
+
+
+@cache
+def _name_and_unit(path: str, model: str) -> tuple[str, str]:
+    name = path.removeprefix(SCALED).removeprefix("parameters.")
+    if path.startswith(SCALED):
+        return name, FACTOR
+    schema = MODELS[model].schema
+    tables = {table.name: table.columns for table in schema.tables}
+    tables |= {"parameters": tuple(parameters_of(schema).values()), "timeseries": schema.series}
+    columns = tables.get(path.partition(".")[0], ())
+    return name, next((column.unit for column in columns if column.name == path.rpartition(".")[2]), "")
 
 
 def _write_summary(path: Path, entries: list[Compared]) -> None:

@@ -8,7 +8,7 @@ from gridloom.pipeline.files import atomic, read_json, read_pickle, write_json, 
 from gridloom.pipeline.layout import Paths
 from gridloom.pipeline.tables import read_tables
 from gridloom.reports.library import library_file
-from gridloom.reports.scenario import render_report
+from gridloom.stages.report import render_report
 
 
 def report(job: Any, layout: Paths) -> None:

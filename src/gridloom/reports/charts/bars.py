@@ -78,17 +78,12 @@ def _marker(part: Any, names: list[Any], canvas: Canvas) -> dict[str, Any]:
 
 
 def _places(labels: list[str], upright: bool) -> dict[str, Any]:
-    ticks: dict[str, Any] = named_ticks(labels) | {"ticks": "", "showline": False}
+    ticks = named_ticks(labels, 2 * CROWDED if upright else None) | {"ticks": "", "showline": False}
     if not upright:
         return ticks | {"range": [len(labels) - 0.5, -0.5], "ticklabelstandoff": 6}
-    every = -(-len(labels) // (2 * CROWDED))
     # A lone bar is not to fill the whole chart.
     spare = max(3 - len(labels), 0) / 2
-    return ticks | {
-        "tickvals": ticks["tickvals"][::every],
-        "ticktext": labels[::every],
-        "range": [-0.5 - spare, len(labels) - 0.5 + spare],
-    }
+    return ticks | {"range": [-0.5 - spare, len(labels) - 0.5 + spare]}
 
 
 def _totals(values: np.ndarray, ends: np.ndarray, upright: bool) -> list[dict[str, Any]]:

@@ -11,7 +11,7 @@ from gridloom.reports.charts.bars import draw_bars
 from gridloom.reports.charts.figure import Canvas, Figure, axis, label, named_ticks, peak, plain, text
 from gridloom.reports.charts.maps import heatmap
 from gridloom.reports.colors import Palette, category_color, shade
-from gridloom.reports.entry import Compared
+from gridloom.reports.entry import Compared, grouped
 from gridloom.reports.numbers import number, scaled
 from gridloom.reports.words import capacity_title, spoken
 
@@ -40,18 +40,14 @@ class Dimension:
 
     def ticks(self) -> dict[str, Any]:
         """An axis with the values equally spaced."""
-        every = -(-len(self.labels) // 20)
-        ticks = named_ticks([label(name) for name in self.labels])
-        ticks |= {key: ticks[key][::every] for key in ("tickvals", "ticktext")}
+        ticks = named_ticks([label(name) for name in self.labels], most=20)
         return axis(self.title, range=[-0.5, len(self.labels) - 0.5], **ticks)
 
 
 def curve(metric: Metric, x: Dimension, other: Dimension | None, cases: Sequence[Compared]) -> Figure:
     """A line for each value of `other`."""
     factor, unit = scaled(peak([case.value(metric) for case in cases]), metric.unit)
-    lines: dict[int, list[Compared]] = {}
-    for case in sorted(cases, key=x.place):
-        lines.setdefault(other.place(case) if other else 0, []).append(case)
+    lines = grouped(sorted(cases, key=x.place), lambda case: other.place(case) if other else 0)
     data: list[dict[str, Any]] = [
         {
             "type": "scatter",
@@ -106,11 +102,7 @@ def case_map(metric: Metric, x: Dimension, y: Dimension, cases: Sequence[Compare
     data = [trace]
     if unsolved := [case for case in cases if not case.solved]:
         data.append(_crosses(unsolved, list(map(x.place, unsolved)), list(map(y.place, unsolved))))
-    layout = {
-        "xaxis": x.ticks(),
-        "yaxis": y.ticks(),
-        "showlegend": bool(unsolved),
-    }
+    layout = {"xaxis": x.ticks(), "yaxis": y.ticks(), "showlegend": bool(unsolved)}
     title = f"{metric.label}, by both parameters"
     return Figure(title, data, layout, wide=len(x.labels) > 8, unit=metric.unit, table=SUMMARY)
 

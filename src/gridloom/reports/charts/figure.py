@@ -62,9 +62,10 @@ def axis(title: str, **keys: Any) -> dict[str, Any]:
     return {"title": {"text": text(title)}, **keys}
 
 
-def named_ticks(labels: list[str]) -> dict[str, Any]:
+def named_ticks(labels: list[str], most: int | None = None) -> dict[str, Any]:
     """Names stand at positions 0, 1, 2…, so that plotly never takes one for a number or a date."""
-    ticks = {"tickvals": list(range(len(labels))), "ticktext": labels}
+    every = -(-len(labels) // most) if most else 1
+    ticks = {"tickvals": list(range(0, len(labels), every)), "ticktext": labels[::every]}
     # plotly would hide a name that reaches past the chart's edge.
     return ticks | {"showgrid": False, "zeroline": False, "ticklabeloverflow": "allow"}
 
