@@ -43,10 +43,10 @@ def save(folder, **tables):
     return folder
 
 
-def read(source, model="expansion", thorough=False, **keys):
+def read(source, model="expansion", **keys):
     schema = MODELS[model].schema
     scenario = Scenario(model=model, inputs="data", **keys)
-    return make_case(read_dataset(source, schema), schema, scenario, thorough)
+    return make_case(read_dataset(source, schema), schema, scenario)
 
 
 def problems(source, **keys):

@@ -5,7 +5,7 @@ import math
 import pytest
 from inputs.saving import GENERATORS, STORAGE, TIMESERIES, moments, problem, read, save, series
 
-from gridloom.inputs.files.columns import read_grid
+from gridloom.inputs.files.grid import read_grid
 
 
 def grid(tmp_path, text):

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from inputs.saving import joined, read, save_workbook
 
 from gridloom.errors import InputError
-from gridloom.inputs.files.columns import read_grid
+from gridloom.inputs.files.grid import read_grid
 
 
 def decimals(low, high, places):

@@ -21,11 +21,11 @@ from inputs.saving import (
 from support import EXAMPLES
 
 from gridloom.errors import InputError
-from gridloom.inputs.convert import write_native
 from gridloom.inputs.dataset.cases import make_case
 from gridloom.inputs.dataset.store import MANIFEST, load_dataset, save_dataset
-from gridloom.inputs.files.sources import source_files
+from gridloom.inputs.native.writing import write_native
 from gridloom.inputs.reading import read_dataset
+from gridloom.inputs.sources import source_files
 from gridloom.models import MODELS
 from gridloom.study.scenario import Scenario
 

@@ -1,7 +1,10 @@
 """Faulty values, and the faults of input that users of similar tools report."""
 
 import math
+import os
 import shutil
+import subprocess
+import sys
 
 import pytest
 import yaml
@@ -25,12 +28,15 @@ from pandera.errors import SchemaErrors
 from support import EXAMPLES, REPOSITORY, SHARED_CASES, needs_shared
 
 import gridloom
-from gridloom.inputs.schema.rules import pandera_schema
+from gridloom.inputs.dataset.cases import make_case
+from gridloom.inputs.reading import read_dataset
+from gridloom.inputs.schema import validation
+from gridloom.inputs.schema.validation import Expected, pandera_schema
 from gridloom.models import MODELS
+from gridloom.study.scenario import Scenario
 
 
-@pytest.mark.parametrize("thorough", [False, True])
-def test_all_errors_come_at_once_each_with_file_row_and_column(thorough, tmp_path):
+def test_all_errors_come_at_once_each_with_file_row_and_column(tmp_path):
     source = save(
         tmp_path,
         generators=GENERATORS.replace("788000", "lots").replace("1095000", "-1").replace("sun", "sunn"),
@@ -38,7 +44,7 @@ def test_all_errors_come_at_once_each_with_file_row_and_column(thorough, tmp_pat
         parameters="name,value\nco2_cap,5\n",
         timeseries=TIMESERIES.replace("1100", "-1100"),
     )
-    found = dict(message.split(": ", 1) for message in problems(source, thorough=thorough))
+    found = dict(message.split(": ", 1) for message in problems(source))
     assert found == {
         "parameters.csv, row 2 (co2_cap), name": "there is no such parameter. Did you mean co2_cap_t?",
         "generators.csv, row 2 (solar), capex_per_mw": "'lots' is not a number.",
@@ -78,15 +84,41 @@ def test_a_fault_in_many_rows_is_folded(tmp_path):
 
 def test_the_pandera_schema_follows_from_the_declaration():
     columns = {column.name: column for column in MODELS["expansion"].schema.tables[0].columns}
-    schema = pandera_schema({"efficiency": columns["efficiency"]})
+    schema = pandera_schema({"efficiency": Expected(columns["efficiency"])})
     with pytest.raises(SchemaErrors) as error:
         schema.validate(frame("efficiency\n0.5\n1.5\n0\n1\n"), lazy=True)
     assert error.value.failure_cases["failure_case"].tolist() == [1.5, 0]
 
 
+def test_solve_validates_with_pandera_whatever_the_environment_says_and_loads_no_other_reader(tmp_path):
+    script = (
+        "import sys, gridloom\n"
+        "try: gridloom.solve(model='expansion', inputs=sys.argv[1], set={'generators.solar.max_mw': -1})\n"
+        "except gridloom.InputError as error: print(error, *sys.modules, sep='\\n')"
+    )
+    environment = os.environ | {"PANDERA_VALIDATION_ENABLED": "False"}
+    said = subprocess.check_output([sys.executable, "-c", script, save(tmp_path)], env=environment, text=True)
+    message, *modules = said.splitlines()
+    assert message.endswith("-1 is not at least 0.")
+    unneeded = {"hypothesis", "python_calamine", "pyarrow.parquet", "gridloom.inputs.importers.sdom"}
+    assert {"pandera", *unneeded} & set(modules) == {"pandera"}
+
+
+def test_a_sweep_validates_only_what_it_changes(tmp_path, monkeypatch):
+    schema, seen = MODELS["expansion"].schema, []
+    dataset = read_dataset(save(tmp_path), schema)
+    make_case(dataset, schema, Scenario(model="expansion", inputs="data"))
+    monkeypatch.setattr(validation, "pandera_schema", lambda f: seen.append(f) or pandera_schema(f))
+    changed = Scenario(model="expansion", inputs="data", set={"storage.battery.duration_hours": -1})
+    for _ in range(2):
+        with pytest.raises(gridloom.InputError, match="duration_hours"):
+            make_case(dataset, schema, changed)
+    assert ["duration_hours" in fields for fields in seen] == [True, True]
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_every_example_passes_pandera_without_a_warning(model):
-    assert read(EXAMPLES / model, model, thorough=True).warnings == []
+    assert read(EXAMPLES / model, model).warnings == []
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from gridloom.errors import InputError
-from gridloom.inputs.convert import write_native
 from gridloom.inputs.importers import IMPORTERS, importer_for
+from gridloom.inputs.native.writing import write_native
 from gridloom.inputs.reading import read_dataset
 from gridloom.models import MODELS
 

@@ -6,7 +6,7 @@ from importlib import metadata
 from pathlib import Path
 
 from gridloom.inputs.files.limits import MAX_BYTES
-from gridloom.inputs.files.sources import source_files
+from gridloom.inputs.sources import source_files
 from gridloom.models import MODELS
 from gridloom.study.scenario import Scenario
 

@@ -32,7 +32,7 @@ def validate(study: Study, names: Sequence[str], dataset: Dataset) -> tuple[dict
     for name in names:
         scenario = study.members[name].scenario
         try:
-            case = make_case(dataset, MODELS[scenario.model].schema, scenario, thorough=name == names[0])
+            case = make_case(dataset, MODELS[scenario.model].schema, scenario)
         except InputError as error:
             for problem in error.problems:
                 problems[_placed(study, name, problem)].append(name)

@@ -1,16 +1,15 @@
 """A data set and a scenario become a case, or an error that lists all that is wrong."""
 
-from __future__ import annotations
-
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 from gridloom.errors import InputError
 from gridloom.inputs.dataset.case import Case, TimeAxis
-from gridloom.inputs.dataset.contents import Dataset, Place
+from gridloom.inputs.dataset.contents import Dataset
 from gridloom.inputs.dataset.draft import Draft
 from gridloom.inputs.dataset.horizon import Window, window
 from gridloom.inputs.dataset.overrides import apply_overrides
@@ -18,14 +17,22 @@ from gridloom.inputs.dataset.tables import as_frame, check_parameters, check_tab
 from gridloom.inputs.dataset.timeseries import check_series
 from gridloom.inputs.dataset.tracks import Track
 from gridloom.inputs.schema.declare import Finding, Schema
-
-if TYPE_CHECKING:
-    from gridloom.study.scenario import Scenario
+from gridloom.inputs.values.cells import Place
 
 
-def make_case(dataset: Dataset, schema: Schema, scenario: Scenario, thorough: bool = False) -> Case:
-    """`thorough` puts all the data through pandera, and not only what a quick test of its rules faults."""
-    draft = Draft.of(dataset, schema, thorough)
+class Variation(Protocol):
+    """What a scenario changes in its data. A horizon has start, hours, step_hours and annualise."""
+
+    @property
+    def set(self) -> Mapping[str, Any]: ...
+    @property
+    def scale(self) -> Mapping[str, float]: ...
+    @property
+    def horizon(self) -> Any: ...
+
+
+def make_case(dataset: Dataset, schema: Schema, scenario: Variation) -> Case:
+    draft = Draft(dataset, schema)
     apply_overrides(draft, scenario.set, scenario.scale)
     tables = check_tables(draft)
     parameters = check_parameters(draft)
@@ -55,16 +62,14 @@ def make_case(dataset: Dataset, schema: Schema, scenario: Scenario, thorough: bo
     return replace(case, warnings=draft.warnings.lines())
 
 
-def _window(draft: Draft, time: TimeAxis, scenario: Scenario) -> Window | None:
+def _window(draft: Draft, time: TimeAxis, scenario: Variation) -> Window | None:
     try:
         if (horizon := scenario.horizon) is None:
             return window(time, **draft.dataset.horizon)
         return window(time, horizon.start, horizon.hours, horizon.step_hours)
     except InputError as error:
-        for problem in error.problems:
-            draft.errors.add(
-                problem if scenario.horizon else f"{draft.file('horizon')}: the data's own {problem}"
-            )
+        whose = "" if scenario.horizon else f"{draft.file('horizon')}: the data's own "
+        draft.errors.extend(whose + problem for problem in error.problems)
         return None
 
 

@@ -5,50 +5,18 @@ Blanks stay blank and unreadable cells keep their fault, because a scenario's `s
 
 import hashlib
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from gridloom.inputs.values.names import clipped
+from gridloom.errors import InputError
+from gridloom.inputs.values.cells import Cell, Row
 
 FORMAT = 1
-
-
-class Place(NamedTuple):
-    """A cell as its author sees it. Prints as: generators.csv, row 4 (gas), efficiency."""
-
-    file: str
-    row: int | None = None
-    label: str = ""
-    column: str = ""
-    note: str = ""  # what was done to the value since
-
-    def __str__(self) -> str:
-        label = clipped(self.label)
-        row = label if self.row is None else f"row {self.row} ({label})" if label else f"row {self.row}"
-        return ", ".join(part for part in (self.file, row, clipped(self.column), self.note) if part)
-
-    def noting(self, note: str) -> "Place":
-        return self._replace(note=f"{self.note}, {note}" if self.note else note)
-
-
-class Cell(NamedTuple):
-    """A float, a bool, a text, or None for a blank. An unreadable cell is None with a `fault`."""
-
-    value: Any
-    place: Place
-    fault: str = ""
-
-    def times(self, factor: float, note: str = "") -> "Cell":
-        """The number in another unit. Messages then say that it is no longer the one in the file."""
-        if self.value is None:
-            return self
-        return Cell(self.value * factor, self.place.noting(note or f"times {factor:,.10g}"))
-
-
-Row = dict[str, Cell]
 
 
 @dataclass(frozen=True)
@@ -102,6 +70,18 @@ class Dataset:
     source: str = ""
     files: list[str] = field(default_factory=list)
     memo: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)  # work that cases share
+
+    def refuse(self, table: str, *problems: str) -> None:
+        self.problems += problems
+        self.unreadable.append(table)
+
+    @contextmanager
+    def deferring(self, table: str) -> Iterator[None]:
+        """A faulty file does not hide the faults of the others."""
+        try:
+            yield
+        except InputError as error:
+            self.refuse(table, *error.problems)
 
     @cached_property
     def digest(self) -> str:

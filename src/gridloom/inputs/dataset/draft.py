@@ -1,41 +1,25 @@
 """A case in the making."""
 
-from dataclasses import dataclass, field
 from typing import Any
 
-from gridloom.inputs.dataset.contents import Cell, Dataset, Place, Row
+from gridloom.inputs.dataset.contents import Dataset
 from gridloom.inputs.dataset.messages import Messages
 from gridloom.inputs.schema.declare import Schema
+from gridloom.inputs.values.cells import Cell, Place, Row
 
 
-@dataclass
 class Draft:
     """A scenario's own copy of a data set's rows, and all that has been found wrong so far."""
 
-    dataset: Dataset
-    schema: Schema
-    tables: dict[str, list[Row]]
-    parameters: Row
-    errors: Messages
-    warnings: Messages
-    passed: set[Any] | None  # see `rules.breaches`
-    set_series: dict[str, Any] = field(default_factory=dict)
-    scaled_series: dict[str, float] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, dataset: Dataset, schema: Schema, thorough: bool) -> "Draft":
-        return cls(
-            dataset,
-            schema,
-            {
-                table.name: [dict(row) for row in dataset.tables.get(table.name, [])]
-                for table in schema.tables
-            },
-            dict(dataset.parameters),
-            Messages(dataset.problems),
-            Messages(dataset.warnings),
-            dataset.memo.setdefault("passed", set()) if thorough else None,
-        )
+    def __init__(self, dataset: Dataset, schema: Schema) -> None:
+        self.dataset, self.schema = dataset, schema
+        self.tables = {t.name: [dict(row) for row in dataset.tables.get(t.name, [])] for t in schema.tables}
+        self.parameters = dict(dataset.parameters)
+        self.errors, self.warnings = Messages(dataset.problems), Messages(dataset.warnings)
+        self.set_series: dict[str, Any] = {}
+        self.scaled_series: dict[str, float] = {}
+        # What pandera has passed for an earlier scenario, so that a sweep validates only what it changes.
+        self.passed: set[Any] = dataset.memo.setdefault("passed", set())
 
     def file(self, table: str) -> str:
         """The user's file that holds a table, or else the table's name."""

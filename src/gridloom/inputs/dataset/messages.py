@@ -16,6 +16,10 @@ class Messages:
         """Messages of one `kind` are the same fault in different places, and are folded."""
         self._kinds.setdefault(kind or message, []).append(message)
 
+    def extend(self, messages: Iterable[str]) -> None:
+        for message in messages:
+            self.add(message)
+
     def lines(self) -> list[str]:
         lines = []
         for messages in self._kinds.values():

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from gridloom.inputs.dataset.contents import Cell, Place, Row
 from gridloom.inputs.dataset.draft import Draft
 from gridloom.inputs.schema.declare import REQUIRED, Column, Table
 from gridloom.inputs.schema.standard import parameters_of
+from gridloom.inputs.values.cells import Cell, Place, Row
 from gridloom.inputs.values.names import suggest
 from gridloom.inputs.values.numbers import parse_flag, parse_number, shown
 

@@ -9,7 +9,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gridloom.errors import InputError
-from gridloom.inputs.dataset.contents import FORMAT, Cell, Dataset, Place, Row, Series, SeriesFile
+from gridloom.inputs.dataset.contents import FORMAT, Dataset, Series, SeriesFile
+from gridloom.inputs.values.cells import Cell, Place, Row
 
 MANIFEST = "dataset.json"
 _PLAIN = ("horizon", "colors", "warnings", "problems", "unreadable", "origins", "source", "files")

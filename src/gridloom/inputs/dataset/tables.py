@@ -1,16 +1,18 @@
 """A draft's tables and parameters: defaults filled in, and every cell checked."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gridloom.inputs.dataset.contents import Cell
 from gridloom.inputs.dataset.draft import Draft
 from gridloom.inputs.schema.declare import REQUIRED, Column, Table
-from gridloom.inputs.schema.rules import breaches, explain_unusual, unusual
+from gridloom.inputs.schema.rules import explain, explain_unusual, rules_of, unusual
 from gridloom.inputs.schema.standard import parameters_of
+from gridloom.inputs.schema.validation import Expected, breaches
+from gridloom.inputs.values.cells import Cell, Place
 from gridloom.inputs.values.names import clipped, key, suggest
 from gridloom.inputs.values.numbers import shown
 
@@ -18,28 +20,33 @@ Values = dict[str, np.ndarray]  # by column: floats with NaN, or texts with None
 
 
 def check_tables(draft: Draft) -> dict[str, Values]:
-    tables = {table.name: _check_table(draft, table) for table in draft.schema.tables}
+    tables = {}
     assets: dict[str, Cell] = {}
     for table in draft.schema.tables:
-        if table.unique:
-            _check_unique(draft, table, assets if table.assets else {})
-        for column in table.columns:
-            if column.refers_to and column.refers_to not in draft.dataset.unreadable:
-                _check_references(draft, table, column, tables)
+        rows, first = draft.tables[table.name], table.columns[0].name
+        if table.required and not rows and table.name not in draft.dataset.unreadable:
+            draft.errors.add(_no_rows(draft, table.name))
+        cells = {
+            column.name: [draft.cell(row, column.name) for row in rows]
+            for column in table.columns
+            if any(column.name in row for row in rows)
+        }
+        checked = _Checked(draft, table.name, table.columns, cells, len(rows))
+        tables[table.name] = checked.validate(table.unique, assets if table.assets else {})
+        if table.assets:
+            assets = {cell.value: cell for cell in reversed(cells.get(first, []))} | assets
     return tables
 
 
 def check_parameters(draft: Draft) -> dict[str, Any]:
     """A faulty parameter is None."""
     columns = parameters_of(draft.schema)
-    cells = {name: [draft.parameter(name)] for name in columns}
-    for name, column in columns.items():
-        if name not in draft.parameters and column.default is REQUIRED:
-            del cells[name]
-            if "parameters" not in draft.dataset.unreadable:
-                message = f"the parameter {name} is missing. {_meaning(column)}"
-                draft.errors.add(f"{draft.file('parameters')}: {message}")
-    values = _check_cells(draft, "parameters", columns.values(), cells, 1)
+    cells = {
+        name: [draft.parameter(name)]
+        for name, column in columns.items()
+        if name in draft.parameters or column.default is not REQUIRED
+    }
+    values = _Checked(draft, "parameters", columns.values(), cells, 1).validate(False, {})
     return {name: _python(column, values[name][0]) for name, column in columns.items()}
 
 
@@ -65,110 +72,111 @@ def _python(column: Column, value: Any) -> Any:
     return int(value) if column.kind == "integer" and np.isfinite(value) else float(value)
 
 
-def _meaning(column: Column) -> str:
-    return f"{column.meaning} ({column.unit})" if column.unit else column.meaning
+def _no_rows(draft: Draft, table: str) -> str:
+    if table in draft.dataset.origins or table in draft.dataset.tables:
+        return f"{draft.file(table)}: the table {table} has no rows, and needs at least one."
+    return (
+        f"{draft.dataset.source}: the table {table} is missing. The model {draft.schema.model} "
+        f"needs a file such as {table}.csv, or a sheet of that name."
+    )
 
 
-def _check_table(draft: Draft, table: Table) -> Values:
-    rows, file = draft.tables[table.name], draft.file(table.name)
-    if table.required and not rows and table.name not in draft.dataset.unreadable:
-        if table.name in draft.dataset.origins or table.name in draft.dataset.tables:
-            draft.errors.add(f"{file}: the table {table.name} has no rows, and needs at least one.")
-        else:
-            draft.errors.add(
-                f"{draft.dataset.source}: the table {table.name} is missing. The model {draft.schema.model} "
-                f"needs a file such as {table.name}.csv, or a sheet of that name."
-            )
-    cells = {}
-    for column in table.columns:
-        if any(column.name in row for row in rows):
-            cells[column.name] = [draft.cell(row, column.name) for row in rows]
-        elif rows and column.default is REQUIRED:
-            draft.errors.add(f"{file}: the column {column.name} is missing. {_meaning(column)}")
-    return _check_cells(draft, table.name, table.columns, cells, len(rows))
+class _Checked:
+    """One table on its way through pandera. `cells` has the columns that are written."""
 
+    def __init__(
+        self, draft: Draft, table: str, declared: Iterable[Column], cells: dict[str, list[Cell]], length: int
+    ) -> None:
+        self.draft, self.table, self.cells, self.length = draft, table, cells, length
+        self.columns = {column.name: column for column in declared}
+        self.values = {name: self._filled(column) for name, column in self.columns.items()}
 
-def _check_cells(
-    draft: Draft, table: str, declared: Iterable[Column], cells: Mapping[str, list[Cell]], length: int
-) -> Values:
-    columns = {column.name: column for column in declared}
-    values = {
-        name: _filled(draft, table, column, cells.get(name), length) for name, column in columns.items()
-    }
-    written = {name: column for name, column in columns.items() if name in cells}
-    for name, rule, positions in breaches(written, {name: values[name] for name in written}, draft.passed):
-        for at in positions:
-            message = f"{cells[name][at].place}: {rule.explain(values[name][at])}"
-            draft.errors.add(message, (table, name, rule.name))
-        values[name] = values[name].copy()
-        values[name][positions] = None
-    for name, column in written.items():
-        for at in unusual(column, values[name]):
-            if cells[name][at].value is not None:
-                message = f"{cells[name][at].place}: {explain_unusual(column, values[name][at])}"
-                draft.warnings.add(message, (table, name))
-    for name, column in columns.items():
-        if column.not_above:
-            _check_order(draft, table, name, column.not_above, values, cells)
-    return values
-
-
-def _filled(draft: Draft, table: str, column: Column, cells: list[Cell] | None, length: int) -> np.ndarray:
-    default = None if column.default is REQUIRED else column.default
-    values = [default] * length
-    for at, (value, place, fault) in enumerate(cells or ()):
-        if fault:
-            draft.errors.add(f"{place}: {fault}", (table, column.name, "unreadable"))
-            values[at] = None
-        elif value is not None:
-            values[at] = value
-        elif column.default is REQUIRED:
-            draft.errors.add(f"{place}: it is blank, but needs a value.", (table, column.name, "blank"))
-    if column.choices:
+    def _filled(self, column: Column) -> np.ndarray:
+        values = [None if column.default is REQUIRED else column.default] * self.length
         choices = {key(choice): choice for choice in column.choices}
-        values = [value and choices.get(key(value), value) for value in values]
-    return np.array(values, object if column.kind == "text" else float)
+        for at, (value, place, fault) in enumerate(self.cells.get(column.name, ())):
+            if fault:
+                self.draft.errors.add(f"{place}: {fault}", (self.table, column.name, "unreadable"))
+            if fault or value is not None:
+                values[at] = choices.get(key(value), value) if choices and value else value
+        return np.array(values, object if column.kind == "text" else float)
 
+    def validate(self, unique: bool, assets: dict[str, Cell]) -> Values:
+        """The values, without those that are faulty."""
+        fields = {name: self._field(column) for name, column in self.columns.items()}
+        if unique:
+            first = next(iter(fields))
+            fields[first] = fields[first]._replace(unique=True, taken=frozenset(assets))
+        given = {n: v for n, v in self.values.items() if n in self.cells or not fields[n].required}
+        mark = (*fields.values(), *(tuple(v) if v.dtype == object else v.tobytes() for v in given.values()))
+        found = breaches(fields, given) if self.length and mark not in self.draft.passed else []
+        if not found:
+            self.draft.passed.add(mark)
+        # Two limits are compared last, as only valid ones can be in the wrong order.
+        for name, rule, positions in sorted(found, key=lambda breach: breach.rule == "order"):
+            if rule == "absent" and self.table not in self.draft.dataset.unreadable:
+                self.draft.errors.add(self._absent(self.columns[name]))
+            for count, at in enumerate(positions):
+                if message := self._explain(fields[name], rule, at, assets, hint=count < 10):
+                    self.draft.errors.add(message, (self.table, name, rule))
+            if rule in rules_of(self.columns[name]):
+                self.values[name][positions] = None
+        for name, cells in self.cells.items():
+            for at in unusual(self.columns[name], self.values[name]):
+                if cells[at].value is not None:
+                    message = explain_unusual(self.columns[name], self.values[name][at])
+                    self.draft.warnings.add(f"{cells[at].place}: {message}", (self.table, name))
+        return self.values
 
-def _check_order(
-    draft: Draft, table: str, low: str, high: str, values: Values, cells: Mapping[str, list[Cell]]
-) -> None:
-    for at in np.flatnonzero(values[low] > values[high]):
-        least, most = shown(values[low][at]), shown(values[high][at])
-        if low in cells:
-            other = cells[high][at].place if high in cells else None
-            named = high if table == "parameters" or not other else other.column
-            note = f" ({other.note})" if other and other.note else ""
-            message = f"{cells[low][at].place}: {least} is above {named}, which is {most}{note}."
-        else:
-            message = f"{cells[high][at].place}: {most} is below {low}, which is {least} by default."
-        draft.errors.add(message, (table, low, "order"))
+    def _field(self, column: Column) -> Expected:
+        ceiling = tuple(self.values[column.not_above].tolist()) if column.not_above else ()
+        field = Expected(column, column.default is REQUIRED, ceiling=ceiling)
+        for target in self.draft.schema.tables:
+            if target.name == column.refers_to and target.name not in self.draft.dataset.unreadable:
+                rows = self.draft.tables[target.name]
+                known = frozenset(self.draft.cell(row, target.columns[0].name).value for row in rows) - {None}
+                # A required table without rows is reported once, and not for each row that refers to it.
+                field = field._replace(known=known if known or not target.required else None)
+        return field
 
+    def _absent(self, column: Column) -> str:
+        what = "parameter" if self.table == "parameters" else "column"
+        meaning = f"{column.meaning} ({column.unit})" if column.unit else column.meaning
+        return f"{self.draft.file(self.table)}: the {what} {column.name} is missing. {meaning}"
 
-def _check_unique(draft: Draft, table: Table, seen: dict[Any, Cell]) -> None:
-    for row in draft.tables[table.name]:
-        cell = draft.cell(row, table.columns[0].name)
-        if cell.value in seen:
-            first = seen[cell.value].place
-            where = first._replace(label="", column="" if first.row != cell.place.row else first.column)
-            message = (
-                f"{cell.place}: {clipped(shown(cell.value))} is also in {where}. Each needs its own name."
-            )
-            draft.errors.add(message, (table.name, "unique"))
-        elif cell.value is not None:
-            seen[cell.value] = cell
+    def _explain(self, field: Expected, rule: str, at: int, assets: dict[str, Cell], hint: bool) -> str:
+        """One failure case in words. Nothing, if it only follows from another."""
+        column = field.column
+        if rule == "order":
+            return self._disorder(column.name, str(column.not_above), at)
+        cells, value = self.cells.get(column.name), self.values[column.name][at]
+        place = cells[at].place if cells else Place(self.draft.file(self.table), column=column.name)
+        if rule == "blank":
+            return "" if cells and cells[at].fault else f"{place}: it is blank, but needs a value."
+        if pd.isna(value):
+            return ""
+        if rule == "reference":
+            advice = suggest(value, sorted(field.known or ())) if hint else ""
+            target = self.draft.file(str(column.refers_to))
+            return f"{place}: {target} has no row {clipped(value)}. {advice}".strip()
+        if rule in ("unique", "taken"):
+            first = (assets.get(value) or self._first_cells[value]).place
+            where = first._replace(label="", column="" if first.row != place.row else first.column)
+            return f"{place}: {clipped(shown(value))} is also in {where}. Each needs its own name."
+        return f"{place}: {explain(column, rule, value)}"
 
+    @cached_property
+    def _first_cells(self) -> dict[Any, Cell]:
+        name = next(iter(self.columns))
+        return dict(zip(self.values[name][::-1], self.cells[name][::-1], strict=True))
 
-def _check_references(draft: Draft, table: Table, column: Column, tables: dict[str, Values]) -> None:
-    target = next(other for other in draft.schema.tables if other.name == column.refers_to)
-    known = dict.fromkeys(name for name in tables[target.name][target.columns[0].name] if name)
-    if target.required and not known:
-        return  # that is reported already
-    hints: dict[str, str] = {}
-    for row, name in zip(draft.tables[table.name], tables[table.name][column.name], strict=True):
-        if name and name not in known:
-            if name not in hints:
-                hints[name] = suggest(name, known) if len(hints) < 10 else ""
-            place = draft.cell(row, column.name).place
-            message = f"{place}: {draft.file(target.name)} has no row {clipped(name)}. {hints[name]}"
-            draft.errors.add(message.strip(), (table.name, column.name, "reference"))
+    def _disorder(self, low: str, high: str, at: int) -> str:
+        if np.isnan(self.values[low][at] + self.values[high][at]):
+            return ""
+        least, most = shown(self.values[low][at]), shown(self.values[high][at])
+        if low not in self.cells:
+            return f"{self.cells[high][at].place}: {most} is below {low}, which is {least} by default."
+        other = self.cells[high][at].place if high in self.cells else None
+        named = high if self.table == "parameters" or not other else other.column
+        note = f" ({other.note})" if other and other.note else ""
+        return f"{self.cells[low][at].place}: {least} is above {named}, which is {most}{note}."

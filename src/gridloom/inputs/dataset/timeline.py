@@ -9,9 +9,10 @@ import pandas as pd
 
 from gridloom.errors import InputError
 from gridloom.inputs.dataset.case import TimeAxis
-from gridloom.inputs.dataset.contents import Place, SeriesFile
+from gridloom.inputs.dataset.contents import SeriesFile
 from gridloom.inputs.dataset.messages import Messages
 from gridloom.inputs.files import limits
+from gridloom.inputs.values.cells import Place
 from gridloom.inputs.values.names import clipped, nearest
 
 HOUR = 3600

@@ -7,16 +7,16 @@ import numpy as np
 
 from gridloom.errors import InputError
 from gridloom.inputs.dataset.case import TimeAxis
-from gridloom.inputs.dataset.catalogue import Catalogue, Source
-from gridloom.inputs.dataset.contents import Place
+from gridloom.inputs.dataset.catalogue import Catalogue, SeriesKey
 from gridloom.inputs.dataset.draft import Draft
 from gridloom.inputs.dataset.overrides import given
 from gridloom.inputs.dataset.timeline import Timeline, find_zone, join
-from gridloom.inputs.dataset.tracks import Track, and_more, mended, on_axis
-from gridloom.inputs.native import misspelt
+from gridloom.inputs.dataset.tracks import Track, mended, on_axis
 from gridloom.inputs.schema.declare import REQUIRED, Column
-from gridloom.inputs.schema.rules import breaches, explain_unusual, unusual
+from gridloom.inputs.schema.rules import explain, explain_unusual, unusual
+from gridloom.inputs.schema.validation import Expected, breaches
 from gridloom.inputs.values import units
+from gridloom.inputs.values.cells import Place
 from gridloom.inputs.values.names import clipped, is_notes, key, listed, misspelling_of, suggest
 from gridloom.inputs.values.numbers import shown
 
@@ -59,12 +59,10 @@ def _timeline(draft: Draft, parameters: dict[str, Any]) -> Timeline | None:
         if ("timeline", name, fill) not in dataset.memo:
             dataset.memo["timeline", name, fill] = join(dataset.series, zone, fill)
     except InputError as error:
-        for problem in error.problems:
-            draft.errors.add(problem)
+        draft.errors.extend(error.problems)
         return None
     timeline = dataset.memo["timeline", name, fill]
-    for warning in timeline.warnings:
-        draft.warnings.add(warning)
+    draft.warnings.extend(timeline.warnings)
     return timeline
 
 
@@ -95,18 +93,18 @@ class _Builder:
                         needs.setdefault(name, {}).setdefault(column.series, cell.place)
         return needs
 
-    def _identity(self, name: str) -> Source | str:
+    def _identity(self, name: str) -> SeriesKey | str:
         """An override reaches a series under whichever of its names it is used."""
         return next(iter(self.catalogue.find(name)), name)
 
-    def _resolved(self, verb: str, overrides: dict[str, Any]) -> dict[Source | str, list[tuple[str, Any]]]:
-        resolved: dict[Source | str, list[tuple[str, Any]]] = {}
+    def _resolved(self, verb: str, overrides: dict[str, Any]) -> dict[SeriesKey | str, list[tuple[str, Any]]]:
+        resolved: dict[SeriesKey | str, list[tuple[str, Any]]] = {}
         used = {self._identity(name) for name in self.needs} if overrides else set()
         for name, value in overrides.items():
             identity, path = self._identity(name), f"{verb} timeseries.{name}"
             if identity in used:
                 resolved.setdefault(identity, []).append((path, value))
-            elif isinstance(identity, Source):
+            elif isinstance(identity, SeriesKey):
                 self.draft.warnings.add(f"{path}: it changes nothing, as the case does not use that series.")
             elif self.complete:
                 self.draft.errors.add(f"{path}: there is no series {name}. {suggest(name, self._names())}")
@@ -129,8 +127,8 @@ class _Builder:
                     track = replace(track, values=track.values * factor, origin=origin)
             if track is not None:
                 tracks[name] = replace(track, flag=flag)
-                for column in rules:
-                    self._check(name, track, column)
+        for column in dict.fromkeys(column for rules in self.needs.values() for column in rules):
+            self._validate(column, [track for name, track in tracks.items() if column in self.needs[name]])
         self._judge_unused()
         return tracks
 
@@ -169,7 +167,7 @@ class _Builder:
             self.draft.errors.add(f"{file}: the column {name} is missing. {column.meaning}")
         return None
 
-    def _read(self, source: Source, rules: dict[Column, Place | None]) -> Track:
+    def _read(self, source: SeriesKey, rules: dict[Column, Place | None]) -> Track:
         file, series = self.catalogue.files[source.file], self.catalogue.series(source)
         origin, values = self.catalogue.place(source), series.values
         step_hours = self.timeline.time.step_hours if self.timeline else 1
@@ -190,16 +188,26 @@ class _Builder:
         flag = any(column.kind == "flag" for column in rules)
         return mended(self.draft, replace(track, flag=flag), file, series, self.fill_hours)
 
-    def _check(self, name: str, track: Track, column: Column) -> None:
-        for _, rule, steps in breaches({name: column}, {name: track.values}, self.draft.passed):
-            step, more = int(steps.min()), and_more(len(steps) - 1) if track.rows is not None else ""
-            message = f"{track.place(step)}: {rule.explain(track.values[step])}{more}"
-            self.draft.errors.add(message, ("timeseries", column, rule.name))
-        if len(steps := unusual(column, track.values)):
-            step = int(steps[np.argmax(np.abs(track.values[steps]))])
-            more = and_more(len(steps) - 1) if track.rows is not None else ""
-            message = f"{track.place(step)}: {explain_unusual(column, track.values[step])}{more}"
-            self.draft.warnings.add(message, ("timeseries", column))
+    def _validate(self, column: Column, tracks: list[Track]) -> None:
+        """Series under the same rules pass pandera end to end, as its cost is by the column."""
+        marks = [(column, hash(track.values.tobytes())) for track in tracks]
+        new = [track for track, mark in zip(tracks, marks, strict=True) if mark not in self.draft.passed]
+        starts = np.cumsum([0, *(len(track.values) for track in new)])
+        values = {"series": np.concatenate([track.values for track in new])} if new else {}
+        found = breaches({"series": Expected(column)}, values) if new else []
+        if not found:
+            self.draft.passed.update(marks)
+        for _, rule, positions in found:
+            parts = np.split(positions, np.searchsorted(positions, starts[1:-1]))
+            for track, start, steps in zip(new, starts, parts, strict=False):
+                if len(steps):
+                    text = explain(column, rule, track.values[step := steps[0] - start])
+                    self.draft.errors.add(track.message(step, text, len(steps)), (column, rule))
+        for track in tracks:
+            if len(steps := unusual(column, track.values)):
+                step = int(steps[np.argmax(np.abs(track.values[steps]))])
+                text = explain_unusual(column, track.values[step])
+                self.draft.warnings.add(track.message(step, text, len(steps)), column)
 
     def _judge_unused(self) -> None:
         """A series that the data's own tables name is not stray, even if an override has replaced it."""
@@ -222,7 +230,7 @@ class _Builder:
                 continue
             place = self.catalogue.place(source)
             if meant := misspelling_of(source.name, absent):
-                self.draft.errors.add(f"{place}: {misspelt(source.name, meant, 'series')}")
+                self.draft.errors.add(f"{place}: {units.misspelt(source.name, meant, 'series')}")
             else:
                 ignored.setdefault(place.file, []).append(place.column)
         for file, headers in ignored.items():

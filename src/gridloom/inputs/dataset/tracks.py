@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gridloom.inputs.dataset.case import TimeAxis
-from gridloom.inputs.dataset.contents import Place, Series, SeriesFile
+from gridloom.inputs.dataset.contents import Series, SeriesFile
 from gridloom.inputs.dataset.draft import Draft
 from gridloom.inputs.dataset.timeline import fill_advice
+from gridloom.inputs.values.cells import Place
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class Track:
         label = self.time.label(step) if self.time else ""
         return self.origin._replace(row=int(self.rows[step]) or None, label=label)
 
+    def message(self, step: int, text: str, count: int = 1) -> str:
+        """About one of `count` values with the same fault."""
+        more = f" The same goes for {count - 1:,} more in this column."
+        return f"{self.place(step)}: {text}{more if count > 1 and self.rows is not None else ''}"
+
 
 def mended(draft: Draft, track: Track, file: SeriesFile, series: Series, fill_hours: float) -> Track:
     """Interpolate the gaps that the user allows, and report all others."""
@@ -34,7 +40,7 @@ def mended(draft: Draft, track: Track, file: SeriesFile, series: Series, fill_ho
     bad = np.isinf(values)
     if bad.any():
         first = int(np.argmax(track.rows == file.rows[np.argmax(np.isinf(series.values))]))
-        errors.add(f"{track.place(first)}: {series.fault}{and_more(int(bad.sum()) - 1)}", "unreadable series")
+        errors.add(track.message(first, series.fault, int(bad.sum())), "unreadable series")
     edges = np.flatnonzero(np.diff(np.isnan(values), prepend=False, append=False))
     values[bad] = np.nan
     refused, filled = [], []
@@ -51,11 +57,10 @@ def mended(draft: Draft, track: Track, file: SeriesFile, series: Series, fill_ho
             values[start:end] = np.linspace(values[start - 1], values[end], end - start + 2)[1:-1]
             filled += [step for step in range(start, end) if track.rows[step]]
     for count, (step, advice) in enumerate(refused[:3], 1):
-        more = and_more(len(refused) - 3) if count == 3 else ""
-        errors.add(f"{track.place(step)}: it is blank. {advice}{more}", ("blank series", file.file))
+        message = track.message(step, f"it is blank. {advice}", len(refused) - 2 if count == 3 else 1)
+        errors.add(message, ("blank series", file.file))
     if filled:
-        message = f"{track.place(filled[0])}: it is blank, and was interpolated.{and_more(len(filled) - 1)}"
-        draft.warnings.add(message)
+        draft.warnings.add(track.message(filled[0], "it is blank, and was interpolated.", len(filled)))
     return replace(track, values=values)
 
 
@@ -63,7 +68,3 @@ def on_axis(values: np.ndarray, steps: np.ndarray, length: int, blank: float) ->
     spread = np.full(length, blank, values.dtype)
     spread[steps] = values
     return spread
-
-
-def and_more(count: int) -> str:
-    return f" The same goes for {count:,} more in this column." if count > 0 else ""

@@ -17,7 +17,7 @@ TITLE_ROWS = 100  # the header is looked for in so many rows that are not empty
 
 
 @dataclass
-class Layout:
+class Outline:
     """Rows and columns are positions on the sheet."""
 
     headers: dict[int, str]
@@ -26,7 +26,7 @@ class Layout:
     warnings: list[str] = field(default_factory=list)
 
 
-def locate(sheet: Sheet, is_header: Callable[[str], bool]) -> Layout:
+def locate(sheet: Sheet, is_header: Callable[[str], bool]) -> Outline:
     filled = np.array([pc.binary_length(column).to_numpy() > 0 for column in sheet.columns])
     if not filled.any():
         raise InputError(f"{sheet.file}: it is empty. It needs a row of headers, and the data below.")
@@ -35,7 +35,7 @@ def locate(sheet: Sheet, is_header: Callable[[str], bool]) -> Layout:
     headers = {j: " ".join(text.split()) for j, text in enumerate(_row(sheet, top)) if text}
     if not headers:
         raise InputError(f"{sheet.file}: its columns have no names.")
-    found = Layout(headers, rows[rows > top])
+    found = Outline(headers, rows[rows > top])
     if not sheet.headed:
         _doubt_titles(sheet, found, rows[rows < top])
         _drop_remarks(sheet, found, filled)
@@ -72,7 +72,7 @@ def _header_row(sheet: Sheet, rows: np.ndarray, filled: np.ndarray, is_header: C
     return int(rows[best[np.argmax(np.minimum(worded, 2))]])
 
 
-def _doubt_titles(sheet: Sheet, found: Layout, above: np.ndarray) -> None:
+def _doubt_titles(sheet: Sheet, found: Outline, above: np.ndarray) -> None:
     """Sorting a table together with its header leaves data above it."""
     lost = []
     for row in above:
@@ -87,7 +87,7 @@ def _doubt_titles(sheet: Sheet, found: Layout, above: np.ndarray) -> None:
         )
 
 
-def _drop_remarks(sheet: Sheet, found: Layout, filled: np.ndarray) -> None:
+def _drop_remarks(sheet: Sheet, found: Outline, filled: np.ndarray) -> None:
     """Leave out comment lines, and a note that stands alone below the table."""
     first = sheet.columns[min(found.headers)]
     hashed = pc.starts_with(first, "#").to_numpy(zero_copy_only=False)
@@ -117,7 +117,7 @@ def _drop_remarks(sheet: Sheet, found: Layout, filled: np.ndarray) -> None:
     found.body = body
 
 
-def _drop_total(sheet: Sheet, found: Layout) -> None:
+def _drop_total(sheet: Sheet, found: Outline) -> None:
     """A last row that is called Total, and is one, would otherwise double the fleet."""
     if len(found.body) < 3:
         return
@@ -152,7 +152,7 @@ def _is_units(cells: list[str], below: list[str], first: int, is_header: Callabl
     return not named and looks_like_unit(lead) and 2 * units > len(written)
 
 
-def _check_widths(sheet: Sheet, found: Layout, filled: np.ndarray, top: int) -> None:
+def _check_widths(sheet: Sheet, found: Outline, filled: np.ndarray, top: int) -> None:
     """In a text file, a separator too many or too few moves values into the wrong columns."""
     if sheet.widths is None:
         return
@@ -180,7 +180,7 @@ def _check_widths(sheet: Sheet, found: Layout, filled: np.ndarray, top: int) -> 
         )
 
 
-def _handle_unnamed(sheet: Sheet, found: Layout, filled: np.ndarray) -> None:
+def _handle_unnamed(sheet: Sheet, found: Outline, filled: np.ndarray) -> None:
     first = min(found.headers)
     unnamed = [int(j) for j in np.flatnonzero(filled[:, found.body].any(axis=1)) if j not in found.headers]
     if unnamed and unnamed[0] < first:  # row names, or the index that pandas writes

@@ -34,7 +34,7 @@ def trimmed(cells: pa.Array) -> pa.Array:
 def column_of(values: Sequence[Any]) -> tuple[pa.Array, np.ndarray]:
     """Python values as text, and which of them were numbers."""
     typed = np.fromiter((isinstance(value, float | int | np.number) for value in values), bool, len(values))
-    texts = [_text(value) for value in values]
+    texts = [text_of(value) for value in values]
     try:
         return trimmed(pa.array(texts, pa.string())), typed
     except UnicodeEncodeError:  # bytes that were decoded wrongly before the frame was made
@@ -42,7 +42,7 @@ def column_of(values: Sequence[Any]) -> tuple[pa.Array, np.ndarray]:
         return trimmed(pa.array(escaped, pa.string())), typed
 
 
-def _text(value: Any) -> str:
+def text_of(value: Any) -> str:
     if isinstance(value, str):
         return value
     if isinstance(value, float):

@@ -1,19 +1,20 @@
 """An EnWaJo workbook or scenario folder, as the tables of `dispatch`."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from gridloom.errors import InputError
-from gridloom.inputs.dataset.contents import Cell, Dataset, Series, SeriesFile
-from gridloom.inputs.files import sources
-from gridloom.inputs.files.columns import Grid, read_grid
+from gridloom.inputs.dataset.contents import Dataset, Series, SeriesFile
+from gridloom.inputs.files import folders
+from gridloom.inputs.files.grid import Grid, read_grid
 from gridloom.inputs.files.workbooks import sheet_names
 from gridloom.inputs.importers.enwajo_config import CONFIG, WORKBOOK, Config, entry
-from gridloom.inputs.series import TIME_HEADERS, read_series
+from gridloom.inputs.series.columns import read_series
+from gridloom.inputs.series.stamps import TIME_HEADERS
+from gridloom.inputs.values.cells import Cell
 from gridloom.inputs.values.names import clipped, key, listed, misspelling_of, suggest
 
 MWH_PER_MMBTU = 0.2933  # EnWaJo's own factor; the exact one is 0.29307
@@ -70,9 +71,7 @@ TELLING = {"conventional", "renewable", "profiles", "carrier", "demand"}
 def recognises(path: Path) -> bool:
     if not path.is_dir():
         return _has_its_sheets(path)
-    files = sources.data_files(path)
-    if any(key(file.stem) in ("generators", "timeseries") for file in files):
-        return False
+    files = folders.data_files(path)
     if entry(path, CONFIG).is_file() and all(key(file.name) == key(WORKBOOK) for file in files):
         return True
     return any(_has_its_sheets(entry(folder, WORKBOOK)) for folder in (path, entry(path, "input")))
@@ -80,7 +79,7 @@ def recognises(path: Path) -> bool:
 
 def _has_its_sheets(path: Path) -> bool:
     """Two suffice, so that an incomplete workbook is told what it lacks in EnWaJo's terms."""
-    if path.suffix.lower() not in sources.WORKBOOK or not path.is_file():
+    if path.suffix.lower() not in folders.WORKBOOK or not path.is_file():
         return False
     try:
         sheets = set(map(key, sheet_names(path)))
@@ -91,12 +90,12 @@ def _has_its_sheets(path: Path) -> bool:
 
 def read(path: Path) -> Dataset:
     workbook, config = _locate(path)
-    reader = _Reader(workbook)
+    reader = _EnwajoReader(workbook)
     data = reader.data
     for table in SHEETS:
-        with reader.deferring(table):
+        with data.deferring(table):
             reader.table(table)
-    with reader.deferring("timeseries"):
+    with data.deferring("timeseries"):
         reader.series()
     data.warnings += [warning for grid in reader.grids for warning in grid.warnings]
     if config:
@@ -122,21 +121,12 @@ def _locate(path: Path) -> tuple[Path, Config | None]:
     return path, Config.of_workbook(path)
 
 
-class _Reader:
+class _EnwajoReader:
     def __init__(self, workbook: Path) -> None:
         sheet_names(workbook)  # a damaged workbook is one error, not one for each sheet
         self.workbook = workbook
         self.data = Dataset()
         self.grids: list[Grid] = []
-
-    @contextmanager
-    def deferring(self, table: str) -> Iterator[None]:
-        """A faulty sheet does not hide the faults of the others."""
-        try:
-            yield
-        except InputError as error:
-            self.data.problems += error.problems
-            self.data.unreadable.append(table)
 
     def grid(self, sheet: str, headers: list[str]) -> Grid:
         self.grids.append(read_grid(self.workbook, headers, sheet=sheet))

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from gridloom.errors import InputError
-from gridloom.inputs.dataset.contents import Cell, Dataset, Place
+from gridloom.inputs.dataset.contents import Dataset
 from gridloom.inputs.files import limits
+from gridloom.inputs.values.cells import Cell, Place
 from gridloom.inputs.values.names import clipped, key, misspelling_of
 
 CONFIG, WORKBOOK = "config.toml", "input.xlsx"

@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from gridloom.errors import InputError
-from gridloom.inputs.dataset.contents import Cell, Dataset, Row, SeriesFile
-from gridloom.inputs.files.columns import Grid, read_grid
-from gridloom.inputs.importers.sdom_files import ALWAYS, BY_MODE, ZONAL, Folder, ZonalError, squeezed
-from gridloom.inputs.series import read_series
-from gridloom.inputs.values.names import is_notes, listed, nearest, suggest
+from gridloom.inputs.dataset.contents import Dataset, SeriesFile
+from gridloom.inputs.files.grid import Grid, read_grid
+from gridloom.inputs.importers.sdom_files import ALWAYS, BY_MODE, ZONAL, Folder, ZonalError
+from gridloom.inputs.series.columns import read_series
+from gridloom.inputs.values.cells import Cell, Row
+from gridloom.inputs.values.names import is_notes, listed, nearest, squeezed, suggest
 
 KW_PER_MW = 1000
 
@@ -77,18 +78,11 @@ SERIES = {
 
 def recognises(path: Path) -> bool:
     """Two of its files suffice, so that an incomplete folder is told what it lacks in SDOM's terms."""
-    if not path.is_dir():
-        return False
-    folder = Folder(path)
-    native = any(squeezed(file.stem) in ("sites", "generators", "timeseries") for file in folder.files)
-    return not native and sum(bool(folder.matching(prefix)) for prefix in ALWAYS) >= 2
+    return path.is_dir() and sum(map(bool, map(Folder(path).matching, ALWAYS))) >= 2
 
 
 def read(path: Path) -> Dataset:
-    reader = _Reader(Folder(path))
-    for prefix in ZONAL:
-        for file in reader.folder.matching(prefix):
-            raise ZonalError(file.name)
+    reader = _SdomReader(Folder(path))
     data = reader.data
     reader.attempt(reader.scalars, "parameters")
     reader.attempt(reader.formulations, "parameters")
@@ -102,30 +96,27 @@ def read(path: Path) -> Dataset:
             reader.attempt(partial(reader.series if needed else reader.spare_series, prefix), "timeseries")
     for technology in ("solar", "wind"):
         reader.attempt(partial(reader.sites, technology), "sites")
+    if reader.zonal:
+        raise ZonalError(reader.zonal[0])
     data.warnings += [warning for grid in reader.grids for warning in grid.warnings]
     return data
 
 
-class _Reader:
+class _SdomReader:
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
         self.data = Dataset(tables={"sites": [], "balancing": [], "storage": []})
         self.grids: list[Grid] = []
+        self.zonal = [file.name for prefix in ZONAL for file in folder.matching(prefix)]
 
     def attempt(self, step: Callable[[], None], table: str) -> None:
-        """A faulty file does not hide the faults of the others."""
-        try:
+        with self.data.deferring(table):
             step()
-        except ZonalError:
-            raise
-        except InputError as error:
-            self.data.problems += error.problems
-            self.data.unreadable.append(table)
 
     def grid(self, prefix: str, headers: Iterable[str]) -> Grid:
         grid = read_grid(self.folder.file(prefix), headers)
         if any(header.count("@") > 1 for header in grid.headers) or len(set(grid.texts("area_id"))) > 1:
-            raise ZonalError(grid.file)
+            self.zonal.append(grid.file)
         self.grids.append(grid)
         return grid
 
@@ -141,7 +132,7 @@ class _Reader:
         grid.require("Component", "Formulation")
         for component, cell in zip(grid.texts("Component"), grid.cells("Formulation", "text"), strict=True):
             if squeezed(component) == "network" and squeezed(cell.value or "") != "copperplatenetwork":
-                raise ZonalError(str(cell.place))
+                self.zonal.append(str(cell.place))
         rows = _named_rows(grid, "Component", ["Hydro", "Imports", "Exports"])
         for mode, row, choices in (
             ("hydro_mode", "Hydro", HYDRO_MODES),

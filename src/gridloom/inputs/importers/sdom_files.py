@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from gridloom.errors import InputError
-from gridloom.inputs.files.sources import data_files
-from gridloom.inputs.values.names import key, listed
+from gridloom.inputs.files.folders import data_files
+from gridloom.inputs.values.names import listed, squeezed
 
 ALWAYS = (
     "formulations",
@@ -27,11 +27,6 @@ BY_MODE = {
     "export_mode": ("Export_Cap", "export_prices"),
 }
 ZONAL = ("areas", "interconnections", "LineCap")
-
-
-def squeezed(name: str) -> str:
-    """SDOM matches names without their letter case, spaces, hyphens and underscores."""
-    return key(name).replace("_", "")
 
 
 class Folder:

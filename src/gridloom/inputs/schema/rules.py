@@ -1,55 +1,35 @@
-"""The rules on values that a declaration implies, and the pandera schemas made of them."""
-
-from __future__ import annotations
+"""The rules on single values that a declaration implies, and the words for a value that breaks one."""
 
 import math
 import operator
-from collections.abc import Callable, Mapping
-from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from gridloom.inputs.schema.declare import Column
 from gridloom.inputs.values.names import clipped, suggest
 from gridloom.inputs.values.numbers import shown
 
-if TYPE_CHECKING:
-    import pandera.pandas as pandera
-
 _BOUNDS = {"at_least": operator.ge, "above": operator.gt, "at_most": operator.le, "below": operator.lt}
 
 
-class Rule(NamedTuple):
-    name: str
-    holds: Callable[[Any], Any]  # for an array of values without blanks
-    explain: Callable[[Any], str]  # one value that breaks it
-
-
-class Breach(NamedTuple):
-    column: str
-    rule: Rule
-    positions: np.ndarray
-
-
-@cache
-def rules_of(column: Column) -> tuple[Rule, ...]:
+def rules_of(column: Column) -> dict[str, Callable[[np.ndarray], np.ndarray]]:
+    """By name: which values keep it."""
     if column.kind == "text":
-        choice = Rule(
-            "choice",
-            lambda values: np.isin(values, column.choices),
-            lambda value: f"'{clipped(value)}' is not one of the choices. {suggest(value, column.choices)}",
-        )
-        return (choice,) if column.choices else ()
+        return {"choice": lambda values: np.isin(values, column.choices)} if column.choices else {}
     if column.kind == "flag":
-        return (Rule("flag", lambda v: (v == 0) | (v == 1), lambda v: f"{shown(v)} is neither 1 nor 0."),)
-    rules = [Rule("range", lambda values: _in_range(column, values), lambda value: _outside(column, value))]
-    if column.kind == "integer":
-        rules.append(
-            Rule("whole", lambda v: v == np.round(v), lambda v: f"{shown(v)} is not a whole number.")
-        )
-    return tuple(rules)
+        return {"flag": lambda values: (values == 0) | (values == 1)}
+    whole = {"whole": lambda values: values == np.round(values)} if column.kind == "integer" else {}
+    return {"range": lambda values: _in_range(column, values)} | whole
+
+
+def explain(column: Column, rule: str, value: Any) -> str:
+    if rule == "choice":
+        return f"'{clipped(value)}' is not one of the choices. {suggest(value, column.choices)}"
+    if rule == "range":
+        return _outside(column, value)
+    return f"{shown(value)} is {'neither 1 nor 0' if rule == 'flag' else 'not a whole number'}."
 
 
 def _in_range(column: Column, values: Any) -> Any:
@@ -72,74 +52,6 @@ def _outside(column: Column, value: float) -> str:
     if 1 in (column.at_most, column.below) and _in_range(column, value / 100) and value >= 1:
         message += f" For {shown(value)} %, write {shown(value / 100)}."
     return message
-
-
-def faults_of(column: Column, value: Any) -> list[str]:
-    """What is wrong with one value."""
-    return (
-        [] if value is None else [rule.explain(value) for rule in rules_of(column) if not rule.holds(value)]
-    )
-
-
-def pandera_schema(columns: Mapping[str, Column]) -> pandera.DataFrameSchema:
-    """Blanks pass: whether one is allowed, and what it stands for, is settled before."""
-    import pandera.pandas as pandera
-
-    return pandera.DataFrameSchema(
-        {
-            name: pandera.Column(
-                object if column.kind == "text" else float,
-                [pandera.Check(_on_series(rule), name=rule.name) for rule in rules_of(column)],
-                nullable=True,
-            )
-            for name, column in columns.items()
-        },
-        strict=True,
-    )
-
-
-def _on_series(rule: Rule) -> Callable[[pd.Series], pd.Series]:
-    return lambda values: pd.Series(rule.holds(values.to_numpy()), values.index)
-
-
-def breaches(
-    columns: Mapping[str, Column], values: Mapping[str, np.ndarray], passed: set[Any] | None = None
-) -> list[Breach]:
-    """Validate columns of equal length with pandera.
-
-    Loading pandera takes longer than solving a small case, so by default it only sees the columns in which
-    the rules find a fault. Given `passed`, it sees every column that has not passed before.
-    """
-    marks = {} if passed is None else {name: (columns[name], _hash(values[name])) for name in columns}
-    doubted = {
-        name: column
-        for name, column in columns.items()
-        if (passed is not None and marks[name] not in passed) or not _screen(column, values[name])
-    }
-    if not doubted:
-        return []
-    from pandera.errors import SchemaErrors
-
-    frame = pd.DataFrame({name: pd.Series(values[name], dtype=values[name].dtype) for name in doubted})
-    try:
-        pandera_schema(doubted).validate(frame, lazy=True, inplace=True)
-    except SchemaErrors as errors:
-        return [
-            Breach(name, {rule.name: rule for rule in rules_of(columns[name])}[check], cases.to_numpy(int))
-            for (name, check), cases in errors.failure_cases.groupby(["column", "check"], sort=False)["index"]
-        ]
-    if passed is not None:
-        passed.update(marks.values())
-    return []
-
-
-def _hash(values: np.ndarray) -> int:
-    return hash(tuple(values) if values.dtype == object else values.tobytes())
-
-
-def _screen(column: Column, values: np.ndarray) -> bool:
-    filled = values[~pd.isna(values)]
-    return all(rule.holds(filled).all() for rule in rules_of(column))
 
 
 def unusual(column: Column, values: np.ndarray) -> np.ndarray:

@@ -15,6 +15,11 @@ def key(name: str) -> str:
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", name).casefold()).strip("_")
 
 
+def squeezed(name: str) -> str:
+    """For names of files and folders, whose words may also run together: "Time series" is timeseries."""
+    return key(name).replace("_", "")
+
+
 def is_notes(name: str) -> bool:
     return _NOTES.search(key(name)) is not None
 

@@ -2,6 +2,8 @@
 
 import re
 
+from gridloom.inputs.values.names import key
+
 _WORDS = (
     r"[kmgt]?w[hp]?(?:_?(?:el?|th|ac|dc))?|mm?btu|[gm]j|therms?|[km]?t(?:co2e?)?|ton(?:ne)?s?|k?g|lbs?|co2e?"
     r"|(?:kilo|mega|giga)?watts?|h|hrs?|hours?|min|days?|months?|a|yrs?|years?|m3|m³|gal|l|°?c|k|deg|p\.?u\.?"
@@ -80,4 +82,12 @@ def is_dimensional(declared: str) -> bool:
     """Whether a percentage makes no sense in this unit."""
     return "/" not in declared.removeprefix("currency/") and bool(
         re.match(r"currency|[kM]Wh?$|years$|hours$|t$", declared)
+    )
+
+
+def misspelt(written: str, meant: str, what: str) -> str:
+    convert = " and convert its values" if conflict(key(written), meant) else ""
+    return (
+        f"there is no such {what}. Did you mean {meant}? Then rename it{convert}. "
+        "If not, put the word 'note' in its name."
     )

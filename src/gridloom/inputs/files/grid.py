@@ -10,13 +10,13 @@ import numpy as np
 import pyarrow as pa
 
 from gridloom.errors import InputError
-from gridloom.inputs.dataset.contents import Cell, Place, Row
-from gridloom.inputs.files import header as layout
-from gridloom.inputs.files import limits, sources
+from gridloom.inputs.files import folders, limits
 from gridloom.inputs.files.frames import read_parquet
+from gridloom.inputs.files.header import locate
 from gridloom.inputs.files.sheet import Sheet
 from gridloom.inputs.files.text_files import read_text
 from gridloom.inputs.files.workbooks import read_sheet
+from gridloom.inputs.values.cells import Cell, Place, Row
 from gridloom.inputs.values.decimals import DecimalMarks, common_numbers
 from gridloom.inputs.values.names import clipped, is_notes, key, nearest
 from gridloom.inputs.values.numbers import flag_of, parse_flag, parse_number, readings
@@ -162,14 +162,14 @@ def read_grid(path: Path, headers: Iterable[str], sheet: str | None = None, file
     They tell the header from a title, and the separator from a decimal comma. Messages call it `file`.
     """
     headers, file, suffix = list(headers), file or path.name, path.suffix.lower().strip()
-    if suffix in sources.UNSUPPORTED:
+    if suffix in folders.UNSUPPORTED:
         raise InputError(f"{file}: {suffix} files cannot be read. Save it as xlsx or as CSV.")
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{file}: it is not an ordinary file.")
-        if suffix in sources.WORKBOOK:
+        if suffix in folders.WORKBOOK:
             cells = read_sheet(path, file, sheet)
-        elif suffix in sources.PARQUET:
+        elif suffix in folders.PARQUET:
             cells = read_parquet(path, file)
         else:
             cells = read_text(path, file, _matcher(headers))
@@ -191,7 +191,7 @@ def _matcher(headers: Iterable[str]) -> Callable[[str], bool]:
 
 def grid_of(sheet: Sheet, expected: Iterable[str]) -> Grid:
     expected = list(expected)
-    found = layout.locate(sheet, _matcher(expected))
+    found = locate(sheet, _matcher(expected))
     repeated = [header for header, count in Counter(found.headers.values()).items() if count > 1]
     if repeated:
         raise InputError(f"{sheet.file}: two columns are called {name}. Keep one." for name in repeated)

@@ -1,7 +1,6 @@
 """Another tool's layout, written as our tables."""
 
 import csv
-import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 
 from gridloom.errors import InputError
 from gridloom.inputs.dataset.contents import Dataset, SeriesFile
+from gridloom.inputs.files.sheet import text_of
 from gridloom.inputs.schema.declare import Schema
 from gridloom.inputs.values.names import key
 from gridloom.inputs.values.numbers import shown
@@ -86,6 +86,4 @@ def _times(file: SeriesFile) -> tuple[str, ...]:
 def _text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, float):
-        return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
-    return "" if value is None else str(value)
+    return text_of(value)

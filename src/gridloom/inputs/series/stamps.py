@@ -1,15 +1,14 @@
-"""A grid of time series: its time columns in all their forms, and its numbers."""
+"""The time of each row of a grid, in all the forms that files give it."""
 
 import re
-from collections.abc import Mapping
 from typing import NoReturn
 
 import numpy as np
 import pyarrow.compute as pc
 
 from gridloom.errors import InputError
-from gridloom.inputs.dataset.contents import Place, Series, SeriesFile
-from gridloom.inputs.files.columns import Grid
+from gridloom.inputs.files.grid import Grid
+from gridloom.inputs.values.cells import Place
 from gridloom.inputs.values.dates import (
     DAY,
     AmbiguousDatesError,
@@ -27,30 +26,6 @@ TIME_HEADERS = (*_STAMP, *_UTC, *_ENDING, "date", "year", "month", "day", "hour"
 _HEADER_ZONE = re.compile(r"(?i)(?<![a-z])(?:utc|gmt)(?: ?([+-] ?\d\d?(?::?[0-5]\d)?)|(?![a-z]|\W*\d))")
 _SERIALS = (18_264, 91_311)  # 1950 and 2150, in a spreadsheet's days
 _SERIAL_1970 = 25_569
-
-
-def read_series(grid: Grid, names: Mapping[str, str] | None = None) -> SeriesFile:
-    """Every column but those of time, or only the headers in `names`, under the names given there.
-
-    Warnings are added to the grid's.
-    """
-    if not len(grid):
-        raise InputError(f"{grid.file}: it has no rows of data.")
-    header, stamps, offsets = _time(grid)
-    if names is None:
-        skipped = {"", header, *map(grid.find, TIME_HEADERS)}
-        names = {name: name for name in grid.headers if name not in skipped}
-    else:
-        grid.require(*(name for name in names if name not in grid.columns))
-    series = {}
-    for written, name in names.items():
-        column = written if written in grid.columns else str(grid.find(written))
-        values, fault = grid.numbers(column)
-        unit = grid.units[column]
-        if "%" in unit and pc.any(pc.ends_with(grid.columns[column], "%")).as_py():
-            unit = ""  # the cells say so themselves, and have been divided
-        series[name] = Series(values, column, unit, fault)
-    return SeriesFile(grid.file, grid.rows, header, stamps, series, offsets, grid.zone)
 
 
 def _fail(grid: Grid, header: str, bad: np.ndarray, message: str) -> NoReturn:
@@ -82,7 +57,7 @@ def _is_clock(grid: Grid, header: str) -> bool:
     return pc.match_substring_regex(grid.columns[header][:1], r"^\d\d?:\d\d")[0].as_py()
 
 
-def _time(grid: Grid) -> tuple[str, np.ndarray, np.ndarray | None]:
+def read_stamps(grid: Grid) -> tuple[str, np.ndarray, np.ndarray | None]:
     """The header that messages name, the stamps, and their offsets from UTC."""
     stamp, date, hour = grid.find(*_STAMP, *_UTC), grid.find("date"), grid.find(*_ENDING, "hour")
     year, month, day = map(grid.find, ("year", "month", "day"))

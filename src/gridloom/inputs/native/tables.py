@@ -1,10 +1,16 @@
 """Grids in our own layout become a data set's tables and parameters."""
 
+import numpy as np
+
 from gridloom.errors import InputError
-from gridloom.inputs.dataset.contents import Cell, Dataset, Place, Row
-from gridloom.inputs.files.columns import Grid
+from gridloom.inputs.dataset.contents import Dataset
+from gridloom.inputs.files.grid import Grid
 from gridloom.inputs.schema.declare import Column, Table
+from gridloom.inputs.schema.rules import explain
+from gridloom.inputs.schema.standard import HORIZON
+from gridloom.inputs.schema.validation import Expected, breaches
 from gridloom.inputs.values import units
+from gridloom.inputs.values.cells import Cell, Place, Row
 from gridloom.inputs.values.names import clipped, is_notes, key, listed, misspelling_of, suggest
 from gridloom.inputs.values.numbers import MISSING, currencies
 
@@ -71,6 +77,19 @@ def read_parameters(grid: Grid, columns: dict[str, Column], dataset: Dataset) ->
     return found
 
 
+def read_horizon(grid: Grid, dataset: Dataset) -> None:
+    columns = {column.name: column for column in HORIZON}
+    cells = read_parameters(grid, columns, dataset)
+    faults = {name: cell.fault for name, cell in cells.items() if cell.fault}
+    values = {name: np.array([cell.value], float) for name, cell in cells.items()}
+    for name, rule, _ in breaches({name: Expected(columns[name]) for name in cells}, values):
+        faults[name] = explain(columns[name], rule, cells[name].value)
+    dataset.problems += [f"{cells[name].place}: {fault}" for name, fault in faults.items()]
+    dataset.horizon = {
+        n: cell.value for n, cell in cells.items() if cell.value is not None and n not in faults
+    }
+
+
 def _judged(cell: Cell, text: str, column: Column) -> Cell:
     if column.kind != "text" and text.endswith("%") and cell.value and units.is_dimensional(column.unit):
         return Cell(None, cell.place, f"{clipped(text)} is a percentage, but this is read as {column.unit}.")
@@ -95,16 +114,8 @@ def _judge_unknown(grid: Grid, known: set[str], absent: list[str], dataset: Data
             continue
         if meant := misspelling_of(header, absent):
             place = Place(grid.file, column=header)
-            dataset.problems.append(f"{place}: {misspelt(header, meant, 'column')}")
+            dataset.problems.append(f"{place}: {units.misspelt(header, meant, 'column')}")
         else:
             ignored.append(header)
     if ignored:
         dataset.warnings.append(f"{grid.file}: unknown columns are ignored: {listed(ignored, 12)}.")
-
-
-def misspelt(written: str, meant: str, what: str) -> str:
-    convert = " and convert its values" if units.conflict(key(written), meant) else ""
-    return (
-        f"there is no such {what}. Did you mean {meant}? Then rename it{convert}. "
-        "If not, put the word 'note' in its name."
-    )

@@ -1,0 +1,1 @@
+"""Gridloom's own layout: a table per file, sheet or data frame."""
