@@ -6,11 +6,8 @@ import math
 import pandas as pd
 import pytest
 from inputs.saving import (
-    CLEAN,
     GENERATORS,
     assert_same,
-    cells,
-    joined,
     moments,
     problem,
     problems,
@@ -169,17 +166,6 @@ def test_stored_parquet_of_another_format_is_refused(source, tmp_path):
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format": 0}))
     with pytest.raises(InputError, match="another version"):
         load_dataset(tmp_path / "store")
-
-
-def test_the_digest_follows_the_values_and_not_the_dialect(source, tmp_path):
-    tabs = save(tmp_path / "tabs", **{name: joined(cells(text), "\t") for name, text in CLEAN.items()})
-    changed = [
-        save(tmp_path / name, **{name: CLEAN[name].replace(old, "5")})
-        for name, old in (("generators", "30"), ("parameters", "12.5"), ("timeseries", "1100"))
-    ]
-    first, second, *others = (read_dataset(folder, SCHEMA).digest for folder in (source, tabs, *changed))
-    assert first == second
-    assert len({first, *others}) == 4
 
 
 def test_converted_tables_give_the_same_case_and_overwrite_nothing(source, tmp_path):

@@ -2,16 +2,37 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from gridloom.errors import InputError
 from gridloom.inputs.dataset.contents import Dataset
 from gridloom.inputs.files import folders
-from gridloom.inputs.importers import importer_for
 from gridloom.inputs.native.collecting import read_frames, read_path
 from gridloom.inputs.schema.declare import Schema
-from gridloom.inputs.sources import source_files
-from gridloom.inputs.values.names import nearest
+from gridloom.inputs.values.names import nearest, squeezed
+
+
+class Importer(Protocol):
+    LAYOUT: str
+    MODEL: str
+
+    def recognises(self, path: Path) -> bool: ...
+
+    def read(self, path: Path) -> Dataset: ...
+
+
+def importers() -> list[Importer]:
+    from gridloom.inputs.importers import enwajo, sdom
+
+    return [sdom, enwajo]
+
+
+def importer_for(path: Path) -> Importer | None:
+    """A folder that holds one of our own tables is ours, and loads no importer."""
+    stems = {squeezed(file.stem) for file in folders.data_files(path)} if path.is_dir() else set()
+    if stems & {"sites", "generators", "timeseries"}:
+        return None
+    return next((importer for importer in importers() if importer.recognises(path)), None)
 
 
 def read_dataset(source: str | Path | Mapping[str, Any], schema: Schema) -> Dataset:
@@ -26,7 +47,6 @@ def read_dataset(source: str | Path | Mapping[str, Any], schema: Schema) -> Data
     except OSError as error:
         raise InputError(f"{error.filename or path}: it cannot be opened: {error.strerror}.") from None
     dataset.source = str(source)
-    dataset.files = [str(file) for file in source_files(path)]
     return dataset
 
 
@@ -36,10 +56,10 @@ def _read_any(path: Path, schema: Schema) -> Dataset:
         hint = f" Did you mean {path.with_name(near)}?" if (near := nearest(path.name, beside)) else ""
         raise InputError(f"{path}: there is no such folder or workbook.{hint}")
     if importer := importer_for(path):
-        if importer.model != schema.model:
+        if schema.model != importer.MODEL:
             raise InputError(
-                f"{path}: this is {importer.layout}, which is input for the model {importer.model}, "
-                f"not {schema.model}. Write `model: {importer.model}`."
+                f"{path}: this is {importer.LAYOUT}, which is input for the model {importer.MODEL}, "
+                f"not {schema.model}. Write `model: {importer.MODEL}`."
             )
         return importer.read(path)
     if not path.is_dir() and path.suffix.lower() not in folders.WORKBOOK:

@@ -63,12 +63,6 @@ def code_files(stage: str, model: str) -> set[Path]:
 
 def _entries(stage: str, model: str) -> list[Path]:
     patterns = [pattern.format(model=model) for pattern in ENTRIES[stage]]
-    if stage == "data":
-        from gridloom.inputs.importers import IMPORTERS
-
-        for importer in IMPORTERS:
-            if importer.model == model:
-                patterns += [f"inputs/importers/{importer.module}{end}" for end in (".py", "/*.py")]
     return [file for pattern in patterns for file in _matching(pattern)]
 
 

@@ -3,8 +3,6 @@
 Blanks stay blank and unreadable cells keep their fault, because a scenario's `set` may still mend them.
 """
 
-import hashlib
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -15,8 +13,6 @@ import numpy as np
 
 from gridloom.errors import InputError
 from gridloom.inputs.values.cells import Cell, Row
-
-FORMAT = 1
 
 
 @dataclass(frozen=True)
@@ -68,8 +64,6 @@ class Dataset:
     unreadable: list[str] = field(default_factory=list)
     origins: dict[str, str] = field(default_factory=dict)  # the file of each table, rows or no rows
     source: str = ""
-    files: list[str] = field(default_factory=list)
-    memo: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)  # work that cases share
 
     def refuse(self, table: str, *problems: str) -> None:
         self.problems += problems
@@ -84,21 +78,6 @@ class Dataset:
             self.refuse(table, *error.problems)
 
     @cached_property
-    def digest(self) -> str:
-        """The SHA-256 of the values. It does not depend on where, or in which dialect, they were saved."""
-
-        def filled(row: Row) -> dict[str, Any]:
-            return {name: cell.value for name, cell in row.items() if cell.value is not None}
-
-        tables = {name: [filled(row) for row in rows] for name, rows in self.tables.items() if rows}
-        content = hashlib.sha256(
-            json.dumps([tables, filled(self.parameters), self.horizon], sort_keys=True).encode()
-        )
-        parts = []
-        for file in self.series:
-            clock = file.stamps.tobytes() + (b"" if file.offsets is None else file.offsets.tobytes())
-            clock = hashlib.sha256(clock + file.zone.encode()).digest()
-            for name, series in file.series.items():
-                parts.append(hashlib.sha256(clock + series.values.tobytes() + name.encode()).digest())
-        content.update(b"".join(sorted(parts)))
-        return content.hexdigest()
+    def memo(self) -> dict[Any, Any]:
+        """Work that the data set's cases share."""
+        return {}

@@ -2,6 +2,8 @@
 
 from collections.abc import Hashable, Iterable
 
+from gridloom.inputs.values.names import and_more
+
 SHOWN = 5  # of the messages of one kind
 
 
@@ -25,7 +27,6 @@ class Messages:
         for messages in self._kinds.values():
             distinct = list(dict.fromkeys(messages))
             if len(distinct) > SHOWN + 1:
-                more = f" The same goes for {len(distinct) - SHOWN:,} more."
-                distinct = [*distinct[: SHOWN - 1], distinct[SHOWN - 1] + more]
+                distinct[SHOWN - 1 :] = [distinct[SHOWN - 1] + and_more(len(distinct) - SHOWN)]
             lines += distinct
         return lines

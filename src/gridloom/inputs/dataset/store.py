@@ -9,11 +9,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gridloom.errors import InputError
-from gridloom.inputs.dataset.contents import FORMAT, Dataset, Series, SeriesFile
+from gridloom.inputs.dataset.contents import Dataset, Series, SeriesFile
 from gridloom.inputs.values.cells import Cell, Place, Row
 
+FORMAT = 2
 MANIFEST = "dataset.json"
-_PLAIN = ("horizon", "colors", "warnings", "problems", "unreadable", "origins", "source", "files")
+_PLAIN = ("horizon", "colors", "warnings", "problems", "unreadable", "origins", "source")
 _ORIGINS = b"gridloom.origins"
 
 
@@ -28,7 +29,7 @@ def save_dataset(dataset: Dataset, folder: Path) -> None:
     manifest = {name: getattr(dataset, name) for name in _PLAIN}
     manifest |= {"format": FORMAT, "tables": list(dataset.tables), "series": len(dataset.series)}
     unfinished = folder / f"{MANIFEST}.part"
-    unfinished.write_text(json.dumps(manifest | {"digest": dataset.digest}, indent=1), encoding="utf-8")
+    unfinished.write_text(json.dumps(manifest, indent=1), encoding="utf-8")
     unfinished.replace(folder / MANIFEST)
 
 
@@ -36,14 +37,12 @@ def load_dataset(folder: Path) -> Dataset:
     manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
     if manifest["format"] != FORMAT:
         raise InputError(f"{folder}: another version of Gridloom wrote it. Delete it, and run again.")
-    dataset = Dataset(
+    return Dataset(
         {name: _load_rows(folder / f"{name}.parquet") for name in manifest["tables"]},
         _load_rows(folder / "parameters.parquet")[0],
         [_load_series(folder / f"timeseries-{at}.parquet") for at in range(manifest["series"])],
         **{name: manifest[name] for name in _PLAIN},
     )
-    dataset.digest = manifest["digest"]
-    return dataset
 
 
 def _write(columns: dict[str, Any], origins: Any, path: Path) -> None:

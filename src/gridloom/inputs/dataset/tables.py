@@ -107,9 +107,12 @@ class _Checked:
         if unique:
             first = next(iter(fields))
             fields[first] = fields[first]._replace(unique=True, taken=frozenset(assets))
-        given = {n: v for n, v in self.values.items() if n in self.cells or not fields[n].required}
+        # Where nothing is written the defaults hold, and they need no validating.
+        written = {name for name, cells in self.cells.items() if any(c.value is not None for c in cells)}
+        fields = {n: f for n, f in fields.items() if n in written or f.required or f.ceiling}
+        given = {n: self.values[n] for n, field in fields.items() if n in self.cells or not field.required}
         mark = (*fields.values(), *(tuple(v) if v.dtype == object else v.tobytes() for v in given.values()))
-        found = breaches(fields, given) if self.length and mark not in self.draft.passed else []
+        found = breaches(fields, given) if fields and self.length and mark not in self.draft.passed else []
         if not found:
             self.draft.passed.add(mark)
         # Two limits are compared last, as only valid ones can be in the wrong order.

@@ -13,7 +13,7 @@ from gridloom.inputs.dataset.contents import SeriesFile
 from gridloom.inputs.dataset.messages import Messages
 from gridloom.inputs.files import limits
 from gridloom.inputs.values.cells import Place
-from gridloom.inputs.values.names import clipped, nearest
+from gridloom.inputs.values.names import and_more, clipped, nearest
 
 HOUR = 3600
 _CLOCK_CHANGE = (
@@ -205,9 +205,8 @@ def _check_steps(
                     text += f" {_CLOCK_CHANGE}"
                 elif hours == 24 and "-02-29 00:00" in missing:
                     text += " For a year of 365 days, date the rows in a year that is not a leap year."
-            if at == found[:5][-1] and len(found) > 5:
-                text += f" The same goes for {len(found) - 5:,} more places."
-            to.add(f"{_place(file, order[at + 1])}: {text}")
+            more = and_more(len(found) - 5, "places") if at == found[:5][-1] else ""
+            to.add(f"{_place(file, order[at + 1])}: {text}{more}")
 
     gaps = (moves > step) & (moves % step == 0)
     fillable = moves - step <= fill_hours * HOUR + 1e-6

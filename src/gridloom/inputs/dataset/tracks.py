@@ -9,6 +9,7 @@ from gridloom.inputs.dataset.contents import Series, SeriesFile
 from gridloom.inputs.dataset.draft import Draft
 from gridloom.inputs.dataset.timeline import fill_advice
 from gridloom.inputs.values.cells import Place
+from gridloom.inputs.values.names import and_more
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,8 @@ class Track:
 
     def message(self, step: int, text: str, count: int = 1) -> str:
         """About one of `count` values with the same fault."""
-        more = f" The same goes for {count - 1:,} more in this column."
-        return f"{self.place(step)}: {text}{more if count > 1 and self.rows is not None else ''}"
+        more = and_more(count - 1, "in this column") if self.rows is not None else ""
+        return f"{self.place(step)}: {text}{more}"
 
 
 def mended(draft: Draft, track: Track, file: SeriesFile, series: Series, fill_hours: float) -> Track:

@@ -17,6 +17,7 @@ from gridloom.inputs.series.stamps import TIME_HEADERS
 from gridloom.inputs.values.cells import Cell
 from gridloom.inputs.values.names import clipped, key, listed, misspelling_of, suggest
 
+LAYOUT, MODEL = "an EnWaJo scenario", "dispatch"
 MWH_PER_MMBTU = 0.2933  # EnWaJo's own factor; the exact one is 0.29307
 
 # Each of our tables: its sheet, and the header of each of our columns.

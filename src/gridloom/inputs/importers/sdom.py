@@ -15,6 +15,7 @@ from gridloom.inputs.series.columns import read_series
 from gridloom.inputs.values.cells import Cell, Row
 from gridloom.inputs.values.names import is_notes, listed, nearest, squeezed, suggest
 
+LAYOUT, MODEL = "an SDOM folder", "storage"
 KW_PER_MW = 1000
 
 SCALARS = {

@@ -17,7 +17,7 @@ from gridloom.inputs.values.dates import (
     offset_seconds,
     parse_dates,
 )
-from gridloom.inputs.values.names import clipped, key
+from gridloom.inputs.values.names import and_more, clipped, key
 
 _STAMP = ("time", "timestamp", "datetime", "date_time", "time_stamp", "timeindex", "snapshot")
 _UTC = ("time_utc", "utc_time", "timestamp_utc", "utc_timestamp", "datetime_utc")
@@ -32,8 +32,9 @@ def _fail(grid: Grid, header: str, bad: np.ndarray, message: str) -> NoReturn:
     at, count = int(np.argmax(bad)), int(bad.sum())
     text = clipped(grid.columns[header][at].as_py())
     what = f"'{text}' {message}" if text else "the cell is blank, but every row needs its time."
-    more = f" The same goes for {count - 1:,} more rows." if count > 1 else ""
-    raise InputError(f"{Place(grid.file, int(grid.rows[at]), column=header)}: {what}{more}")
+    raise InputError(
+        f"{Place(grid.file, int(grid.rows[at]), column=header)}: {what}{and_more(count - 1, 'rows')}"
+    )
 
 
 def _numbers(grid: Grid, header: str) -> np.ndarray:

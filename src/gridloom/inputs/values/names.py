@@ -73,3 +73,7 @@ def clipped(text: str) -> str:
     """A user's text, made fit for one line of a terminal."""
     text = "".join(letter if letter.isprintable() else " " for letter in text[:81])
     return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def and_more(count: int, what: str = "") -> str:
+    return f" The same goes for {count:,} more{what and ' '}{what}." if count > 0 else ""
