@@ -37,7 +37,7 @@ def solve(*, model: str, inputs: Inputs, **keys: Any) -> Result:
     source = inputs if isinstance(inputs, Mapping) else source_path(scenario.inputs)
     case = make_case(read_dataset(source, schema), schema, scenario)
     files = {} if isinstance(source, Mapping) else file_hashes(source)
-    return postprocess(case, scenario, solve_case(case, scenario), files)
+    return postprocess(solve_case(case, scenario, files))
 
 
 def scenario_of(model: str, inputs: Inputs, keys: dict[str, Any]) -> Scenario:

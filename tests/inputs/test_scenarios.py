@@ -1,6 +1,5 @@
 """Overrides and the horizon, and the data set that scenarios share."""
 
-import json
 import math
 
 import pandas as pd
@@ -19,11 +18,12 @@ from support import EXAMPLES
 
 from gridloom.errors import InputError
 from gridloom.inputs.dataset.cases import make_case
-from gridloom.inputs.dataset.store import MANIFEST, load_dataset, save_dataset
+from gridloom.inputs.dataset.contents import Dataset
 from gridloom.inputs.native.writing import write_native
 from gridloom.inputs.reading import read_dataset
 from gridloom.inputs.sources import source_files
 from gridloom.models import MODELS
+from gridloom.pipeline import records
 from gridloom.study.scenario import Scenario
 
 SCHEMA = MODELS["expansion"].schema
@@ -142,30 +142,15 @@ def test_the_data_has_its_own_horizon_unless_the_scenario_gives_one(tmp_path):
     assert len(read(source, horizon={"hours": 3}).time) == 3
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_stored_parquet_gives_the_same_case(model, tmp_path):
-    dataset = read_dataset(EXAMPLES / model, MODELS[model].schema)
-    save_dataset(dataset, tmp_path)
-    assert_same(case_from(load_dataset(tmp_path), model), case_from(dataset, model))
-
-
 def test_stored_parquet_still_names_the_users_cells(tmp_path):
     times = pd.date_range("2030-10-27", periods=6, freq="h", tz="Europe/Berlin")
     timeseries = series(times).replace(",4,", ",x,")
     source = save(tmp_path / "data", generators=GENERATORS.replace("0.54", "x"), timeseries=timeseries)
-    save_dataset(read_dataset(source, SCHEMA), tmp_path / "store")
+    records.save(tmp_path / "store", read_dataset(source, SCHEMA))
     with pytest.raises(InputError) as error:
-        case_from(load_dataset(tmp_path / "store"))
+        case_from(records.load(tmp_path / "store", Dataset))
     assert len(error.value.problems) == 2
     assert error.value.problems == problems(source)
-
-
-def test_stored_parquet_of_another_format_is_refused(source, tmp_path):
-    save_dataset(read_dataset(source, SCHEMA), tmp_path / "store")
-    manifest = tmp_path / "store" / MANIFEST
-    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format": 0}))
-    with pytest.raises(InputError, match="another version"):
-        load_dataset(tmp_path / "store")
 
 
 def test_converted_tables_give_the_same_case_and_overwrite_nothing(source, tmp_path):

@@ -1,13 +1,14 @@
 from gridloom.pipeline import hooks
+from gridloom.pipeline.fingerprints import code_key
 from gridloom.pipeline.resources import memory_mb, minutes
 from gridloom.reports.library import LIBRARY
 from gridloom.stages.hashes import library_version
 
 # The study is validated here. Jobs get only what they need to find it.
 plan = hooks.plan_study(workflow)
-layout = plan.layout
+paths = plan.paths
 config.clear()
-config.update(study=plan.origin, results_dir=str(layout.root))
+config.update(study=plan.origin, results_dir=str(paths.root), models=plan.models)
 
 ENVIRONMENT = "../envs/gridloom.yaml"
 
@@ -26,12 +27,8 @@ def solution_of(wildcards):
 
 
 def code_of(stage):
-    return lambda wildcards: plan.code(stage, wildcards.scenario)
+    return lambda wildcards: code_key(stage, plan.scenarios[wildcards.scenario].model)
 
 
-def memory_of(stage):
-    return lambda wildcards, attempt: memory_mb(plan, stage, wildcards.scenario, attempt)
-
-
-def runtime_of(stage):
-    return lambda wildcards, attempt: minutes(plan, stage, wildcards.scenario, attempt)
+def estimate(resource, stage):
+    return lambda wildcards, attempt: resource(plan, stage, wildcards.scenario, attempt)

@@ -2,13 +2,13 @@ rule compare:
     """Write the study's table and its front page."""
     input:
         rules.library.output,
-        [str(layout.digest(name)) for name in plan.scenarios],
+        [str(paths.digest(name)) for name in plan.scenarios],
     output:
-        table=report(layout.summary_csv, category="Comparison"),
-        html=layout.index,
+        table=report(paths.summary_csv, category="Comparison"),
+        html=paths.index,
         stamp=plan.compared,
     log:
-        layout.study_log("compare"),
+        paths.study_log("compare"),
     localrule: True
     conda:
         ENVIRONMENT

@@ -3,18 +3,18 @@ rule postprocess:
     input:
         solution=solution_of,
     output:
-        summary=report(layout.summary("{scenario}"), category="Summaries", labels={"scenario": "{scenario}"}),
-        manifest=layout.manifest("{scenario}"),
+        summary=report(paths.summary("{scenario}"), category="Summaries", labels={"scenario": "{scenario}"}),
+        manifest=paths.manifest("{scenario}"),
     log:
-        layout.log("{scenario}", "postprocess"),
+        paths.log("{scenario}", "postprocess"),
     priority: 1
     group:
         "scenario"
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory_of("postprocess"),
-        runtime=runtime_of("postprocess"),
+        mem_mb=estimate(memory_mb, "postprocess"),
+        runtime=estimate(minutes, "postprocess"),
     params:
         code=code_of("postprocess"),
     script:

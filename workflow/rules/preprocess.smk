@@ -1,11 +1,11 @@
 rule preprocess:
-    """Store a valid data set as canonical Parquet."""
+    """Keep a valid data set as canonical Parquet, in place of its earlier versions."""
     input:
         validated=rules.validate.output.validated,
     output:
-        data=directory(layout.data("{source}", "{key}")),
+        data=paths.data("{source}", "{key}"),
     log:
-        layout.study_log("preprocess-{source}-{key}"),
+        paths.study_log("preprocess-{source}-{key}"),
     localrule: True
     conda:
         ENVIRONMENT

@@ -2,21 +2,21 @@ rule report:
     """Draw a scenario's page."""
     input:
         solution=solution_of,
-        summary=layout.summary("{scenario}"),
-        manifest=layout.manifest("{scenario}"),
+        summary=paths.summary("{scenario}"),
+        manifest=paths.manifest("{scenario}"),
     output:
-        html=layout.report("{scenario}"),
-        digest=layout.digest("{scenario}"),
+        html=paths.report("{scenario}"),
+        digest=paths.digest("{scenario}"),
     log:
-        layout.log("{scenario}", "report"),
+        paths.log("{scenario}", "report"),
     priority: 2
     group:
         "scenario"
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory_of("report"),
-        runtime=runtime_of("report"),
+        mem_mb=estimate(memory_mb, "report"),
+        runtime=estimate(minutes, "report"),
     params:
         code=code_of("report"),
     script:
@@ -26,9 +26,9 @@ rule report:
 rule library:
     """Store the plotting library, once for all pages."""
     output:
-        layout.root / LIBRARY,
+        paths.root / LIBRARY,
     log:
-        layout.study_log("library"),
+        paths.study_log("library"),
     priority: 3
     localrule: True
     conda:

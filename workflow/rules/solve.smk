@@ -4,18 +4,18 @@ rule solve:
         data=lambda wildcards: plan.data(wildcards.scenario),
         check=lambda wildcards: plan.check(wildcards.scenario),
     output:
-        solution=layout.solution("{scenario}", "{key}"),
+        solution=paths.solution("{scenario}", "{key}"),
     log:
-        layout.log("{scenario}", "solve-{key}"),
+        paths.log("{scenario}", "solve-{key}"),
     group:
         "scenario"
     conda:
         ENVIRONMENT
     threads: lambda wildcards: plan.scenarios[wildcards.scenario].solver.threads
     resources:
-        mem_mb=memory_of("solve"),
-        runtime=runtime_of("solve"),
+        mem_mb=estimate(memory_mb, "solve"),
+        runtime=estimate(minutes, "solve"),
     params:
-        order=lambda wildcards: hooks.solve_order(plan, wildcards.scenario, wildcards.key),
+        order=lambda wildcards: plan.order(wildcards.scenario, wildcards.key),
     script:
         "../scripts/solve.py"

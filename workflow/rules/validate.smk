@@ -4,9 +4,9 @@ rule validate:
     `key` hashes the content of the user's files, so their times and names need not be tracked.
     """
     output:
-        validated=temp(layout.validated("{source}", "{key}")),
+        validated=temp(paths.data("{source}", "{key}-new")),
     log:
-        layout.study_log("validate-{source}-{key}"),
+        paths.study_log("validate-{source}-{key}"),
     retries: 0
     localrule: True
     conda:
@@ -22,7 +22,7 @@ rule admit:
     output:
         check=plan.next_check,
     log:
-        layout.study_log("admit"),
+        paths.study_log("admit"),
     retries: 0
     localrule: True
     conda:

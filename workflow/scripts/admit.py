@@ -1,3 +1,3 @@
 from gridloom.pipeline.job import run_job
 
-run_job(snakemake, "gridloom.pipeline.jobs.data:admit")
+run_job(snakemake, "admit")

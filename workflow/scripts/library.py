@@ -1,3 +1,8 @@
-from gridloom.pipeline.job import run_job
+import shutil
+from pathlib import Path
 
-run_job(snakemake, "gridloom.pipeline.jobs.report:library")
+from gridloom.pipeline.files import atomic
+from gridloom.reports.library import library_file
+
+with atomic(Path(snakemake.output[0])) as part:
+    shutil.copyfile(library_file(), part)

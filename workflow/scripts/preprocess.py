@@ -1,3 +1,8 @@
-from gridloom.pipeline.job import run_job
+from pathlib import Path
 
-run_job(snakemake, "gridloom.pipeline.jobs.data:preprocess")
+from gridloom.pipeline.files import remove
+
+validated = Path(snakemake.input.validated)
+for older in set(validated.parent.iterdir()) - {validated}:
+    remove(older)
+validated.replace(snakemake.output.data)

@@ -1,3 +1,3 @@
 from gridloom.pipeline.job import run_job
 
-run_job(snakemake, "gridloom.pipeline.jobs.report:report")
+run_job(snakemake, "report")

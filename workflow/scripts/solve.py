@@ -1,3 +1,3 @@
 from gridloom.pipeline.job import run_job
 
-run_job(snakemake, "gridloom.pipeline.jobs.solve:solve", also_imports=("gridloom.solving.entry",))
+run_job(snakemake, "solve")

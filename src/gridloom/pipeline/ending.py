@@ -3,29 +3,21 @@
 from collections.abc import Iterator
 from typing import Any
 
-from gridloom.pipeline.files import read_json
 from gridloom.pipeline.plan import Plan
 
 MOST_NAMED = 20
 
 
 def closing_lines(plan: Plan) -> list[str]:
-    failures = _failures(plan)
-    reasons = [line for failure in failures for line in failure["lines"]]
+    reasons = [path.read_text("utf-8") for path in sorted(plan.paths.failures.glob("[!.]*"))]
     if input_was_invalid(plan):
         return ["The input is not valid, so nothing was solved.", *reasons]
-    lines = list(outcome_lines([plan.summary(name) for name in plan.scenarios]))
-    if plan.layout.index.exists():
-        lines.insert(0, f"The comparison is in {plan.layout.index}")
-    return [*lines, *reasons]
+    where = [f"The comparison is in {plan.paths.index}"] if plan.paths.index.exists() else []
+    return [*where, *outcome_lines([plan.summary(name) for name in plan.scenarios]), *reasons]
 
 
 def input_was_invalid(plan: Plan) -> bool:
-    return any(failure["invalid"] for failure in _failures(plan))
-
-
-def _failures(plan: Plan) -> list[dict[str, Any]]:
-    return [read_json(path) for path in sorted(plan.layout.failures.glob("*.json"))]
+    return any(plan.paths.failures.glob("*.invalid"))
 
 
 def outcome_lines(summaries: list[dict[str, Any]]) -> Iterator[str]:

@@ -2,14 +2,13 @@
 
 import json
 import os
-import pickle
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from gridloom.pipeline.layout import Paths
+from gridloom.pipeline.paths import Paths
 
 
 @contextmanager
@@ -51,26 +50,7 @@ def read_json(path: Path) -> Any:
     return json.loads(path.read_text("utf-8"))
 
 
-def write_pickle(path: Path, content: Any) -> None:
-    """Only for what one job hands to the next, under a name that changes with the code."""
-    with atomic(path) as part, part.open("wb") as file:
-        pickle.dump(content, file, pickle.HIGHEST_PROTOCOL)
-
-
-def read_pickle(path: Path) -> Any:
-    with path.open("rb") as file:
-        return pickle.load(file)
-
-
-def retract(layout: Paths, scenario: str) -> None:
+def retract(paths: Paths, scenario: str) -> None:
     """Remove a scenario's results before new ones are attempted, so that a failure cannot pass for them."""
-    for path in (
-        layout.summary(scenario),
-        layout.index,
-        layout.summary_csv,
-        layout.report(scenario),
-        layout.manifest(scenario),
-        layout.digest(scenario),
-        layout.tables(scenario),
-    ):
+    for path in (paths.index, paths.summary_csv, *paths.results(scenario), paths.tables(scenario)):
         remove(path)

@@ -1,9 +1,9 @@
 """What happens in Snakemake's own process: on parsing the Snakefile, and at the start and end of a run."""
 
 import gc
-import json
 import sys
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import IO, Any
 
@@ -24,11 +24,10 @@ def plan_study(workflow: Any) -> Plan:
     gc.set_threshold(100_000)
     here = Path.cwd()
     files = [
-        file.relative_to(here) if file.is_relative_to(here) else file
-        for file in workflow.overwrite_configfiles
+        str(f.relative_to(here) if f.is_relative_to(here) else f) for f in workflow.overwrite_configfiles
     ]
     try:
-        plan = Plan([str(file) for file in files] or [DEFAULT_STUDY], workflow.config_settings.config)
+        plan = Plan(files or [DEFAULT_STUDY], workflow.config_settings.config)
     except InputError as error:
         sys.exit(f"The study file is not valid, so nothing was run.\n{error}")
     if workflow.is_main_process:
@@ -39,31 +38,20 @@ def plan_study(workflow: Any) -> Plan:
 def _notice_deleted_tables(plan: Plan) -> None:
     """Snakemake knows only the list of a scenario's tables, so the list goes if a table has."""
     for name in plan.scenarios:
-        manifest, folder = plan.layout.manifest(name), plan.layout.tables(name)
+        manifest, folder = plan.paths.manifest(name), plan.paths.tables(name)
         with suppress(OSError):
-            files = [
-                f"{table}.{kind}" for table in read_json(manifest)["tables"] for kind in ("csv", "parquet")
-            ]
-            if files and not (folder.is_dir() and {file.name for file in folder.iterdir()}.issuperset(files)):
+            files = product(read_json(manifest)["tables"], ("csv", "parquet"))
+            if not all((folder / f"{table}.{kind}").exists() for table, kind in files):
                 manifest.unlink()
-
-
-def solve_order(plan: Plan, name: str, key: str) -> str:
-    """One string, because Snakemake compares a rule's parameters as a set."""
-    return json.dumps(
-        {"scenario": plan.scenario(name, key).model_dump(), "files": plan.source_of[name].files}
-    )
 
 
 def start(plan: Plan, workflow: Any) -> None:
     try:
-        plan.layout.work.mkdir(parents=True, exist_ok=True)
-        _lock(plan.layout.work / "lock")
-    except BlockingIOError:
-        sys.exit(f"Another run is writing to {plan.layout.root}. Wait for it, or choose another results_dir.")
+        plan.paths.work.mkdir(parents=True, exist_ok=True)
+        _lock(plan.paths.work / "lock")
     except OSError as error:
-        sys.exit(f"Results cannot be written to {plan.layout.root}: {error.strerror}.")
-    remove(plan.layout.failures)
+        sys.exit(f"Results cannot be written to {plan.paths.root}: {error.strerror}.")
+    remove(plan.paths.failures)
     # Jobs on a cluster, or in an environment of their own, must do their work there.
     if workflow.local_exec and not workflow.deployment_settings.deployment_method:
         warm.start()
@@ -79,7 +67,7 @@ def _lock(path: Path) -> None:
     try:
         fcntl.flock(_held[-1], fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
-        raise
+        sys.exit(f"Another run is writing to {path.parents[1]}. Wait for it, or choose another results_dir.")
     except OSError as error:
         _say([f"This file system has no locks ({error.strerror}). Start no second run in this results_dir."])
 

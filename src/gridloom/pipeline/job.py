@@ -4,76 +4,81 @@ import gc
 import logging
 import os
 import sys
+from collections.abc import Callable, Sequence
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
 
 from gridloom.errors import GridloomError, InputError
+from gridloom.imports import quick_imports
 from gridloom.pipeline import warm
-from gridloom.pipeline.files import write_json
-from gridloom.pipeline.layout import Paths
+from gridloom.pipeline.files import write_text
+from gridloom.pipeline.paths import Paths
 
 log = logging.getLogger("gridloom")
 
 
-def run_job(job: Any, work: str, also_imports: tuple[str, ...] = ()) -> NoReturn:
-    """Calls `work`, given as "module:function", with Snakemake's job and the layout, and ends the process.
-
-    It is named rather than imported, since a warm process may have its libraries already.
-    """
-    _failure(job).unlink(missing_ok=True)  # of an earlier attempt
-    task, modules = partial(_attempt, job, work), [work.partition(":")[0], *also_imports]
+def run_job(job: Any, rule: str) -> NoReturn:
+    """Does the work of `rule` for Snakemake's `job`, and ends the process."""
+    paths = Paths(Path(job.config["results_dir"]))
+    failure = paths.failures / f"{job.rule}-{'-'.join(job.wildcards)}.failed"
+    failure.unlink(missing_ok=True)  # of an earlier attempt
+    task = partial(_attempt, job, rule, paths, failure)
     # The warm process has set up its numerical libraries for one thread.
-    status = warm.hand_over(task, modules) if job.threads == 1 else None
+    status = warm.hand_over(partial(_load, rule, job.config["models"]), task) if job.threads == 1 else None
     if status is None:
         status = task()
     elif status == warm.DIED:
-        _fail(job, f"{job.rule} was killed or crashed, perhaps for lack of memory. See {job.log[0]}.")
+        cause = "was killed or crashed, perhaps for lack of memory"
+        write_text(failure, f"{job.wildcards.get('scenario', rule)}: {rule} {cause}. See {job.log[0]}.")
     os._exit(abs(status))  # all is written, and taking pandas and Pyomo apart again is slow
 
 
-def _attempt(job: Any, work: str) -> int:
-    _log_to(Path(job.log[0]), _label(job))
-    module, _, function = work.partition(":")
-    try:
-        do = getattr(import_module(module), function)
-        gc.freeze()  # what the imports made will never be garbage
-        do(job, _layout(job))
-        return 0
-    except InputError as error:
-        # The terminal gets these at the end of the run, together with those of other data sets.
-        log.debug("%s", error)
-        if "scenario" in job.wildcards.keys():  # noqa: SIM118 (iterating gives the values)
-            _fail(job, str(error))
+def _load(rule: str, models: Sequence[str] = ()) -> Callable[[Any, Paths], None]:
+    """A rule's work. Imported only here, since a job that hands its work over needs none of it."""
+    with quick_imports():
+        from gridloom.models import MODELS
+
+        if rule == "validate":
+            from gridloom.pipeline.jobs.data import validate as work
+        elif rule == "admit":
+            from gridloom.pipeline.jobs.data import admit as work
+        elif rule == "solve":
+            from gridloom.pipeline.jobs.solve import solve as work
+        elif rule == "postprocess":
+            from gridloom.pipeline.jobs.postprocess import postprocess as work
+        elif rule == "report":
+            from gridloom.pipeline.jobs.report import report as work
         else:
-            write_json(_failure(job), {"invalid": True, "lines": error.problems})
+            from gridloom.pipeline.jobs.compare import compare as work
+        for model in models:
+            MODELS[model].load()
+        gc.freeze()  # it will never be garbage, and a forked job's collector would copy every page of it
+    return work
+
+
+def _attempt(job: Any, rule: str, paths: Paths, failure: Path) -> int:
+    label = job.wildcards.get("scenario", rule)
+    _log_to(Path(job.log[0]), label)
+    try:
+        _load(rule)(job, paths)
+        return 0
     except GridloomError as error:
-        log.error("%s", error)
-        _fail(job, str(error))
+        # The terminal gets faults of input at the end of the run, together with those of other data sets.
+        log.log(logging.DEBUG if isinstance(error, InputError) else logging.ERROR, "%s", error)
+        if isinstance(error, InputError) and not job.wildcards.get("scenario"):
+            write_text(failure.with_suffix(".invalid"), str(error))
+        else:
+            write_text(failure, f"{label}: {error}")
     except Exception as error:
         log.debug("Unexpected error", exc_info=True)
-        _fail(job, f"{job.rule} stopped with {type(error).__name__}: {error}. See {job.log[0]}.")
+        write_text(
+            failure, f"{label}: {rule} stopped with {type(error).__name__}: {error}. See {job.log[0]}."
+        )
     finally:
         logging.shutdown()
         sys.stdout.flush()
     return 1
-
-
-def _layout(job: Any) -> Paths:
-    return Paths(Path(job.config["results_dir"]))
-
-
-def _label(job: Any) -> str:
-    return job.wildcards.get("scenario", job.rule)
-
-
-def _failure(job: Any) -> Path:
-    return _layout(job).failures / f"{job.rule}-{'-'.join(job.wildcards)}.json"
-
-
-def _fail(job: Any, message: str) -> None:
-    write_json(_failure(job), {"invalid": False, "lines": [f"{_label(job)}: {message}"]})
 
 
 def _log_to(path: Path, label: str) -> None:

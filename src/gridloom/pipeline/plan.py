@@ -4,24 +4,29 @@ A stored data set and a solution carry a key in their names: a hash of the input
 them. So neither can be mistaken for current, even if file times or Snakemake's own records are lost.
 """
 
+import json
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import chain, islice
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from gridloom.errors import GridloomError
 from gridloom.pipeline.files import read_json
 from gridloom.pipeline.fingerprints import code_key, key_of
-from gridloom.pipeline.layout import Paths
+from gridloom.pipeline.paths import Paths
 from gridloom.stages.hashes import SOLVER_LIBRARIES, file_hashes, library_version, solver_of
 from gridloom.study.folders import source_path
 from gridloom.study.loading import load_study
 from gridloom.study.scenario import Scenario
 
-CHANGED = "The study, its inputs or the code changed during this run. Start it again."
+_read_once = cache(read_json)
+
+
+def unchanged(holds: bool) -> None:
+    if not holds:
+        raise GridloomError("The study, its inputs or the code changed during this run. Start it again.")
 
 
 @dataclass
@@ -39,8 +44,9 @@ class Plan:
     def __init__(self, files: Sequence[str], overrides: Mapping[str, Any]) -> None:
         self.origin = {"files": list(files), "overrides": dict(overrides)}
         self.study = load_study(files, overrides)
-        self.layout = Paths(self.study.results_dir)
+        self.paths = Paths(self.study.results_dir)
         self.scenarios: dict[str, Scenario] = {name: m.scenario for name, m in self.study.members.items()}
+        self.models = sorted({scenario.model for scenario in self.scenarios.values()})
         self.sources: dict[str, Reading] = {}
         self.source_of: dict[str, Reading] = {}
         self.keys: dict[str, str] = {}
@@ -56,49 +62,37 @@ class Plan:
         name = f"{scenario.model}-{key_of(path)[:10]}"
         if name not in self.sources:
             files = file_hashes(path)
-            self.sources[name] = Reading(
-                name, key_of(name, files, code_key("data", scenario.model)), path, files
-            )
+            key = key_of(name, files, code_key("data", scenario.model))
+            self.sources[name] = Reading(name, key, path, files)
         return self.sources[name]
 
-    def source(self, name: str, key: str) -> Reading:
-        if name not in self.sources or self.sources[name].key != key:
-            raise GridloomError(CHANGED)
-        return self.sources[name]
-
-    def scenario(self, name: str, key: str) -> Scenario:
-        if self.keys.get(name) != key:
-            raise GridloomError(CHANGED)
-        return self.scenarios[name]
+    def order(self, name: str, key: str) -> str:
+        """What a solve is told. One string, because Snakemake compares a rule's parameters as a set."""
+        unchanged(self.keys.get(name) == key)
+        scenario = self.scenarios[name].model_dump()
+        return json.dumps({"scenario": scenario, "files": self.source_of[name].files})
 
     def data(self, name: str) -> Path:
-        return self.layout.data(self.source_of[name].name, self.source_of[name].key)
+        return self.paths.data(self.source_of[name].name, self.source_of[name].key)
 
     def solution(self, name: str) -> Path:
-        return self.layout.solution(name, self.keys[name])
-
-    def code(self, stage: str, name: str) -> str:
-        return code_key(stage, self.scenarios[name].model)
+        return self.paths.solution(name, self.keys[name])
 
     def missing_files(self) -> list[str]:
         """Each scenario's first missing file. Snakemake makes one only if asked, since later ones may exist.
 
         Asking for all of them would do too, but planning takes time for every file.
         """
-        layout = self.layout
-        missing: list[str] = []
-        for name in self.scenarios:
-            later = (layout.summary, layout.manifest, layout.report, layout.digest)
-            files = chain([self.solution(name)], (file(name) for file in later))
-            missing += islice((str(file) for file in files if not file.exists()), 1)
-        return missing
+        files = ([self.solution(name), *self.paths.results(name)] for name in self.scenarios)
+        firsts = (next((file for file in own if not file.exists()), None) for own in files)
+        return [str(file) for file in firsts if file]
 
     # Every solve must wait until the whole study is valid, and yet a new case must not make the others
     # stale. So each round of validation writes a new list, and a solve depends on the last that names it.
 
     @cached_property
     def _checks(self) -> dict[str, Path]:
-        return {key: path for path in sorted(self.layout.checks.glob("*.json")) for key in read_json(path)}
+        return {key: path for path in sorted(self.paths.checks.glob("*.json")) for key in read_json(path)}
 
     @cached_property
     def unchecked(self) -> dict[str, Scenario]:
@@ -114,19 +108,23 @@ class Plan:
     @cached_property
     def next_check(self) -> Path:
         last = max((int(path.stem) for path in self._checks.values()), default=0)
-        return self.layout.checks / f"{last + 1:06}.json"
+        return self.paths.checks / f"{last + 1:06}.json"
 
     def check(self, name: str) -> Path:
         return self.next_check if name in self.unchecked else self._checks[self.keys[name]]
 
+    def size(self, name: str) -> int:
+        """Unknown until validation has run; Snakemake asks again before it submits the job."""
+        return _read_once(check).get(self.keys[name], 0) if (check := self.check(name)).exists() else 0
+
     @cached_property
     def compared(self) -> Path:
         cases = [(name, self.keys[name], case.sweep, case.swept) for name, case in self.study.members.items()]
-        return self.layout.compared(key_of(cases, code_key("compare")))
+        return self.paths.compared(key_of(cases, code_key("compare")))
 
     def summary(self, name: str) -> dict[str, Any]:
         """A scenario's summary.json, unless that is missing or belongs to other settings."""
         with suppress(FileNotFoundError):
-            if read_json(self.layout.manifest(name))["solution"] == self.solution(name).name:
-                return read_json(self.layout.summary(name))
+            if read_json(self.paths.manifest(name))["solution"] == self.solution(name).name:
+                return read_json(self.paths.summary(name))
         return {"scenario": name, "model": self.scenarios[name].model, "status": "failed"}

@@ -1,10 +1,7 @@
 """What to ask of a cluster for a scenario. The figures are generous, and grow with each attempt."""
 
 import math
-from functools import cache
-from pathlib import Path
 
-from gridloom.pipeline.files import read_json
 from gridloom.pipeline.plan import Plan
 
 # A case's size is its steps times its assets.
@@ -15,23 +12,13 @@ MINUTES_PER_SIZE = {"solve": 1e-4, "postprocess": 2e-6, "report": 2e-6}
 # A time limit covers neither starting up nor storing the solution.
 LIMIT_MARGIN, LIMIT_EXTRA_MINUTES = 1.2, 5
 
-_sizes = cache(read_json)
-
 
 def memory_mb(plan: Plan, stage: str, name: str, attempt: int) -> int:
-    return math.ceil(BASE_MB + MB_PER_SIZE[stage] * _size(plan.check(name), plan.keys[name])) * 2 ** (
-        attempt - 1
-    )
+    return math.ceil(BASE_MB + MB_PER_SIZE[stage] * plan.size(name)) * 2 ** (attempt - 1)
 
 
 def minutes(plan: Plan, stage: str, name: str, attempt: int) -> int:
     limit = plan.scenarios[name].solver.time_limit
     if stage == "solve" and limit:
         return math.ceil(LIMIT_MARGIN * limit / 60) + LIMIT_EXTRA_MINUTES * attempt
-    size = _size(plan.check(name), plan.keys[name])
-    return math.ceil(BASE_MINUTES[stage] + MINUTES_PER_SIZE[stage] * size) * 2 ** (attempt - 1)
-
-
-def _size(check: Path, key: str) -> int:
-    """Unknown until validation has run; Snakemake asks again before it submits the job."""
-    return _sizes(check).get(key, 0) if check.exists() else 0
+    return math.ceil(BASE_MINUTES[stage] + MINUTES_PER_SIZE[stage] * plan.size(name)) * 2 ** (attempt - 1)

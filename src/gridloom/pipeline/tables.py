@@ -1,15 +1,22 @@
 """Result tables on disk: Parquet keeps them exact, and CSV is for spreadsheets."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from gridloom.pipeline.cells import inert
-
 Tables = dict[str, pd.DataFrame]
+# Some spreadsheets split a CSV line at semicolons or tabs, so a formula may also start after one of them.
+FORMULA = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])|^(?=[\t\r])""")
+
+
+def inert(value: Any) -> Any:
+    """An apostrophe goes before what would start a formula. Numbers are left alone."""
+    return FORMULA.sub(lambda start: f"{start[0]}'", value) if isinstance(value, str) else value
 
 
 def through_parquet(folder: Path, tables: Tables) -> Tables:

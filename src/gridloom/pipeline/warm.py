@@ -6,7 +6,6 @@ Where there is no such server (on a cluster, or outside Linux), the job does the
 """
 
 import atexit
-import gc
 import os
 import pickle
 import select
@@ -15,9 +14,9 @@ import socket
 import struct
 import subprocess
 import sys
-from collections.abc import Callable, Iterable
-from contextlib import suppress
-from importlib import import_module
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NoReturn
 
 ADDRESS = "GRIDLOOM_WARM_SOCKET"
@@ -31,33 +30,44 @@ def start() -> None:
     if sys.platform != "linux":
         return
     name = f"gridloom-{os.urandom(16).hex()}"
-    with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
+    with _reported("could not start"), socket.socket(socket.AF_UNIX) as listener:
         listener.bind(f"\0{name}")  # abstract, so a kill leaves no file behind
         listener.listen()
+        command = [sys.executable, "-P", "-m", __name__, str(listener.fileno())]
         server = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
-            stdin=subprocess.PIPE,
-            pass_fds=[listener.fileno()],
-            env=os.environ | ONE_THREAD,
+            command, stdin=subprocess.PIPE, pass_fds=[listener.fileno()], env=os.environ | ONE_THREAD
         )
         atexit.register(server.communicate)
         os.environ[ADDRESS] = name
 
 
-def hand_over(work: Callable[[], int], modules: Iterable[str]) -> int | None:
-    """The status that `work` returned, or DIED, or None if no server took it. `modules` are kept imported."""
+def hand_over(prepare: Callable[[], object], work: Callable[[], int]) -> int | None:
+    """The status that `work` returned, or DIED, or None if no server took it.
+
+    The server itself calls `prepare`, so what that imports is there for later jobs too.
+    """
     if ADDRESS not in os.environ:
         return None
     answer = b""
-    with suppress(OSError), socket.socket(socket.AF_UNIX) as server:
+    with _reported("cannot be reached"), socket.socket(socket.AF_UNIX) as server:
         server.connect(f"\0{os.environ[ADDRESS]}")
         if _is_ours(server):
-            server.sendall(pickle.dumps((list(modules), dict(os.environ), pickle.dumps(work))))
+            server.sendall(pickle.dumps((prepare, work, dict(os.environ))))
             while len(answer) < 2 and (byte := server.recv(1)):
                 answer += byte
     if not answer:
         return None
     return answer[1] if len(answer) == 2 else DIED
+
+
+@contextmanager
+def _reported(what: str) -> Iterator[None]:
+    """No job is lost to a fault here, since it then does the work itself."""
+    try:
+        yield
+    except Exception as error:
+        message = f"The process that keeps the libraries loaded {what} ({error!r}), so jobs start slowly."
+        print(message, file=sys.stderr, flush=True)
 
 
 def _is_ours(peer: socket.socket) -> bool:
@@ -71,15 +81,11 @@ def _serve(listener: socket.socket) -> None:
     while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
         children = {child for child in children if not os.waitpid(child, os.WNOHANG)[0]}
         client, _ = listener.accept()
-        # Whatever goes wrong here, the client then does the work itself, and reports it properly.
-        with client, suppress(Exception):
+        with client, _reported("could not take a job"):
             if _is_ours(client):
                 with client.makefile("rb") as stream:
-                    modules, environment, pickled = pickle.load(stream)
-                for module in modules:
-                    import_module(module)
-                work = pickle.loads(pickled)
-                gc.freeze()  # or the child's collector would touch, and so copy, every page
+                    prepare, work, environment = pickle.load(stream)
+                prepare()
                 if not (child := os.fork()):
                     listener.close()
                     _work_for(client, work, environment)
@@ -98,8 +104,9 @@ def _work_for(client: socket.socket, work: Callable[[], int], environment: dict[
         fcntl.fcntl(client, fcntl.F_SETFL, os.O_ASYNC)
         client.sendall(STARTED)
         os.environ.update(environment)
-        status = work()
-        client.sendall(bytes([status]))
+        client.sendall(bytes([work()]))
+    except Exception:
+        traceback.print_exc()
     finally:
         os._exit(0)
 

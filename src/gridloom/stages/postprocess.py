@@ -8,16 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gridloom.bundle import __version__
 from gridloom.errors import AuditError
-from gridloom.inputs.dataset.case import Case
 from gridloom.models import MODELS
-from gridloom.models.auditing.audit import TOLERANCE
+from gridloom.models.auditing.audit import TOLERANCE, Audit
 from gridloom.models.common.results import Tabulation
 from gridloom.solving.run import relative_gap
 from gridloom.solving.solution import Solution
-from gridloom.stages.provenance import provenance
 from gridloom.stages.solve import Attempt
-from gridloom.study.scenario import Scenario
 
 FORMAT = 1
 # Where costs and revenues cancel, this share of their size is rounding.
@@ -38,28 +36,24 @@ class Result:
         return f"Result(status={status!r}, objective={objective!r}, tables={list(self.tables)})"
 
 
-def postprocess(
-    case: Case,
-    scenario: Scenario,
-    solved: Attempt,
-    files: dict[str, str] | None = None,
-    as_written: Callable[[Tables], Tables] = dict,
-) -> Result:
-    """`files` has the inputs' hashes. `as_written` stores the tables, and reads them back for the audit."""
-    solution = solved.solution
+def postprocess(attempt: Attempt, as_written: Callable[[Tables], Tables] = dict) -> Result:
+    """`as_written` stores the tables, and reads them back for the audit."""
+    case, solution, origin = attempt.case, attempt.solution, attempt.provenance
+    name, model = origin["scenario"]["name"], origin["scenario"]["model"]
     results = Tabulation({}, {})
     objective = bound = gap = None
     audit: dict[str, Any] = dict.fromkeys(("passed", "max_violation", "objective"))
     if solution.found:
-        results = MODELS[scenario.model].load().tabulate(case, solution)
-        audit = _audit(case, scenario, solution, as_written(results.tables))
+        results = MODELS[model].load().tabulate(case, solution)
+        written = as_written(results.tables)
+        audit = _judged(MODELS[model].load().audit(case, written), solution, written, name)
         objective, bound = solution.objective, solution.bound
         if objective is not None and bound is not None:
             gap = relative_gap(objective, bound)
     summary = {
         "format": FORMAT,
-        "scenario": scenario.name,
-        "model": scenario.model,
+        "scenario": name,
+        "model": model,
         "status": solution.status,
         "method": solution.method,
         "fallback": solution.fallback,
@@ -69,19 +63,14 @@ def postprocess(
         "audit": audit,
         "metrics": results.metrics,
         "warnings": list(dict.fromkeys([*case.warnings, *solution.warnings, *results.warnings])),
-        "diagnosis": solved.diagnosis,
-        "timing": {
-            "build_s": round(solved.build_s, 3),
-            "solve_s": round(solved.solve_s, 3),
-            "peak_memory_mb": round(solved.peak_memory_mb, 1),
-        },
-        "provenance": provenance(case, scenario, files or {}, solved.solver_version),
+        "diagnosis": attempt.diagnosis,
+        "timing": attempt.timing,
+        "provenance": origin | {"versions": {"gridloom": __version__} | origin["versions"]},
     }
     return Result(_plain(summary), results.tables)
 
 
-def _audit(case: Case, scenario: Scenario, solution: Solution, tables: Tables) -> dict[str, Any]:
-    audit = MODELS[scenario.model].load().audit(case, tables)
+def _judged(audit: Audit, solution: Solution, tables: Tables, scenario: str) -> dict[str, Any]:
     faults = [f"{name} is broken, by {audit.violations[name]:.3g} of its size" for name in audit.failed]
     cost, claimed = audit.objective, math.nan if solution.objective is None else solution.objective
     slack = max(TOLERANCE * abs(cost), ROUNDING * max(tables["costs"]["cost"].abs().sum(), 1.0))
@@ -92,7 +81,7 @@ def _audit(case: Case, scenario: Scenario, solution: Solution, tables: Tables) -
         faults.append(f"the lower bound {solution.bound:,.12g} exceeds the cost {cost:,.12g}")
     if faults:
         raise AuditError(
-            f"The solution of {scenario.name} failed its audit, so it gives no result: {'; '.join(faults)}. "
+            f"The solution of {scenario} failed its audit, so it gives no result: {'; '.join(faults)}. "
             "Try `solver: {method: direct}`, and please report this as a fault."
         )
     return {"passed": True, "max_violation": audit.max_violation, "objective": cost}

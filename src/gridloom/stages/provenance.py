@@ -8,27 +8,28 @@ from typing import Any
 
 import pandas as pd
 
-from gridloom.bundle import __version__
 from gridloom.inputs.dataset.case import Case
 from gridloom.models import MODELS
-from gridloom.stages.hashes import library_version
+from gridloom.stages.hashes import SOLVER_LIBRARIES, library_version, solver_of
 from gridloom.study.scenario import Scenario
 
 
-def provenance(
-    case: Case, scenario: Scenario, files: dict[str, str], solver: dict[str, str | None]
-) -> dict[str, Any]:
-    """`files` has the inputs' hashes, and `solver` its version."""
+def provenance(case: Case, scenario: Scenario, files: dict[str, str]) -> dict[str, Any]:
     resolved = scenario.model_dump()
     if scenario.solver.gap is None:
         resolved["solver"]["gap"] = MODELS[scenario.model].default_gap
     # JSON has no infinity, and null would say that the cell was made blank.
     resolved["set"] = {path: str(v) if v in (math.inf, -math.inf) else v for path, v in scenario.set.items()}
+    libraries = {name: library_version(name) for name in ("numpy", "scipy", "pyomo", "highspy")}
     return {
         "inputs": files,
         "case_sha256": case_hash(case),
         "scenario": resolved,
-        "versions": _versions(solver),
+        "versions": {
+            "python": platform.python_version(),
+            **libraries,
+            **_solver_version(solver_of(scenario)),
+        },
     }
 
 
@@ -48,6 +49,13 @@ def case_hash(case: Case) -> str:
     return digest.hexdigest()
 
 
-def _versions(solver: dict[str, str | None]) -> dict[str, str | None]:
-    versions = {name: library_version(name) for name in ("numpy", "scipy", "pyomo", "highspy")}
-    return {"gridloom": __version__, "python": platform.python_version(), **versions, **solver}
+def _solver_version(name: str) -> dict[str, str | None]:
+    """That of its Python package, or else what its executable tells Pyomo."""
+    if name in SOLVER_LIBRARIES and (version := library_version(SOLVER_LIBRARIES[name])):
+        return {SOLVER_LIBRARIES[name]: version}
+    from pyomo.environ import SolverFactory
+
+    try:
+        return {name: ".".join(map(str, SolverFactory(name).version()[:3]))}
+    except Exception:  # each of Pyomo's interfaces fails in its own way, and a result must not be lost to it
+        return {name: None}

@@ -2,27 +2,30 @@
 
 import math
 import sys
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 from gridloom.inputs.dataset.case import Case
 from gridloom.models import MODELS
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution
-from gridloom.stages.hashes import SOLVER_LIBRARIES, library_version, solver_of
+from gridloom.stages.provenance import provenance
 from gridloom.study.scenario import Scenario
 
 
 @dataclass(frozen=True)
 class Attempt:
+    """All that the later stages need of a solve. `timing` and `provenance` are as in summary.json."""
+
+    case: Case
     solution: Solution
     diagnosis: list[str]
-    build_s: float
-    solve_s: float
-    peak_memory_mb: float = 0.0
-    solver_version: dict[str, str | None] = field(default_factory=dict)
+    timing: dict[str, float]
+    provenance: dict[str, Any]
 
 
-def solve_case(case: Case, scenario: Scenario) -> Attempt:
+def solve_case(case: Case, scenario: Scenario, files: dict[str, str]) -> Attempt:
+    """`files` has the inputs' hashes."""
     model, solver = MODELS[scenario.model], scenario.solver
     solve = model.load().solve  # before the clock starts
     run = Run(
@@ -42,20 +45,12 @@ def solve_case(case: Case, scenario: Scenario) -> Attempt:
         diagnosis = model.load().diagnose(case, solution.status, probing) or [
             f"The case is {solution.status}, but no single cause was found in the time allowed."
         ]
-    timing = run.build_s, run.elapsed - run.build_s, _peak_memory_mb()
-    return Attempt(solution, diagnosis, *timing, _solver_version(solver_of(scenario)))
-
-
-def _solver_version(name: str) -> dict[str, str | None]:
-    """That of its Python package, or else what its executable tells Pyomo."""
-    if name in SOLVER_LIBRARIES and (version := library_version(SOLVER_LIBRARIES[name])):
-        return {SOLVER_LIBRARIES[name]: version}
-    from pyomo.environ import SolverFactory
-
-    try:
-        return {name: ".".join(map(str, SolverFactory(name).version()[:3]))}
-    except Exception:  # each of Pyomo's interfaces fails in its own way, and a result must not be lost to it
-        return {name: None}
+    timing = {
+        "build_s": round(run.build_s, 3),
+        "solve_s": round(run.elapsed - run.build_s, 3),
+        "peak_memory_mb": round(_peak_memory_mb(), 1),
+    }
+    return Attempt(case, solution, diagnosis, timing, provenance(case, scenario, files))
 
 
 def _peak_memory_mb() -> float:

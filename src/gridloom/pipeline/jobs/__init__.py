@@ -1,1 +1,1 @@
-"""The work of each rule. A job is a new interpreter, so each module imports only what it needs."""
+"""The work of each rule. A stage has a module of its own, so that an edit reruns no earlier stage."""

@@ -5,13 +5,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from gridloom.errors import GridloomError
 from gridloom.inputs.schema.standard import parameters_of
 from gridloom.models import MODELS
-from gridloom.pipeline.cells import inert
 from gridloom.pipeline.files import atomic, read_json, write_text
-from gridloom.pipeline.layout import Paths
-from gridloom.pipeline.plan import CHANGED, Plan
+from gridloom.pipeline.paths import Paths
+from gridloom.pipeline.plan import Plan, unchanged
+from gridloom.pipeline.tables import inert
 from gridloom.reports.comparison import render_comparison
 from gridloom.reports.entry import FACTOR, Compared
 from gridloom.study.names import SCALED
@@ -19,26 +18,25 @@ from gridloom.study.names import SCALED
 OUTCOME = ("status", "method", "objective", "bound", "gap")
 
 
-def compare(job: Any, layout: Paths) -> None:
+def compare(job: Any, paths: Paths) -> None:
     plan = Plan(**job.config["study"])
-    if plan.compared != Path(job.output.stamp):
-        raise GridloomError(CHANGED)
+    unchanged(plan.compared == Path(job.output.stamp))
     write_comparison(plan)
     Path(job.output.stamp).touch()
 
 
 def write_comparison(plan: Plan) -> None:
     """index.html and summary.csv. A scenario without a result for its present settings shows as failed."""
-    layout = plan.layout
-    for stamp in layout.work.glob(layout.compared("*").name):
+    paths = plan.paths
+    for stamp in paths.work.glob(paths.compared("*").name):
         stamp.unlink()
     entries = []
     for name, member in plan.study.members.items():
-        summary, digest = plan.summary(name), layout.digest(name)
+        summary, digest = plan.summary(name), paths.digest(name)
         drawn = summary["status"] != "failed" and digest.exists()
         entries.append(compared(summary, read_json(digest) if drawn else None, member.sweep, member.swept))
-    _write_summary(layout.summary_csv, entries)
-    write_text(layout.index, render_comparison(entries))
+    _write_summary(paths.summary_csv, entries)
+    write_text(paths.index, render_comparison(entries))
 
 
 def compared(summary: dict[str, Any], digest: Any, sweep: str, swept: dict[str, Any]) -> Compared:

@@ -4,24 +4,26 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gridloom.pipeline.files import atomic, read_pickle, retract, write_json
-from gridloom.pipeline.job import log
-from gridloom.pipeline.layout import Paths
+from gridloom.pipeline.files import atomic, retract, write_json
+from gridloom.pipeline.paths import Paths
+from gridloom.pipeline.records import load
 from gridloom.pipeline.tables import through_parquet, write_csv
+from gridloom.solving.run import log
 from gridloom.stages.postprocess import postprocess as result_of
+from gridloom.stages.solve import Attempt
 
 
-def postprocess(job: Any, layout: Paths) -> None:
+def postprocess(job: Any, paths: Paths) -> None:
     name, solution = job.wildcards.scenario, Path(job.input.solution)
-    retract(layout, name)
-    case, scenario, solved, files = read_pickle(solution)
-    if solved.solution.found:
-        with atomic(layout.tables(name)) as folder:
-            result = result_of(case, scenario, solved, files, partial(through_parquet, folder))
+    retract(paths, name)
+    attempt = load(solution, Attempt)
+    if attempt.solution.found:
+        with atomic(paths.tables(name)) as folder:
+            result = result_of(attempt, partial(through_parquet, folder))
             for table, frame in result.tables.items():
                 write_csv(frame, folder / f"{table}.csv")
         log.debug("The audit passed: %s", result.summary["audit"])
     else:
-        result = result_of(case, scenario, solved, files)
+        result = result_of(attempt)
     write_json(Path(job.output.summary), result.summary)
     write_json(Path(job.output.manifest), {"solution": solution.name, "tables": list(result.tables)})

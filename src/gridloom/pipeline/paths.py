@@ -1,34 +1,14 @@
 """Where everything goes in results_dir. Names that start with an underscore are not for users' scripts."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 
-@dataclass(frozen=True)
 class Paths:
-    root: Path
-
-    @property
-    def index(self) -> Path:
-        return self.root / "index.html"
-
-    @property
-    def summary_csv(self) -> Path:
-        return self.root / "summary.csv"
-
-    @property
-    def work(self) -> Path:
-        return self.root / "_work"
-
-    @property
-    def failures(self) -> Path:
-        """A file for each job of this run that failed, with the reason."""
-        return self.work / "failures"
-
-    @property
-    def checks(self) -> Path:
-        """Numbered lists of the cases that have passed validation."""
-        return self.work / "checks"
+    def __init__(self, root: Path) -> None:
+        self.root, self.work = root, root / "_work"
+        self.index, self.summary_csv = root / "index.html", root / "summary.csv"
+        self.failures = self.work / "failures"  # a file for each job of this run that failed, with the reason
+        self.checks = self.work / "checks"  # numbered lists of the cases that have passed validation
 
     def study_log(self, name: str) -> Path:
         return self.root / "_logs" / f"{name}.log"
@@ -36,17 +16,14 @@ class Paths:
     def compared(self, key: str) -> Path:
         return self.work / f"compared-{key}"
 
-    def validated(self, source: str, key: str) -> Path:
-        return self.work / "data" / source / f"{key}.pickle"
-
     def data(self, source: str, key: str) -> Path:
-        return self.work / "data" / source / key
+        return self.work / "data" / source / f"{key}.parquet"
 
     def private(self, scenario: str) -> Path:
         return self.work / "scenarios" / scenario
 
     def solution(self, scenario: str, key: str) -> Path:
-        return self.private(scenario) / f"solution-{key}.pickle"
+        return self.private(scenario) / f"solution-{key}.parquet"
 
     def manifest(self, scenario: str) -> Path:
         """Lists the files in tables/, which depend on the model and on the outcome."""
@@ -60,6 +37,10 @@ class Paths:
 
     def report(self, scenario: str) -> Path:
         return self.root / scenario / "report.html"
+
+    def results(self, scenario: str) -> list[Path]:
+        """The files that are made from a solution, in that order."""
+        return [file(scenario) for file in (self.summary, self.manifest, self.report, self.digest)]
 
     def tables(self, scenario: str) -> Path:
         return self.root / scenario / "tables"
