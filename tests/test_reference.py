@@ -1,6 +1,7 @@
-"""Every scenario of the shared reference.yaml gives its answer through the real workflow."""
+"""Every scenario of the shared reference files gives its answer through the real workflow."""
 
 import json
+from collections import defaultdict
 
 import pytest
 import yaml
@@ -11,10 +12,17 @@ from gridloom.models import MODELS
 
 pytestmark = needs_shared
 
-REFERENCE = SHARED_CASES / "reference.yaml"
-SCENARIOS = yaml.safe_load(REFERENCE.read_text("utf-8"))["scenarios"] if REFERENCE.exists() else {}
-QUICK = [name for name, scenario in SCENARIOS.items() if not scenario.get("slow")]
-SLOW = [name for name in SCENARIOS if name not in QUICK]
+# To cover another file of this form, name it here.
+FILES = ("reference.yaml", "faults.yaml")
+
+SCENARIOS = {}
+QUICK = defaultdict(list)  # a study for each file and model
+for file in (SHARED_CASES / name for name in FILES if SHARED_CASES.is_dir()):
+    for name, scenario in yaml.safe_load(file.read_text("utf-8"))["scenarios"].items():
+        assert SCENARIOS.setdefault(name, scenario) is scenario, f"two files have {name}"
+        if not scenario.get("slow"):
+            QUICK[f"{file.stem}-{scenario['model']}"].append(name)
+SLOW = [name for name, scenario in SCENARIOS.items() if scenario.get("slow")]
 
 
 def check_answers(folder, names):
@@ -33,19 +41,21 @@ def check_answers(folder, names):
         assert summary["objective"] >= low - 1e-6 * abs(low), name
         assert summary["bound"] <= high + 1e-6 * abs(high), name
         assert summary["objective"] - summary["bound"] <= gap * abs(summary["objective"]), name
+        for metric, value in reference.get("expect", {}).items():
+            assert summary["metrics"][metric] == pytest.approx(value, rel=1e-3), (name, metric)
         report = workspace.results / name / "report.html"
         assert name in report.read_text("utf-8")
         assert report.stat().st_size < 5e6, name
 
 
 def as_in_a_study(scenario):
-    keys = {key: value for key, value in scenario.items() if key not in ("optimum", "slow")}
+    keys = {key: value for key, value in scenario.items() if key not in ("optimum", "expect", "slow")}
     return keys | {"inputs": str(SHARED_CASES / scenario["inputs"])}
 
 
-@pytest.mark.parametrize("model", sorted({SCENARIOS[name]["model"] for name in QUICK}))
-def test_short_horizons_give_the_reference_answers(tmp_path, model):
-    check_answers(tmp_path, [name for name in QUICK if SCENARIOS[name]["model"] == model])
+@pytest.mark.parametrize("study", QUICK)
+def test_short_horizons_give_the_reference_answers(tmp_path, study):
+    check_answers(tmp_path, QUICK[study])
 
 
 @pytest.mark.slow

@@ -100,8 +100,8 @@ def test_the_manuals_example_makes_the_cases_it_says(cases, manual):
 
 
 def test_the_manual_has_every_key(manual):
-    from gridloom.study.entries import Top, Written
+    from gridloom.study.entries import Top, WrittenScenario
     from gridloom.study.scenario import Horizon, Solver
 
-    keys = {key for model in (Top, Written, Horizon, Solver) for key in model.model_fields}
+    keys = {key for model in (Top, WrittenScenario, Horizon, Solver) for key in model.model_fields}
     assert keys == set(re.findall(r"^\| `(\w+)` \|", manual, re.MULTILINE))

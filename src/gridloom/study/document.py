@@ -53,7 +53,9 @@ class Block(dict[str, Any]):
 def read_document(path: Path, problems: list[str]) -> Block:
     """Faults that leave the rest readable go to `problems`; the others are raised."""
     text = _text_of(path)
-    reader = _Builder(str(path), yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)), problems)
+    reader = _EventReader(
+        str(path), yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)), problems
+    )
     try:
         documents = reader.documents()
     except yaml.YAMLError as error:
@@ -89,7 +91,7 @@ def _syntax_problem(path: Path, text: str, error: yaml.YAMLError) -> str:
     return f"{message}.{' Indent with spaces, not tabs.' if tabbed else ''}"
 
 
-class _Builder:
+class _EventReader:
     """Builds from the parser's events, so that the limits apply before anything is expanded."""
 
     def __init__(self, file: str, events: Iterator[Any], problems: list[str]) -> None:

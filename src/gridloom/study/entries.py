@@ -24,7 +24,7 @@ class Sweep(Strict):
     scale: dict[str, Annotated[list[Number], Field(min_length=1), AfterValidator(_distinct)]] | None = None
 
 
-class Written(Strict):
+class WrittenScenario(Strict):
     extends: str | None = None
     model: ModelName | None = None
     inputs: str | None = Field(None, min_length=1)

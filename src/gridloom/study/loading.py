@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 from gridloom.errors import InputError
 from gridloom.study import limits
 from gridloom.study.document import Block, read_document
-from gridloom.study.entries import Keyed, Top, Written, inherit
+from gridloom.study.entries import Keyed, Top, WrittenScenario, inherit
 from gridloom.study.folders import inputs_problem, results_problem
 from gridloom.study.hints import Keys, dotted, explain, suggestion
 from gridloom.study.names import SCALED, folder_key, name_problem, swept_name
@@ -76,7 +76,7 @@ class _Loader:
         for name, entry in written.items() if isinstance(written, Block) else ():
             if problem := name_problem(name):
                 self._fault(("scenarios", name), problem)
-            self.entries[name] = self._valid(Written, entry, ("scenarios", name))
+            self.entries[name] = self._valid(WrittenScenario, entry, ("scenarios", name))
 
         members: dict[str, Member] = {}
         for member in (member for name in self.entries for member in self._members(name)):
