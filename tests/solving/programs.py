@@ -3,7 +3,7 @@
 import numpy as np
 import pyomo.environ as pyo
 
-from gridloom.solving.compile.marks import mark_design
+from gridloom.solving.compile.marks import mark_design, mark_policy
 from gridloom.solving.compile.model import compile_model
 
 
@@ -37,6 +37,7 @@ def island(demand, sun, solar_cost=10.0, store_cost=1.0, fuel=5.0, max_solar=Non
     burnt = sum(model.burn.values())
     if max_fuel is not None:
         model.cap = pyo.Constraint(expr=burnt <= max_fuel)
+        mark_policy(model.cap)
     model.cost = pyo.Objective(expr=solar_cost * model.solar + store_cost * model.size + fuel * burnt + 7)
     return compile_model(model)
 

@@ -57,7 +57,7 @@ def test_more_than_rounding_is_an_error(cost, bound):
 def test_false_bound_of_any_outcome_does_not_become_a_solution():
     program = days(2)
     with false_proof():
-        solution_of(program, replace(solve_program(program, Run()), bound=196))
+        solution_of(program, replace(solve_program(program, Run()), bound=196), Run())
 
 
 def test_false_bound_of_branch_and_bound(monkeypatch):

@@ -19,7 +19,7 @@ from gridloom.reports.blocks import (
     Series,
 )
 from gridloom.reports.colors import category_color
-from gridloom.reports.numbers import noise, number, scaled
+from gridloom.reports.numbers import noise, number, quantity, scaled
 from gridloom.reports.solved_case import SolvedCase
 from gridloom.reports.words import spoken
 
@@ -109,3 +109,16 @@ def steady_first(series: Series) -> dict[Any, np.ndarray]:
 def marked(series: Series, what: str) -> dict[Key, np.ndarray]:
     """The same assets in another role and the same colours, as in "battery, charging"."""
     return {Key(f"{name}, {what}", like=name): values for name, values in series.items()}
+
+
+def marginal_cost(slope: float | None, side: str | None, tighter: str, looser: str) -> str:
+    """A policy's slope in words. `tighter` and `looser` name a unit's change, such as "one tonne less"."""
+    if slope is None:
+        return "The solver gave no marginal cost for it."
+    amount = quantity(slope, "currency")
+    if side == "looser":
+        return f"It cannot be made tighter. At the margin, {looser} saves {amount if slope else 'nothing'}."
+    if not slope:
+        return f"It does not bind: at the margin, {tighter} costs nothing."
+    kink = f" The cost has a kink here, so {looser} saves less." if side == "tighter" else ""
+    return f"At the margin, {tighter} adds {amount} to the cost.{kink}"

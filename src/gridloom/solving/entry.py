@@ -12,8 +12,10 @@ import numpy as np
 from gridloom.solving.backends.external import solve_external
 from gridloom.solving.compile.model import compile_model
 from gridloom.solving.methods.auto import solve_program
+from gridloom.solving.methods.sides import Solve
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, checked_bound
+from gridloom.solving.slopes import slopes_of
 from gridloom.solving.solution import Solution
 
 
@@ -25,7 +27,7 @@ def solve_formulation(build: Callable[[], Any], run: Run) -> Solution:
         run.build_s += time.monotonic() - started
         return solve_external(model, run)
     program = build_program(build, run)
-    return solution_of(program, solve_program(program, run))
+    return solution_of(program, solve_program(program, run), run)
 
 
 def build_program(build: Callable[[], Any], run: Run) -> Program:
@@ -38,7 +40,8 @@ def build_program(build: Callable[[], Any], run: Run) -> Program:
     return program
 
 
-def solution_of(program: Program, outcome: Outcome) -> Solution:
+def solution_of(program: Program, outcome: Outcome, run: Run, solve: Solve = solve_program) -> Solution:
+    """`solve` takes the linear programs that give the policies' slopes."""
     if outcome.x is None:
         return Solution(outcome.status, method=outcome.method, fallback=outcome.fallback)
     # Clipping removes the solver's −1e-12s; adding zero turns −0.0 into 0.0.
@@ -48,16 +51,16 @@ def solution_of(program: Program, outcome: Outcome) -> Solution:
     # An exact solve has a gap of zero, whatever the order in which the two sums were taken.
     if outcome.bound >= outcome.objective:
         bound = objective
+    y, slopes = slopes_of(program, outcome, run, solve)
     return Solution(
         outcome.status,
         objective,
         bound if math.isfinite(bound) else None,
         {name: family.of(x) for name, family in program.columns.items()},
-        {}
-        if outcome.y is None
-        else {name: family.of(outcome.y) + 0.0 for name, family in program.rows.items()},
+        {} if y is None else {name: family.of(y) + 0.0 for name, family in program.rows.items()},
         method=outcome.method,
         fallback=outcome.fallback,
+        slopes=slopes,
     )
 
 

@@ -18,6 +18,7 @@ class Family:
     start: int
     shape: tuple[int, ...]
     over_steps: bool = False  # its last index is the time step
+    policy: bool = False  # its rows are caps or targets
 
     @property
     def indices(self) -> np.ndarray:
@@ -49,8 +50,20 @@ class Program:
     def step_count(self) -> int:
         return int(self.step.max(initial=-1)) + 1
 
+    @property
+    def policy_rows(self) -> np.ndarray:
+        families = (family.indices.ravel() for family in self.rows.values() if family.policy)
+        return np.concatenate([np.zeros(0, dtype=int), *families])
+
     def objective(self, x: np.ndarray) -> float:
         return float(self.cost @ x + self.offset)
+
+    def counting(self, *names: str) -> np.ndarray:
+        """A cost of 1 on these variables. Names that the program lacks are passed over."""
+        cost = np.zeros(len(self.cost))
+        for name in self.columns.keys() & set(names):
+            cost[self.columns[name].indices] = 1
+        return cost
 
     def relaxed(self) -> "Program":
         none = np.zeros_like(self.integer)
@@ -132,6 +145,7 @@ class Outcome:
     bound: float = -math.inf
     x: np.ndarray | None = None
     y: np.ndarray | None = None  # the rows' duals
+    unique_duals: bool = False  # known to hold for the policies' rows
     method: Method = "direct"
     fallback: str | None = None
     cost_size: float = 1.0  # of a typical term, by which rounding is judged where the objective is near 0

@@ -80,6 +80,10 @@ class Run:
             shows_progress=False,
         )
 
+    def on_highs(self) -> "Run":
+        """For side questions, which HiGHS answers. It would refuse another solver's options."""
+        return self if self.name == "highs" else replace(self, name="highs", options={})
+
     def closed(self, objective: float, bound: float) -> bool:
         return math.isfinite(objective) and relative_gap(objective, bound) <= max(self.gap, EXACT_GAP)
 

@@ -10,6 +10,32 @@ Status = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"
 Method = Literal["direct", "interior_point", "lazy_binaries", "windows", "design_search"]
 
 
+@dataclass(frozen=True)
+class Slope:
+    """By row of a policy: the cost per unit by which it is made tighter, and the saving per unit looser.
+
+    Neither is negative. `tighter` is infinite where no solution is left, and NaN means unknown.
+    """
+
+    tighter: np.ndarray
+    looser: np.ndarray
+
+    @property
+    def value(self) -> np.ndarray:
+        """The marginal cost to report."""
+        return np.where(np.isfinite(self.tighter), self.tighter, self.looser)
+
+    @property
+    def side(self) -> np.ndarray:
+        """Where `value` holds: "both", "tighter", "looser", or None if there is no value."""
+        cases = [np.isnan(self.value), self.tighter == self.looser, np.isfinite(self.tighter)]
+        return np.select(cases, [np.array(None), "both", "tighter"], "looser")
+
+    def times(self, units: np.ndarray | float) -> "Slope":
+        """Per this many units of each row."""
+        return Slope(*(np.where(units > 0, part, 0.0) * units for part in (self.tighter, self.looser)))
+
+
 @dataclass
 class Solution:
     """Arrays by Pyomo component name, such as "generators.output", shaped like the component's index.
@@ -27,6 +53,7 @@ class Solution:
     warnings: list[str] = field(default_factory=list)
     method: Method = "direct"
     fallback: str | None = None
+    slopes: dict[str, Slope] = field(default_factory=dict)
 
     @property
     def found(self) -> bool:
@@ -35,3 +62,8 @@ class Solution:
     def dual(self, name: str, shape: int | tuple[int, ...] = ()) -> np.ndarray:
         """A constraint's duals, or blanks of that shape where there are none."""
         return self.duals.get(name, np.full(shape, np.nan))
+
+    def slope(self, name: str, shape: int | tuple[int, ...] = ()) -> Slope:
+        """Of a constraint that is marked as a policy. One that the model lacks costs nothing."""
+        default = np.full(shape, 0.0 if self.duals else np.nan)
+        return self.slopes.get(name, Slope(default, default))

@@ -141,8 +141,10 @@ def test_marginal_cost_is_zero_when_signed_contracts_exceed_the_target():
     assert solve([FIRM | {"min_mw": 9}], target=0.5).summary["metrics"]["marginal_cost_per_point"] == 0
 
 
-def test_full_hourly_matching_has_no_further_point():
-    assert solve([FIRM]).summary["metrics"]["marginal_cost_per_point"] is None
+def test_full_hourly_matching_reports_what_its_last_point_costs():
+    full, less = (solve([FIRM], target=target).summary for target in (1, 0.99))
+    assert full["metrics"]["marginal_cost_per_point"] == near(full["objective"] - less["objective"])
+    assert [summary["metrics"]["marginal_cost_side"] for summary in (full, less)] == ["looser", "both"]
 
 
 @given(st.lists(st.tuples(st.integers(-9, 9), st.integers(0, 6), st.booleans()), min_size=1, max_size=8))

@@ -1,6 +1,6 @@
 """The vocabulary of result tables that all models use."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,7 +12,7 @@ from gridloom.inputs.dataset.case import TimeAxis
 @dataclass(frozen=True)
 class Tabulation:
     tables: dict[str, pd.DataFrame]
-    metrics: dict[str, float | None]
+    metrics: Mapping[str, float | str | None]
     warnings: list[str] = field(default_factory=list)
 
 

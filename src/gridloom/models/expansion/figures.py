@@ -1,5 +1,7 @@
 """The report of `expansion`."""
 
+import math
+
 from gridloom.models.common.wording import listed
 from gridloom.reports.blocks import (
     CURTAILED,
@@ -23,6 +25,7 @@ from gridloom.reports.standard import (
     capacity_bars,
     cost_bars,
     cost_summary,
+    marginal_cost,
     marked,
     price_section,
     steady_first,
@@ -37,7 +40,7 @@ HEADLINES = (
 
 
 def describe(solved: SolvedCase) -> Report:
-    sections = [_plan(solved), _costs(solved), _operation(solved), _prices(solved)]
+    sections = [_plan(solved), _costs(solved), _operation(solved), _prices(solved), *_cap(solved)]
     return Report(_lead(solved), HEADLINES, sections, curve="emissions_t")
 
 
@@ -109,6 +112,15 @@ def _operation(solved: SolvedCase) -> Section:
             asset_maps(output, levels),
         ],
     )
+
+
+def _cap(solved: SolvedCase) -> list[Section]:
+    cap, metrics = solved.case.parameters["co2_cap_t"], solved.metrics
+    if math.isinf(cap):
+        return []
+    slope, side = metrics["co2_marginal_cost_per_t"], metrics.get("co2_marginal_cost_side")
+    text = marginal_cost(slope, side, "one tonne less", "one tonne more")
+    return [Section("The emissions cap", [f"The cap is {quantity(cap, 't')}. {text}"])]
 
 
 def _prices(solved: SolvedCase) -> Section:

@@ -9,7 +9,7 @@ from gridloom.inputs.dataset.case import Case
 from gridloom.models.common.finance import annuity
 from gridloom.models.components.frame import Block, add_balance, add_objective, new_block, new_model
 from gridloom.models.components.stores import Losses, add_storage_balance
-from gridloom.solving.compile.marks import mark_design
+from gridloom.solving.compile.marks import mark_design, mark_policy
 
 
 def build(case: Case) -> Block:
@@ -109,3 +109,4 @@ def add_emission_cap(model: Block, case: Case) -> None:
         return emitted - model.emissions == 0
 
     model.emission_cap = pyo.Constraint(expr=model.emissions <= cap)
+    mark_policy(model.emission_cap)

@@ -43,7 +43,7 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
     assets = _assets(case, solution, price, costs)
     overlap, warnings = storage_overlap(time, charge, discharge)
     demand_mwh = float(demand.sum() * hours)
-    capped = "emissions" in values
+    cap = solution.slope("emission_cap")
     return Tabulation(
         {
             "costs": costs,
@@ -66,7 +66,8 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
             "cost_per_mwh": ratio(costs["cost"].sum(), demand_mwh),
             "mean_price_per_mwh": ratio(price @ demand, demand.sum()),
             "emissions_t": float(assets["emissions_t"].sum()),
-            "co2_marginal_cost_per_t": 0.0 - float(solution.dual("emission_cap")) if capped else 0.0,
+            "co2_marginal_cost_per_t": float(cap.value) if "emissions" in values else 0.0,
+            "co2_marginal_cost_side": cap.side.item() if "emissions" in values else None,
             "curtailment_mwh": float(curtailment.sum() * hours),
             "unserved_mwh": float(unserved.sum() * hours),
             "storage_overlap_mwh": overlap,

@@ -14,14 +14,14 @@ from gridloom.reports.blocks import (
 )
 from gridloom.reports.numbers import quantity
 from gridloom.reports.solved_case import SolvedCase
-from gridloom.reports.standard import built, capacity_bars, cost_bars
+from gridloom.reports.standard import built, capacity_bars, cost_bars, marginal_cost
 
 PER_MWH = "currency/MWh"
 HEADLINES = (
     Metric("total_cost_per_mwh", "Total cost of energy", PER_MWH),
     Metric("hourly_share", "Clean, hour by hour", "%"),
     Metric("annual_share", "Clean, over the year", "%"),
-    Metric("marginal_cost_per_point", "One more point of target", "currency"),
+    Metric("marginal_cost_per_point", "Cost of a point of target", "currency"),
     Metric("uncovered_hours", "Hours with grid power", "h"),
 )
 # A metric, its label, and its sign in the total cost of energy.
@@ -105,7 +105,7 @@ def _costs(solved: SolvedCase) -> Section:
         Field("total_cost_per_mwh", "Per MWh", PER_MWH),
         Field("hourly_share", "Hourly share", "%"),
         Field("annual_share", "Annual share", "%"),
-        Field("marginal_cost_per_point", "One more point", "currency"),
+        Field("marginal_cost_per_point", "Cost of a point", "currency"),
         Field("emissions_t", "Emissions", "t"),
     ]
     comparison = None
@@ -141,18 +141,11 @@ def _costs(solved: SolvedCase) -> Section:
 def _target(solved: SolvedCase) -> Section:
     metrics, parameters = solved.metrics, solved.case.parameters
     target = f"The {parameters['goal']} target is {quantity(parameters['target'], '%')}."
-    slope = metrics["marginal_cost_per_point"]
-    if parameters["goal"] == "hourly" and parameters["target"] == 1:
-        text = "It cannot go higher."
-    elif slope is None:
-        text = "The solver gave no marginal cost for it."
-    elif slope <= 1e-9 * abs(solved.summary["objective"]):
-        text = "It does not bind: the cheapest portfolio meets it anyway."
-    else:
-        text = (
-            f"At the margin, one more percentage point adds {quantity(slope, 'currency')} to the contract "
-            f"cost, or {quantity(slope / metrics['demand_mwh'], PER_MWH)} of demand. Each further point "
-            "costs at least as much as the one before, where the contracts on offer can reach it at all. "
-            "A sweep over parameters.target draws the whole curve."
+    slope, side = metrics["marginal_cost_per_point"], metrics.get("marginal_cost_side")
+    text = marginal_cost(slope, side, "one more percentage point", "one point less")
+    if slope:
+        text += (
+            f" That is {quantity(slope / metrics['demand_mwh'], PER_MWH)} of demand. Each point costs at "
+            "least as much as the one before. A sweep over parameters.target draws the whole curve."
         )
     return Section("One more point of target", [f"{target} {text}"])

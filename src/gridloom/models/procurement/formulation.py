@@ -14,7 +14,7 @@ from gridloom.models.components.frame import Block, add_objective, new_block, ne
 from gridloom.models.components.stores import Losses, add_storage_balance
 from gridloom.models.procurement import contracts
 from gridloom.models.procurement.exclusive import add_exclusive_storage
-from gridloom.solving.compile.marks import mark_design
+from gridloom.solving.compile.marks import mark_design, mark_policy
 
 
 def build(case: Case) -> Block:
@@ -152,6 +152,8 @@ def add_hourly_goal(model: Block, case: Case) -> None:
         """Σ_t Grid ≤ (1 − target)·Σ_t demand"""
         return sum(model.grid[z, t] for t in model.steps) <= (1 - case.parameters["target"]) * sum(demand[z])
 
+    mark_policy(model.hourly_goal)
+
 
 def add_annual_goal(model: Block, case: Case) -> None:
     """Grid power is free and unlimited under this goal, so the balance cannot bind and is left out."""
@@ -162,6 +164,8 @@ def add_annual_goal(model: Block, case: Case) -> None:
     def annual_goal(model: Block) -> Any:
         """Σ_z,t Gen ≥ target·Σ_z,t demand"""
         return sum(per_mw * model.generators.capacity[g] for g, per_mw in enumerate(output)) >= wanted
+
+    mark_policy(model.annual_goal)
 
 
 def _groups(labels: np.ndarray, count: int) -> list[list[int]]:

@@ -18,7 +18,7 @@ from gridloom.models.common.results import (
 )
 from gridloom.models.procurement import contracts
 from gridloom.models.procurement.accounting import Flows, cost_figures, energy_figures, least_shift
-from gridloom.solving.solution import Solution
+from gridloom.solving.solution import Slope, Solution
 
 CATEGORIES = ("capacity", "energy", "congestion", "arbitrage")
 POINT = 0.01
@@ -33,7 +33,10 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
     assets = _assets(case, solution, output, costs)
     months = _months(case, flows, assets)
     zones, metrics = _figures(case, flows, _sums(case, flows, costs, assets, months))
-    zones["marginal_cost_per_point"], metrics["marginal_cost_per_point"] = _marginal_cost(case, solution)
+    by_zone, in_all = _marginal_cost(case, solution)
+    zones["marginal_cost_per_point"] = by_zone.value
+    zones["marginal_cost_side"] = pd.array(by_zone.side, dtype="string")
+    policy = {"marginal_cost_per_point": float(in_all.value), "marginal_cost_side": in_all.side.item()}
     metrics["storage_overlap_mwh"], warnings = storage_overlap(time, charge, discharge)
     tables = {
         "costs": costs,
@@ -54,7 +57,7 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
     }
     advice = " A hybrid also saves its PPA price on what it wastes." * any(contracts.plant_of(case) >= 0)
     warnings = [f"{warning}{advice} Set exclusive_storage to forbid it." for warning in warnings]
-    return Tabulation(tables, metrics, horizon_warnings(time) + warnings)
+    return Tabulation(tables, metrics | policy, horizon_warnings(time) + warnings)
 
 
 def _flows(case: Case, output: np.ndarray, charge: np.ndarray, discharge: np.ndarray) -> Flows:
@@ -184,16 +187,14 @@ def _figures(case: Case, flows: Flows, sums: pd.DataFrame) -> tuple[pd.DataFrame
     return zones, figures(flows, sums.sum())
 
 
-def _marginal_cost(case: Case, solution: Solution) -> tuple[np.ndarray, float | None]:
+def _marginal_cost(case: Case, solution: Solution) -> tuple[Slope, Slope]:
     """The objective's slope in the target, per percentage point: for each zone, and in all."""
-    demand = case.profiles("zones", "demand").sum(axis=1)
-    by_zone, total = np.full(len(demand), np.nan), np.nan
+    point = POINT * case.profiles("zones", "demand").sum(axis=1)
     if case.parameters["goal"] == "annual":
-        total = float(solution.dual("annual_goal")) * demand.sum() * POINT
-    elif case.parameters["target"] < 1:  # At 1 there is no further point, and the dual is arbitrary.
-        by_zone = 0.0 - solution.dual("hourly_goal", len(demand)) * demand * POINT
-        total = by_zone.sum()
-    return by_zone, None if np.isnan(total) else float(total)
+        return Slope(*np.full((2, len(point)), np.nan)), solution.slope("annual_goal").times(point.sum())
+    by_zone = solution.slope("hourly_goal", len(point)).times(point)
+    # Zones share no asset, so their slopes add up.
+    return by_zone, Slope(by_zone.tighter.sum(), by_zone.looser.sum())
 
 
 def _balance(case: Case, flows: Flows) -> pd.DataFrame:

@@ -29,6 +29,7 @@ from gridloom.reports.standard import (
     capacity_bars,
     cost_bars,
     cost_summary,
+    marginal_cost,
     marked,
     price_section,
     steady_first,
@@ -38,7 +39,7 @@ PER_MWH = "currency/MWh"
 HEADLINES = (
     Metric("cost_per_mwh", "Cost of demand", PER_MWH),
     Metric("clean_share", "Clean share", "%"),
-    Metric("marginal_cost_per_point", "One more point", "currency"),
+    Metric("marginal_cost_per_point", "Cost of a point", "currency"),
     Metric("storage_power_mw", "Storage power", "MW"),
     Metric("storage_energy_mwh", "Storage energy", "MWh"),
     Metric("curtailment_mwh", "Curtailed", "MWh"),
@@ -141,13 +142,10 @@ def _clean_share(solved: SolvedCase, groups: Groups) -> Section:
         f"The target is {quantity(target, '%')} of demand and storage losses. "
         "Balancing units and imports count against it."
     )
-    if point is not None and target < 1:
-        text += (
-            f" At the margin, one more percentage point adds {quantity(point, 'currency')} to the cost, "
-            f"or {quantity(premium, PER_MWH)} made clean."
-            if premium > noise()
-            else " It does not bind: a slightly higher target would cost nothing."
-        )
+    side = metrics.get("marginal_cost_side")
+    text += " " + marginal_cost(point, side, "one more percentage point", "one point less")
+    if point:
+        text += f" That is {quantity(premium, PER_MWH)} made clean."
     assets = solved.tables["assets"]
     passed_on = {*assets["asset"][assets["kind"] == "storage"]}
     if system.trades(solved.case, "export"):

@@ -13,7 +13,7 @@ from gridloom.models.common.finance import annuity
 from gridloom.models.components.frame import Block, add_balance, add_objective, new_block, new_model
 from gridloom.models.components.stores import Losses, add_exclusive, add_storage_balance
 from gridloom.models.storage import system
-from gridloom.solving.compile.marks import mark_design
+from gridloom.solving.compile.marks import mark_design, mark_policy
 
 
 def build(case: Case) -> Block:
@@ -239,8 +239,7 @@ def add_net_load_rule(model: Block, case: Case) -> None:
 
 def add_clean_share(model: Block, case: Case) -> None:
     allowed = 1 - case.parameters["clean_share"]
-    # Without exports, the balance already keeps all supply within demand and losses.
-    if not model.not_clean or (allowed == 1 and not system.trades(case, "export")):
+    if not model.not_clean:
         return
 
     @model.Constraint()
@@ -249,3 +248,5 @@ def add_clean_share(model: Block, case: Case) -> None:
         charge, discharge = list(model.storage.charge.values()), list(model.storage.discharge.values())
         left = total(model.not_clean) + total(charge, -allowed) + total(discharge, allowed)
         return left <= allowed * float(case.series["demand_mw"].sum())
+
+    mark_policy(model.clean_share)

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from gridloom.inputs.dataset.case import Case
 from gridloom.models.storage import system
 from gridloom.models.storage.cuts import with_storage_cuts
@@ -12,14 +14,24 @@ from gridloom.solving.methods.lazy import Search, solve_lazily
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run
+from gridloom.solving.slopes import least_among_optima
 from gridloom.solving.solution import Solution
 
 
 def solve(case: Case, run: Run) -> Solution:
-    if run.method == "direct" or run.name != "highs":
-        return solve_formulation(partial(build, case), run)
     program = build_program(partial(build, case), run)
-    return solution_of(program, solve_built(case, program, run))
+    if run.name != "highs":
+        solution = solve_formulation(partial(build, case), run)
+    elif run.method == "direct":
+        solution = solution_of(program, solve_whole(program, run), run)
+    else:
+        solution = solution_of(program, solve_built(case, program, run), run, solve_linear)
+    if case.parameters["clean_share"] == 1 and solution.slope("clean_share").value > 0:
+        # A point of the share is a point of demand and losses, and at a share of 1 nothing prices the losses.
+        # So the marginal cost counts those that the plan cannot avoid, and not a solver's arbitrary ones.
+        losses = program.counting("storage.charge") - program.counting("storage.discharge")
+        solution.values["least_losses"] = np.array(least_among_optima(program, solution, losses, run))
+    return solution
 
 
 def solve_built(case: Case, program: Program, run: Run, search: Search = solve_whole) -> Outcome:

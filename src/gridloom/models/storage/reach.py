@@ -13,7 +13,7 @@ from gridloom.models.storage import system
 from gridloom.models.storage.method import solve_built
 from gridloom.solving.infeasibility import without
 from gridloom.solving.methods.auto import solve_program
-from gridloom.solving.methods.sides import Sides
+from gridloom.solving.methods.sides import Disjunctions
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.program import Family, Outcome, Program
 from gridloom.solving.run import Run
@@ -50,7 +50,7 @@ class Reach:
 def least_imbalance(case: Case, program: Program, run: Run) -> Imbalance | None:
     """Whatever the clean share. None if time ran out."""
     elastic = _elastic(program, np.inf, np.inf)
-    cost = _counting(elastic, "short", "over") + WEAR * _counting(elastic, "storage.discharge")
+    cost = elastic.counting("short", "over") + WEAR * elastic.counting("storage.discharge")
     outcome = _minimise(case, elastic, cost, run)
     if outcome.x is None:
         return None
@@ -61,10 +61,10 @@ def least_imbalance(case: Case, program: Program, run: Run) -> Imbalance | None:
 def highest_share(case: Case, program: Program, run: Run, short_mw: float, over_mw: float) -> Reach | None:
     """With a further balancing unit of `short_mw`, and further exports of `over_mw`."""
     program = _elastic(program, short_mw, over_mw)
-    not_clean = _counting(program, "balancing.output", "imports", "short")
-    losses = _counting(program, "storage.charge") - _counting(program, "storage.discharge")
+    not_clean = program.counting("balancing.output", "imports", "short")
+    losses = program.counting("storage.charge") - program.counting("storage.discharge")
     demand = float(case.series["demand_mw"].sum())
-    cost = not_clean + WEAR * _counting(program, "storage.discharge")
+    cost = not_clean + WEAR * program.counting("storage.discharge")
     thrifty = _minimise(case, program, cost, run)
     if thrifty.x is None or not demand:
         return None
@@ -101,20 +101,12 @@ def _elastic(program: Program, short_mw: float, over_mw: float) -> Program:
     return without(program, "clean_share")
 
 
-def _counting(program: Program, *names: str) -> np.ndarray:
-    """A cost of 1 on these variables. Names that the program lacks are passed over."""
-    cost = np.zeros(len(program.cost))
-    for name in program.columns.keys() & set(names):
-        cost[program.columns[name].indices] = 1
-    return cost
-
-
 def _minimise(case: Case, program: Program, cost: np.ndarray, run: Run, only_bound: bool = False) -> Outcome:
     # The offset makes the gap a share of demand, and not of an objective that may be 0.
     offset = float(case.series["demand_mw"].sum())
     program, run = replace(program, cost=cost, offset=offset), run.part(gap=GAP)
     if only_bound:
-        sides = Sides(program, program.integer)
+        sides = Disjunctions(program, program.integer)
         outcome = replace(solve_program(sides.only(np.zeros(len(sides.columns), dtype=bool)), run), x=None)
     else:
         outcome = solve_built(case, program, run, _short_search)

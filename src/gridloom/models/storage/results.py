@@ -54,7 +54,8 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
 
     losses = mwh(values["storage.charge"] - values["storage.discharge"])
     not_clean = mwh(values["balancing.output"]) + mwh(flows.imports)
-    per_mwh = _clean_premium(case, solution)
+    premium = solution.slope("clean_share").times(1 / time.weighted_hours)
+    counted = mwh(demand) + (mwh(values["least_losses"]) if "least_losses" in values else losses)
     return Tabulation(
         {
             "costs": costs,
@@ -84,8 +85,9 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
             "mean_price_per_mwh": ratio(flows.price @ demand, demand.sum()),
             "clean_share": ratio(mwh(demand) + losses - not_clean, mwh(demand) + losses),
             # The share multiplies demand and losses alike, so both are in the derivative.
-            "marginal_cost_per_point": per_mwh * (mwh(demand) + losses) / 100,
-            "clean_premium_per_mwh": per_mwh,
+            "marginal_cost_per_point": float(premium.value) * counted / 100,
+            "marginal_cost_side": premium.side.item(),
+            "clean_premium_per_mwh": float(premium.value),
             "sites_built": int(_sites_built(case, solution).sum()),
             "storage_power_mw": float(stores["power_mw"].sum()),
             "storage_energy_mwh": float(stores["energy_mwh"].sum()),
@@ -110,13 +112,6 @@ def _flows(case: Case, solution: Solution) -> Flows:
         values.get("exports", np.zeros(steps)),
         solution.dual("balance", steps) / case.time.weighted_hours,
     )
-
-
-def _clean_premium(case: Case, solution: Solution) -> float:
-    """What it costs to allow one MWh less from balancing units and imports."""
-    if not solution.duals:
-        return np.nan
-    return max(0.0, -float(solution.duals.get("clean_share", 0.0))) / case.time.weighted_hours
 
 
 def _sites_built(case: Case, solution: Solution) -> np.ndarray:

@@ -15,7 +15,7 @@ from gridloom.inputs.dataset.case import Case
 from gridloom.models.storage.cuts import with_trade_cuts
 from gridloom.solving.methods.chains import solve_chained
 from gridloom.solving.methods.lazy import Search
-from gridloom.solving.methods.sides import Sides, rounded
+from gridloom.solving.methods.sides import Disjunctions, rounded
 from gridloom.solving.methods.whole import with_prices
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, log, solver_log
@@ -49,7 +49,7 @@ def solve_with_trade(
     sites = program.columns["sites.capacity"]
     best, boxes = Outcome("no_solution"), [Box(-math.inf, sites.of(program.lower), sites.of(program.upper))]
     if not (program.integer & ~indicators).any():
-        best, boxes = _split(case, Sides(program, indicators), boxes[0], run)
+        best, boxes = _split(case, Disjunctions(program, indicators), boxes[0], run)
         if best.settled or not run.remaining:
             return best
         log.info("Splitting the sites' ranges did not reach the gap; searching over the net-load indicators.")
@@ -58,7 +58,7 @@ def solve_with_trade(
     return replace(best, method="direct", fallback="The net-load indicators had to be searched by branching.")
 
 
-def _split(case: Case, sides: Sides, root: Box, run: Run) -> tuple[Outcome, list[Box]]:
+def _split(case: Case, sides: Disjunctions, root: Box, run: Run) -> tuple[Outcome, list[Box]]:
     """The best solution, and boxes that hold every cheaper one."""
     program = sides.program
     best, fresh = Outcome("no_solution"), [root]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-DESIGN, LAZY = "design", "lazy"
+DESIGN, LAZY, POLICY = "design", "lazy", "policy"
 
 
 def mark_design(*variables: Any) -> None:
@@ -14,6 +14,11 @@ def mark_design(*variables: Any) -> None:
 def mark_lazy(binaries: Any) -> None:
     """These binaries cost nothing and rarely bind. No constraint may hold two of them."""
     binaries.gridloom_mark = LAZY
+
+
+def mark_policy(constraint: Any) -> None:
+    """Each row is a cap or a target, whose marginal cost is wanted: see `Solution.slope`."""
+    constraint.gridloom_mark = POLICY
 
 
 def mark_of(variable: Any) -> str | None:

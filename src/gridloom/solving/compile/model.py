@@ -11,7 +11,7 @@ from scipy import sparse
 from gridloom.errors import SolverError
 from gridloom.solving.compile.arrays import SKIP, ArrayModel, Rule, Variable
 from gridloom.solving.compile.linear import Columns, Linear
-from gridloom.solving.compile.marks import DESIGN, LAZY, mark_of
+from gridloom.solving.compile.marks import DESIGN, LAZY, POLICY, mark_of
 from gridloom.solving.compile.terms import Terms
 from gridloom.solving.program import Family, Program
 
@@ -101,7 +101,7 @@ def _number(model: Any, kind: Any) -> Numbered:
         parts = list(component.index_set().subsets()) if component.is_indexed() else []
         shape = tuple(len(part) for part in parts)
         over_steps = bool(parts) and parts[-1] is getattr(model, "steps", None)
-        numbered.append((component, Family(start, shape, over_steps)))
+        numbered.append((component, Family(start, shape, over_steps, mark_of(component) == POLICY)))
         start += math.prod(shape)
     return numbered
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridloom.solving.methods.sides import Method, Sides, Tighten, rounded
+from gridloom.solving.methods.sides import Disjunctions, Solve, Tighten, rounded
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, log, solver_log
@@ -23,14 +23,14 @@ LOCAL_SEARCHES = 2
 
 
 def solve_lazily(
-    program: Program, run: Run, solve: Method, tighten: Tighten | None = None, search: Search = solve_whole
+    program: Program, run: Run, solve: Solve, tighten: Tighten | None = None, search: Search = solve_whole
 ) -> Outcome:
     """`solve` takes the program without its lazy binaries; `search` takes it with some, and a start.
 
     `tighten` adds rows that say without binaries a part of what the binaries say. They slow a solve,
     so they come in only once the binaries are seen to bind.
     """
-    sides = Sides(program, program.lazy)
+    sides = Disjunctions(program, program.lazy)
     enforced = np.zeros(len(sides.columns), dtype=bool)
 
     def improved(best: Outcome, relaxed: Outcome) -> Outcome:
@@ -58,7 +58,7 @@ def solve_lazily(
     if best.settled or relaxed.x is None or not sides.complete(relaxed.x)[1].any():
         return replace(best, method=method, fallback=fallback)
 
-    tight = Sides((tighten or _unchanged)(program), program.lazy)
+    tight = Disjunctions((tighten or _unchanged)(program), program.lazy)
     if tighten:
         relaxed = solve(tight.only(enforced), _inner(run, 0.1))
         best = improved(best, relaxed)
@@ -92,7 +92,7 @@ def _inner(run: Run, share_of_gap: float) -> Run:
     return run.part(run.remaining * (1 - MENDING_SHARE), run.gap * share_of_gap)
 
 
-def _mend_in_place(sides: Sides, relaxed: Outcome, broken: np.ndarray, run: Run) -> Outcome:
+def _mend_in_place(sides: Disjunctions, relaxed: Outcome, broken: np.ndarray, run: Run) -> Outcome:
     """Solve only the broken steps again. That suffices where breaking the binaries gained nothing."""
     program, x = sides.program, relaxed.x
     assert x is not None
@@ -108,10 +108,10 @@ def _mend_in_place(sides: Sides, relaxed: Outcome, broken: np.ndarray, run: Run)
         return Outcome("no_solution")
     # A dual solution prices any solution that is within the gap of it.
     y = relaxed.y if run.closed(program.objective(x), relaxed.bound) else None
-    return Outcome("feasible", program.objective(x), x=x, y=y)
+    return replace(relaxed, status="feasible", objective=program.objective(x), x=x, y=y)
 
 
-def _whole_units(sides: Sides, broken: np.ndarray) -> np.ndarray:
+def _whole_units(sides: Disjunctions, broken: np.ndarray) -> np.ndarray:
     """A breach that is forbidden in one step moves to the next, so forbid it in all steps of the unit."""
     unit = sides.columns - np.maximum(sides.program.step[sides.columns], 0)
     return np.isin(unit, unit[broken])

@@ -11,7 +11,7 @@ from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, solver_log
 from gridloom.solving.scaling import scaling_of
 
-Method = Callable[[Program, Run], Outcome]
+Solve = Callable[[Program, Run], Outcome]
 # Adds, after the program's own, rows and columns that exclude no solution within its bounds.
 Tighten = Callable[[Program], Program]
 
@@ -22,7 +22,7 @@ DIVE_ROUNDS = 40
 PUSH, OVERRUN = 10.0, 1.5
 
 
-class Sides:
+class Disjunctions:
     """Such binaries of a program, and the rows that hold them."""
 
     def __init__(self, program: Program, which: np.ndarray) -> None:
@@ -61,6 +61,10 @@ class Sides:
         return x, breach.min(axis=0) > 0
 
 
+def without_lazy(program: Program) -> Program:
+    return Disjunctions(program, program.lazy).only(np.zeros(program.lazy.sum(), dtype=bool))
+
+
 def with_integers_held(program: Program, x: np.ndarray) -> Program:
     """Their terms move to the right-hand side, where a big-M cannot upset the scaling of its row."""
     whole = np.where(program.integer, np.round(x), 0.0)
@@ -75,7 +79,7 @@ def with_integers_held(program: Program, x: np.ndarray) -> Program:
     )
 
 
-def rounded(sides: Sides, x: np.ndarray, run: Run, solve: Method, tighten: Tighten) -> Outcome:
+def rounded(sides: Disjunctions, x: np.ndarray, run: Run, solve: Solve, tighten: Tighten) -> Outcome:
     """A solution near the relaxed `x`, priced with its integers held. It proves no bound."""
     program = sides.program
     x, is_solution = _dive(sides, x, run.part(run.remaining / 2), tighten)
@@ -85,7 +89,7 @@ def rounded(sides: Sides, x: np.ndarray, run: Run, solve: Method, tighten: Tight
     return replace(held, status="no_solution" if held.x is None else "feasible", bound=-np.inf)
 
 
-def _dive(sides: Sides, x: np.ndarray, run: Run, tighten: Tighten) -> tuple[np.ndarray, bool]:
+def _dive(sides: Disjunctions, x: np.ndarray, run: Run, tighten: Tighten) -> tuple[np.ndarray, bool]:
     """With the design held, push broken binaries to a side and let operation adapt, until none is broken.
 
     Pushing by cost, not by bound, keeps each round feasible. Also says whether the result is a solution.

@@ -31,7 +31,7 @@ def solve_model(model: Any, run: Run) -> Solution:
     program = compile_model(model)
     run.build_s += time.monotonic() - started
     outcome = _solve_linear(program, run)
-    solution = solution_of(program, outcome)
+    solution = solution_of(program, outcome, run)
     if solution.found and outcome.y is None:
         solution.warnings.append(f"{run.name} gave no duals, so prices and marginal costs are blank.")
     return solution

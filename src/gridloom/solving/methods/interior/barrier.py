@@ -40,7 +40,10 @@ def solve_on_path(program: Program, run: Run) -> Outcome:
         raise Unsuited("Too few constraints link neighbouring steps only, so the matrix has no narrow band.")
     solver_log.debug("Interior point: a band of %d rows, %d wide", len(layout.band), layout.width)
     with threadpool_limits(run.threads), np.errstate(all="ignore"):
-        outcome = _solve(smaller.program, layout, run, 1 / scaling.cost)
+        kept = smaller.rows[program.policy_rows]
+        policies = (np.cumsum(smaller.rows) - 1)[program.policy_rows[kept]]
+        outcome = _solve(smaller.program, layout, run, 1 / scaling.cost, policies)
+    outcome = replace(outcome, unique_duals=outcome.unique_duals and bool(kept.all()))
     if outcome.x is not None:
         outcome = replace(outcome, x=smaller.values(outcome.x))
     if outcome.y is not None:
@@ -48,7 +51,7 @@ def solve_on_path(program: Program, run: Run) -> Outcome:
     return scaling.undo(outcome)
 
 
-def _solve(program: Program, layout: Layout, run: Run, cost_unit: float) -> Outcome:
+def _solve(program: Program, layout: Layout, run: Run, cost_unit: float, policies: np.ndarray) -> Outcome:
     try:
         path = Path(program, layout)
     except np.linalg.LinAlgError:
@@ -64,7 +67,7 @@ def _solve(program: Program, layout: Layout, run: Run, cost_unit: float) -> Outc
             best = replace(best, status="no_solution")
     if best.status in ("infeasible", "unbounded"):
         return Outcome(best.status)
-    best = _at_corner(path, best, run)
+    best = replace(_at_corner(path, best, run), unique_duals=all(map(path.has_unique_dual, policies)))
     # Duals price a solution only if their bound is close to its cost.
     return best if best.status == "optimal" else replace(best, y=None)
 

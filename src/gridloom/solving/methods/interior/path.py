@@ -8,6 +8,7 @@ from scipy import sparse
 from gridloom.solving.methods.interior.layout import Layout
 from gridloom.solving.methods.interior.newton import Newton
 from gridloom.solving.program import Program
+from gridloom.solving.run import solver_log
 
 # Keeps the Newton system regular. It damps the steps, and does not move the point that they lead to.
 DAMPING = 1e-10
@@ -17,6 +18,8 @@ CORRECTORS = 2
 STEP_SHARE = 0.995
 # Below this relative gap the Newton system is ill-conditioned enough to repay a second pass.
 REFINE_BELOW = 1e-3
+# A dual is unique if the optimal ones lie this near to it, in scaled units.
+UNIQUE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -110,9 +113,18 @@ class Path:
         if self.relative_gap < REFINE_BELOW:
             step = self._step(change, refine=True)
             primal, dual = self._lengths(step)
-        if not np.isfinite(step.x.sum() + step.price.sum() + step.y.sum()):
+        if not (abs(step.x).max() < 1e19 and np.isfinite(step.price.sum() + step.y.sum())):
             raise np.linalg.LinAlgError("the step is not finite")
         self._move_to(point.plus(step, STEP_SHARE * primal, STEP_SHARE * dual))
+
+    def has_unique_dual(self, row: int) -> bool:
+        """Near the end of the path, Dikin's ellipsoid has the extent of the set of optimal duals."""
+        shift = np.zeros(len(self.equal))
+        shift[row] = 1
+        curvature = abs(self.newton.solve(np.zeros(self.width), shift)[1][row])
+        radius = np.sqrt(curvature * self.gap / len(self.at))
+        solver_log.debug("Row %d has a dual of %.9g, within %.1e", row, self.y[row], radius)
+        return bool(radius <= UNIQUE)
 
     def _step(self, change: np.ndarray, refine: bool = False) -> Point:
         """Towards feasibility, and to this change in each product of room and price."""

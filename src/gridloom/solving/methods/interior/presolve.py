@@ -50,6 +50,9 @@ def presolved(program: Program) -> Presolved | None:
     lower, upper = program.lower.copy(), program.upper.copy()
     kept = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
     setters = []
+    # A policy stays a row, so that the Newton system can tell whether its dual is unique.
+    ordinary = np.ones(len(kept), dtype=bool)
+    ordinary[program.policy_rows] = False
     for turn in range(ROUNDS + 1):
         if (lower > upper + ROUNDING).any():
             return None
@@ -63,7 +66,7 @@ def presolved(program: Program) -> Presolved | None:
         if ((entries == 0) & ((low > ROUNDING) | (high < -ROUNDING))).any():
             return None
         kept &= entries > 0
-        single = np.flatnonzero(kept & (entries == 1))
+        single = np.flatnonzero(kept & ordinary & (entries == 1))
         if turn == ROUNDS or not len(single):
             break
         kept[single] = False

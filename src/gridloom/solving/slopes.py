@@ -1,0 +1,142 @@
+"""The marginal cost of each policy, such as a cap or a target, on either side of its value.
+
+The least cost is convex and piecewise linear in a row's limit. At a kink, every number between the two
+slopes is a dual, and which one a solver returns is chance. Each slope is the optimum of a linear program:
+the cheapest move from the solution that follows a shift of the limit, and keeps all that binds there.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gridloom.solving.methods.sides import Solve, with_integers_held, without_lazy
+from gridloom.solving.methods.whole import solve_whole
+from gridloom.solving.program import Outcome, Program
+from gridloom.solving.run import Run
+from gridloom.solving.scaling import TYPICAL_QUANTITY, scaling_of
+from gridloom.solving.solution import Slope, Solution
+
+# In scaled units: a limit binds if it is this near, or has a dual of this size.
+NEAR, PRICED = 1e-6, 1e-6
+# Slopes that differ by less than this share are one slope.
+SAME = 1e-6
+NO_COST, FAR = PRICED * TYPICAL_QUANTITY, 1e4 * TYPICAL_QUANTITY
+
+
+def slopes_of(
+    program: Program, outcome: Outcome, run: Run, solve: Solve
+) -> tuple[np.ndarray | None, dict[str, Slope]]:
+    """The duals to report, which at a kink are those of its looser side, and the policies' slopes."""
+    rows, y = program.policy_rows, outcome.y
+    if y is None or outcome.x is None or not len(rows):
+        return y, {}
+    tighter, looser = abs(y), abs(y)
+    if not outcome.unique_duals:
+        inner = run.part(gap=SAME / 10).on_highs()
+        linear, at = _linear_form(program, outcome, inner, solve, run)
+        tighter[rows], looser[rows], at_kink = _both_sides(linear, at, inner, solve)
+        y = at.y if at_kink is None else at_kink
+    return y, {
+        name: Slope(family.of(tighter), family.of(looser))
+        for name, family in program.rows.items()
+        if family.policy
+    }
+
+
+def _linear_form(
+    program: Program, outcome: Outcome, inner: Run, solve: Solve, run: Run
+) -> tuple[Program, Outcome]:
+    """A linear program that prices the solution, and its optimum.
+
+    Lazy binaries are left out where that changes the cost by less than the gap. Held, their arbitrary
+    values in idle steps would make kinks that the model does not have.
+    """
+    assert outcome.x is not None and outcome.y is not None
+    if not program.integer.any():
+        return program, outcome
+    if program.lazy.any():
+        x = np.where(program.lazy, program.lower, outcome.x)
+        relaxed = with_integers_held(without_lazy(program), x)
+        lifted = np.isinf(relaxed.row_lower) & np.isinf(relaxed.row_upper)
+        at = solve(relaxed, inner) if outcome.y[lifted].any() else replace(outcome, x=x)
+        if at.y is not None and run.closed(outcome.objective, at.objective):
+            return relaxed, at
+    return with_integers_held(program, outcome.x), outcome
+
+
+def _both_sides(
+    program: Program, at: Outcome, run: Run, solve: Solve
+) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """Each policy row's tighter and looser slope, and other duals if there is a kink."""
+    assert at.x is not None and at.y is not None
+    scaling, rows = scaling_of(program), program.policy_rows
+    y = at.y * scaling.cost / scaling.row
+    cone = _tangent_cone(scaling.apply(program), at.x / scaling.column, y)
+    slopes, duals = np.zeros((2, len(rows))), None
+    for k, row in enumerate(rows):
+        at_lower, at_upper = cone.row_lower[row] == 0, cone.row_upper[row] == 0
+        if not (at_lower or at_upper):
+            continue
+        shift = np.zeros(len(y))
+        shift[row] = TYPICAL_QUANTITY * (1 if at_lower and (not at_upper or y[row] > 0) else -1)
+        tight, loose = (_cheapest_move(cone, by, run, solve) for by in (shift, -shift))
+        tighter, looser = _cost(tight), max(-_cost(loose), 0.0)
+        if abs(tighter - looser) <= SAME * looser + NO_COST:
+            tighter = looser
+        elif loose.y is not None:
+            duals = loose.y * scaling.row / scaling.cost
+        slopes[:, k] = np.array([tighter, looser]) * scaling.row[row] / scaling.cost / TYPICAL_QUANTITY
+    return slopes[0] + 0.0, slopes[1] + 0.0, duals
+
+
+def _cheapest_move(cone: Program, shift: np.ndarray, run: Run, solve: Solve) -> Outcome:
+    """An interior-point method would drift along the cone's free rays, so it gets a wide box around it."""
+    cone = replace(cone, row_lower=cone.row_lower + shift, row_upper=cone.row_upper + shift)
+    move = solve(replace(cone, lower=cone.lower.clip(min=-FAR), upper=cone.upper.clip(max=FAR)), run)
+    # The box does not bind if the shift accounts for all of the cost.
+    if move.y is not None and np.isclose(move.objective, move.y @ shift, rtol=SAME, atol=NO_COST):
+        return move
+    return solve_whole(cone, run)
+
+
+def _cost(move: Outcome) -> float:
+    return move.objective if move.status in ("optimal", "infeasible") else np.nan
+
+
+def least_among_optima(program: Program, solution: Solution, cost: np.ndarray, run: Run) -> float:
+    """The least of another cost, over the plans with the solution's design that its duals call optimal."""
+    x = np.concatenate([solution.values[name].ravel() for name in program.columns])
+    y = np.concatenate([solution.duals[name].ravel() for name in program.rows])
+    linear = with_integers_held(without_lazy(program), x)
+    scaling, activity = scaling_of(linear), linear.matrix @ x
+    priced_rows = abs(y) * scaling.cost / scaling.row > PRICED
+    priced = abs(linear.cost - y @ linear.matrix) * scaling.cost * scaling.column > PRICED
+    face = replace(
+        linear.fixed(priced | linear.design, x),
+        cost=cost,
+        offset=0.0,
+        row_lower=np.where(priced_rows, activity, linear.row_lower),
+        row_upper=np.where(priced_rows, activity, linear.row_upper),
+    )
+    return min(solve_whole(face, run.part().on_highs()).objective, float(cost @ x))
+
+
+def _tangent_cone(program: Program, x: np.ndarray, y: np.ndarray) -> Program:
+    """The moves from `x` that keep every limit that binds there."""
+
+    def binding(
+        value: np.ndarray, lower: np.ndarray, upper: np.ndarray, dual: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        low = np.isfinite(lower) & ((value - lower <= NEAR) | (dual > PRICED))
+        high = np.isfinite(upper) & ((upper - value <= NEAR) | (dual < -PRICED))
+        kept = np.where(dual > 0, low, high)
+        return np.where(low, 0.0, -np.inf), np.where(high, 0.0, np.inf), np.where(kept, dual, 0.0)
+
+    row_lower, row_upper, y = binding(program.matrix @ x, program.row_lower, program.row_upper, y)
+    priced = y @ program.matrix
+    lower, upper, reduced = binding(x, program.lower, program.upper, program.cost - priced)
+    # The costs differ from the program's by the duals' rounding, which would else be a ray of descent.
+    cost = np.where(abs(priced + reduced - program.cost) < 1e-12, program.cost, priced + reduced)
+    return replace(
+        program, cost=cost, offset=0.0, row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper
+    )
