@@ -45,6 +45,18 @@ OVER_TIME = ("stack", "steps", "levels")
 # What templates/blocks.html shows. Its `kind` says which.
 Node = dict[str, Any]
 
+_environment = Environment(
+    loader=FileSystemLoader(TEMPLATES),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_environment.globals["inline"] = cache(lambda name: Markup((TEMPLATES / name).read_text("utf-8")))
+# Compiled on import, so that the jobs of a run share the work.
+for _name in ("base.html", "blocks.html", "report.html"):
+    _environment.get_template(_name)
+
 
 class Page:
     """`source` turns a block's `table` into the text and the address of a link; "" is no address."""
@@ -73,16 +85,12 @@ class Page:
         if week_of is not None:
             data["time"]["focus"] = week_of * self._canvas.time.step_hours
         source = json.dumps(data | {"figures": self._figures}, separators=(",", ":"), allow_nan=False)
-        return (
-            _environment()
-            .get_template(template)
-            .render(
-                # No name can end the script element that holds it.
-                data=Markup(source.replace("<", "\\u003c")),
-                library=root + LIBRARY if self._figures else "",
-                mean_hours=mean_hours,
-                **context,
-            )
+        return _environment.get_template(template).render(
+            # No name can end the script element that holds it.
+            data=Markup(source.replace("<", "\\u003c")),
+            library=root + LIBRARY if self._figures else "",
+            mean_hours=mean_hours,
+            **context,
         )
 
     def _nodes(self, block: Block) -> list[Node]:
@@ -131,16 +139,3 @@ class Page:
     def _caption(self, block: Figure | Rows) -> Node:
         names = [block.table] if isinstance(block.table, str) else block.table
         return {"title": block.title, "note": block.note, "sources": [self._source(name) for name in names]}
-
-
-@cache
-def _environment() -> Environment:
-    environment = Environment(
-        loader=FileSystemLoader(TEMPLATES),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.globals["inline"] = cache(lambda name: Markup((TEMPLATES / name).read_text("utf-8")))
-    return environment

@@ -13,6 +13,8 @@ from gridloom.models import MODELS
 from gridloom.stages.hashes import SOLVER_LIBRARIES, library_version, solver_of
 from gridloom.study.scenario import Scenario
 
+LIBRARIES = {name: library_version(name) for name in ("numpy", "scipy", "pyomo", "highspy")}
+
 
 def provenance(case: Case, scenario: Scenario, files: dict[str, str]) -> dict[str, Any]:
     resolved = scenario.model_dump()
@@ -20,14 +22,13 @@ def provenance(case: Case, scenario: Scenario, files: dict[str, str]) -> dict[st
         resolved["solver"]["gap"] = MODELS[scenario.model].default_gap
     # JSON has no infinity, and null would say that the cell was made blank.
     resolved["set"] = {path: str(v) if v in (math.inf, -math.inf) else v for path, v in scenario.set.items()}
-    libraries = {name: library_version(name) for name in ("numpy", "scipy", "pyomo", "highspy")}
     return {
         "inputs": files,
         "case_sha256": case_hash(case),
         "scenario": resolved,
         "versions": {
             "python": platform.python_version(),
-            **libraries,
+            **LIBRARIES,
             **_solver_version(solver_of(scenario)),
         },
     }
