@@ -49,26 +49,27 @@ def solve_directly(case: Case, site: Site, run: Run) -> Solution:
 
 
 def add_fuel_tangents(model: Block, site: Site) -> None:
-    """Rows that the equations imply, but that a solver does not find: it cannot see that fuel is convex."""
+    """Rows that the equations imply, but that a solver does not find.
+
+    Efficiency is positive from min_load to 1, so fuel has one curvature there, and lies between its
+    tangents and its chord. Where it is linear, both are the curve, and either side will do.
+    """
     units, block = site.technologies, model.equipment
-    index = model.locations, block.cells, model.steps
+    index, sign = (model.locations, block.cells, model.steps), [unit.curvature or 1 for unit in units]
 
     def line(at: int, j: int, t: int, load: float, slope: float) -> Any:
         running, size = block.running[at, j, t], units[j].unit_kw
         return units[j].unit_fuel(load) * running + slope * (block.output[at, j, t] / size - load * running)
-
-    def sign(j: int) -> int:
-        return 1 if units[j].efficiency_drop >= 0 else -1
 
     @block.Constraint(*index, range(TANGENTS))
     def tangent(block: Block, at: int, j: int, t: int, point: int) -> Any:
         unit = units[j]
         load = unit.min_load + (1 - unit.min_load) * point / (TANGENTS - 1)
         slope = unit.unit_kw * unit.efficiency_at_zero / unit.efficiency(load) ** 2
-        return sign(j) * (block.fuel[at, j, t] - line(at, j, t, load, slope)) >= 0
+        return sign[j] * (block.fuel[at, j, t] - line(at, j, t, load, slope)) >= 0
 
     @block.Constraint(*index)
     def chord(block: Block, at: int, j: int, t: int) -> Any:
         unit = units[j]
         slope = unit.unit_kw * unit.efficiency_at_zero / (unit.efficiency(unit.min_load) * unit.efficiency(1))
-        return sign(j) * (block.fuel[at, j, t] - line(at, j, t, 1, slope)) <= 0
+        return sign[j] * (block.fuel[at, j, t] - line(at, j, t, 1, slope)) <= 0

@@ -52,6 +52,20 @@ class Technology:
     def units_in(self, size_kw: float) -> float:
         return float(np.floor(size_kw / self.unit_kw + 1e-9))
 
+    @property
+    def curvature(self) -> float:
+        """1 if fuel is convex in the load, −1 if concave, 0 if linear.
+
+        Its second derivative has the sign of efficiency_at_zero·efficiency_drop. Where efficiency rises
+        so steeply that both are negative, fuel is convex, and falls as the load rises.
+        """
+        return float(np.sign(self.efficiency_at_zero * self.efficiency_drop))
+
+    @property
+    def most_fuel(self) -> float:
+        """Of one unit. Fuel is monotone in the load, in either direction."""
+        return max(self.unit_fuel(self.min_load), self.unit_fuel(1.0))
+
     def efficiency(self, load: Any) -> Any:
         return self.efficiency_at_zero - self.efficiency_drop * load
 

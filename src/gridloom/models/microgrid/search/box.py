@@ -27,9 +27,8 @@ class Box:
         upper[at], lower[at] = below, above
         return [Box(self.lower, upper), Box(lower, self.upper)]
 
-    def most_fuel(self, site: Site, j: int) -> np.ndarray:
-        """By location. Fuel is monotone in the load."""
-        return self.upper[:, j] * site.technologies[j].unit_fuel(1.0)
+    def holds(self, design: np.ndarray) -> bool:
+        return bool(((self.lower <= design) & (design <= self.upper)).all())
 
 
 def add_design(matrix: Matrix, site: Site, box: Box, whole: bool = True) -> np.ndarray:
@@ -69,14 +68,13 @@ def warmest(site: Site, box: Box) -> np.ndarray:
 
     Between 0, the margin, the delivery temperature and the present limit, the next rise is convex in this
     one, and it is monotone in the volume. So it is highest at one of those, in the least or largest tank.
+    That needs cold water no warmer than the return, and a return of at least 0 °C, as validation does.
     """
     water, (places, _, steps) = site.water, site.shape
     limit = np.zeros((places, steps + 1))
     for at in np.flatnonzero(box.upper[:, site.recovering].any(axis=1)):
-        sources = [
-            (site.technologies[j].exhaust_rise, site.technologies[j].conductance * box.most_fuel(site, j)[at])
-            for j in site.recovering
-        ]
+        units = [(site.technologies[j], box.upper[at, j]) for j in site.recovering]
+        sources = [(unit.exhaust_rise, unit.conductance * unit.most_fuel * most) for unit, most in units]
         per_kw = site.step_hours / water.kwh_per_gal_c / np.array([box.lower[at, TANK], box.upper[at, TANK]])
         corners, per_kw = np.array([0.0, water.margin, water.delivery, math.inf]), per_kw[:, None]
         for t, load in enumerate(site.heat[at]):

@@ -14,6 +14,7 @@ from gridloom.reports.numbers import gap_percent
 from gridloom.solving.run import Run, log, relative_gap
 from gridloom.solving.solution import Solution
 
+FEW_CELLS = 100  # locations times steps; up to here, refining is the quicker way to try all designs
 SAMPLE_GAP = 0.01
 SAMPLE_SHARE = 0.5  # of the time that is left
 
@@ -28,10 +29,14 @@ def search(site: Site, run: Run) -> Solution:
         if not record.settled:
             _start_from_a_sample(tree)
             tree.search()
+    short = site.electric.size <= MOST_CELLS
+    with suppress(Stopped):
+        if not record.settled and site.electric.size > FEW_CELLS:
+            tree.widen(run.remaining * (0.5 if short else 1))
     with suppress(Stopped):
         if not record.settled:
             tree.choose_units()
-        if not record.settled and site.electric.size <= MOST_CELLS:
+        if not record.settled and short:
             log.info("The search over designs did not reach the gap; refining a model of the whole horizon.")
             refine(record, *tree.remainder(), tree.loads)
 
@@ -55,6 +60,6 @@ def _start_from_a_sample(tree: Tree) -> None:
     with suppress(Stopped):
         rehearsal.begin()
         if math.isfinite(record.bound) or not paying_ray(sample, record.run):
-            rehearsal.settle()
+            rehearsal.search()
     if rehearsal.trials:
-        tree.start_from(rehearsal.centre)
+        tree.start_from(record.schedule.design if record.schedule else rehearsal.centre)

@@ -22,9 +22,12 @@ def tangent_loads(unit: Technology, error: float) -> np.ndarray:
 
 
 def corners(unit: Technology, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Load and fuel at the corners of a polygon around the fuel curve: its ends, and where tangents meet."""
+    """Load and fuel at the corners of a polygon around the fuel curve: its ends, and where tangents meet.
+
+    It holds the curve whichever way that bends, since it bends only one way.
+    """
     ends = loads[..., [0, -1]]
-    if not unit.efficiency_drop:
+    if not unit.curvature:
         return ends, unit.unit_fuel(ends)
     left, right = loads[..., :-1], loads[..., 1:]
     both = unit.efficiency(left) + unit.efficiency(right)
@@ -104,7 +107,7 @@ class Electric:
         return Burner(spread, idle, output, fuel)
 
     def _add_triangles(self, unit: Technology, loads: np.ndarray, most: np.ndarray) -> list[np.ndarray]:
-        """Keep all running units between the same two tangents."""
+        """Keep all running units between the same two tangents. Truly they share one load, and `most` run."""
         matrix = self.matrix
         load, fuel = corners(unit, np.stack([loads[..., :-1], loads[..., 1:]], axis=-1))
         spread = matrix.columns((*self.shape, *load.shape[-2:]))
@@ -165,4 +168,4 @@ class Electric:
 def gains_from_uneven_loads(site: Site, unit: Technology) -> bool:
     """Whether a relaxation would run units at different loads: to save fuel, or to burn more for its heat."""
     worth_burning = unit.conductance * unit.exhaust_rise * site.heat_price.max() > site.gas.min()
-    return unit.efficiency_drop < 0 or (unit.efficiency_drop > 0 and worth_burning)
+    return unit.curvature < 0 or (unit.curvature > 0 and worth_burning)

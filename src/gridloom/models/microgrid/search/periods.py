@@ -23,6 +23,9 @@ from gridloom.solving.scaling import scaling_of
 LEAST_PERIOD_HOURS = 600
 # Near an outage, stored energy is worth far more than the price that a seam puts on it.
 CLEAR_OF_OUTAGE_HOURS = 12
+USUAL = {"solver": "simplex", "simplex_dual_edge_weight_strategy": 1}
+# A tank ties long runs of steps together, and the simplex can meet a basis in which that overflows.
+RETRIES = ({"solver": "ipx"}, {"simplex_dual_edge_weight_strategy": 2})
 
 
 class Stopped(Exception):
@@ -76,7 +79,7 @@ class Period:
             prices = site.weight * np.r_[0, site.heat_price[1:], 0]
             matrix.pay(thermal.gallons[:, 0], prices[span.start] * thermal.heat[:, 0])
             matrix.pay(thermal.left, -prices[span.stop])
-            # Heat at a price that never pays. It caps the duals, which otherwise grow from step to step.
+            # A further source can only lower the bound. It caps the duals, which otherwise grow from step to step.
             extra = matrix.columns(thermal.carried.shape)
             matrix.add(thermal.carried, extra, -1)
             matrix.pay(extra, 1.2 * site.weight * site.heat_price.max())
@@ -84,9 +87,7 @@ class Period:
             matrix.offset += site.hours * float((site.heat[:, span] @ site.heat_price[span]).sum())
         self.program = matrix.program(self.design)
         self.scaling = scaling_of(self.program)
-        self.solver = Highs(
-            self.scaling.apply(self.program), run, quiet=True, simplex_dual_edge_weight_strategy=1
-        )
+        self.solver = Highs(self.scaling.apply(self.program), run, quiet=True, **USUAL)
 
     def hold(self, columns: np.ndarray, values: np.ndarray) -> None:
         at, values = columns.ravel(), values.ravel()
@@ -96,9 +97,12 @@ class Period:
 
     def solve(self) -> Outcome:
         outcome = self.solver.solve()
-        if outcome.status in ("no_solution", "feasible"):
-            self.solver.forget_basis()
-            outcome = self.solver.solve()
+        for options in RETRIES:
+            if not outcome.settled:
+                self.solver.forget_basis()
+                self.solver.set_options(**options)
+                outcome = self.solver.solve()
+                self.solver.set_options(**USUAL)
         return self.scaling.undo(outcome)
 
 

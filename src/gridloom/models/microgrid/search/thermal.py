@@ -4,6 +4,9 @@ A tank is written as gallons at four temperatures: the ends of a range that hold
 loss margin and the delivery temperature. The true tank is a mix of two neighbours among them. Stored heat
 and losses are then linear in the gallons, whatever the volume. Draw and heat recovery depend on the mean
 over the gallons, and dividing by the least or the largest volume of the box bounds that mean.
+
+All this holds while the true rise is within `edges`, and the design within the box. Heat may be thrown away
+at will, so a true schedule fits even if it cools its tank with exhaust.
 """
 
 import numpy as np
@@ -45,7 +48,7 @@ class Thermal:
         matrix.add(fits, volume, -water.kwh_per_gal_c * last)
         self._add_draw()
         for j in self.site.recovering:
-            self._add_recovery(electric, j, box.most_fuel(self.site, j)[:, None, None])
+            self._add_recovery(electric, j, box.upper[:, j, None, None] * self.site.technologies[j].most_fuel)
 
     def _add_gallons(self, volume: np.ndarray, edges: np.ndarray) -> None:
         matrix, shape = self.matrix, self.rises.shape[:-1]
@@ -94,7 +97,10 @@ class Thermal:
         self._add_mean(self.carried[..., None], mixing, mixing.min(axis=-1), self.most)
 
     def _add_recovery(self, electric: Electric, j: int, most_fuel: np.ndarray) -> None:
-        """McCormick's envelope: fuel heats as if the tank were at the cool end of its range, or the warm."""
+        """McCormick's envelope: fuel heats as if the tank were at the cool end of its range, or the warm.
+
+        It holds for fuel up to `most_fuel`. The difference is convex in the rise, so its mean is not too low.
+        """
         matrix, unit, burner = self.matrix, self.site.technologies[j], electric.burners[j]
         difference = np.maximum(unit.exhaust_rise - self.rises, 0)
         cool, warm = difference[..., :1], difference[..., -1:]

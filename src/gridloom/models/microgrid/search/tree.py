@@ -16,7 +16,7 @@ from gridloom.models.microgrid.site import TANK, Site
 from gridloom.solving.run import solver_log
 
 FINEST = 2e-4  # finer than this, relative to the cost, the relaxation of a design is not worth solving
-MOST_TRIALS = 600
+MOST_TRIALS = 600  # without a time limit
 SHORT_STRIDE = 0.005
 
 
@@ -41,10 +41,10 @@ class Tree:
         self.master = Master(site, whole or site, self.loads, self.run, self.precision / 10)
         self.nodes = [Node(Box.of_all_designs(site), [])]
         self.outside = math.inf  # a bound on the designs that no node holds any more
-        self.ceiling = math.inf  # the relaxed cost of some single design, which no branching can pass
         self.centre = site.empty_design()
         self.periods: Periods | None = None
-        self.operated: set[bytes] = set()
+        self.operated: list[tuple[np.ndarray, float]] = []  # designs, each with its own relaxed cost
+        self.wide = False
         self.trials, self.reserve_s = 0, 0.0
         self.stride = 0.05  # the share of the cost that the next design should promise to save
 
@@ -67,18 +67,32 @@ class Tree:
         self.record.offer(stand_by(self.site, design, self.loads, self.run))
 
     def search(self) -> None:
-        while (node := min(self.nodes, key=lambda node: node.bound)).bound < self._goal():
+        """Until the gap is closed, or the relaxation of some single design holds the bound down."""
+        while (node := min(self.nodes, key=lambda node: node.bound)).bound < self._goal(node):
             self._explore(node)
 
-    def settle(self) -> None:
-        self.search()
-        if self.record.schedule:
-            self.centre = self.record.schedule.design
+    def widen(self, seconds: float) -> None:
+        """Try every other count of burners that may win: whole running units may suit it better."""
+        self.wide, end, burns = True, self.run.elapsed + seconds, [u.burns for u in self.site.technologies]
+        sizes = np.r_[[unit.unit_kw for unit in self.site.technologies] * np.array(burns), 0, 0]
+        while self.run.elapsed < end:
+            nodes = [node for node in self.nodes if node.bound < self.record.below_cost(0.999)]
+            free = [node for node in nodes if ((node.box.upper > node.box.lower) * sizes).any()]
+            if rising := [node for node in nodes if node.bound < self._goal(node)]:
+                self._explore(min(rising, key=lambda node: node.bound))
+            elif free:
+                node = min(free, key=lambda node: node.bound)
+                box, design = node.box, self._lowest_operated(node.box)[0]
+                at, j = np.unravel_index(((box.upper > box.lower) * sizes).argmax(), design.shape)
+                below = design[at, j] - (design[at, j] > box.lower[at, j])
+                self._split(node, (int(at), int(j)), below, below + 1)
+            else:
+                return
 
     def choose_units(self) -> None:
         """Where rounding the running units cost much, try harder on the best design."""
-        record = self.record
-        if record.schedule and record.cost - self.ceiling > self.precision * abs(record.cost):
+        record, ceiling = self.record, self._lowest_operated()[1]
+        if record.schedule and record.cost - ceiling > self.precision * abs(record.cost):
             design = record.schedule.design
             periods = Periods(self.site, Box(design, design), self.loads, self.run, self.periods)
             record.offer(operate(periods, design, self.run, choose=True))
@@ -97,8 +111,14 @@ class Tree:
         )
         return Box(lower, upper), min(self.outside, level)
 
-    def _goal(self) -> float:
-        reachable = self.ceiling - 2 * self.precision * abs(self.ceiling) if self.operated else math.inf
+    def _lowest_operated(self, box: Box | None = None) -> tuple[np.ndarray, float]:
+        """No bound on the box can pass this relaxed cost."""
+        inside = [pair for pair in self.operated if box is None or box.holds(pair[0])]
+        return min(inside, key=lambda pair: pair[1], default=(self.centre, math.inf))
+
+    def _goal(self, node: Node) -> float:
+        ceiling = self._lowest_operated(node.box if self.wide else None)[1]
+        reachable = ceiling - 2 * self.precision * abs(ceiling) if ceiling < math.inf else ceiling
         return min(self.record.below_cost(0.999), reachable)
 
     def _explore(self, node: Node) -> None:
@@ -127,10 +147,10 @@ class Tree:
             solver_log.debug(
                 "Design %d: relaxed cost %.9g, bound of its box %.9g", self.trials, relaxed, bound
             )
-            if self.run.remaining < self.reserve_s or self.trials >= MOST_TRIALS:
-                self.reserve_s = 0.0 if self.run.remaining < self.reserve_s else self.reserve_s
+            spent = self.trials >= MOST_TRIALS and math.isinf(self.run.time_limit)
+            if spent or self.run.remaining < self.reserve_s:
                 self._operate(self.centre)
-                if self.trials >= MOST_TRIALS:
+                if spent:
                     raise Stopped
 
             room, enough = best - node.bound, self.precision * abs(best)
@@ -143,24 +163,24 @@ class Tree:
             if settled or room <= enough:
                 if best < self.record.cost - enough:
                     self._operate(self.centre)
-                if node.bound < self._goal() and (settled or best < self._goal()):
+                if node.bound < self._goal(node) and (settled or best < self._goal(node)):
                     return self._tighten(node)
-            if node.bound >= self._goal() and (self.operated or settled):
+            if node.bound >= self._goal(node) and (self.operated or settled):
                 return None
 
     def _operate(self, design: np.ndarray) -> None:
-        if design.tobytes() in self.operated:
+        if any((design == known).all() for known, _ in self.operated):
             return
         periods = Periods(self.site, Box(design, design), self.loads, self.run, self.periods)
         relaxed = self.site.design_cost(design) + periods.planes(design).at(design)
-        self.operated.add(design.tobytes())
-        self.ceiling = min(self.ceiling, relaxed)
+        self.operated.append((design, relaxed))
         self.record.offer(operate(periods, design, self.run))
         solver_log.debug(
             "Operated a design: relaxed cost %.9g, best exact cost %.9g", relaxed, self.record.cost
         )
 
     def _shrink(self, node: Node, level: float) -> None:
+        """The designs that are cut off cost more than `level`, which remains their bound."""
         node.box = self.master.shrunk(node.box, node.planes, level)
         self.outside = min(self.outside, level)
 
@@ -171,12 +191,14 @@ class Tree:
         scores = looseness(self.site, node.box, self.centre)
         if scores.sum() < 0.7 * before:
             return
-        if not scores.any():
-            raise Stopped
+        if not scores.any():  # the relaxation is as tight as it gets, and its lowest point is found
+            return self.operated.append((np.clip(self.centre, node.box.lower, node.box.upper), node.bound))
         at, j = (int(index) for index in np.unravel_index(scores.argmax(), scores.shape))
-        parts = node.box.split((at, j), *_cut(self.site, node.box, self.centre, at, j))
+        self._split(node, (at, j), *_cut(self.site, node.box, self.centre, at, j))
+
+    def _split(self, node: Node, at: tuple[int, int], below: float, above: float) -> None:
         self.nodes = [other for other in self.nodes if other is not node]
-        self.nodes += [Node(box, list(node.planes), node.bound) for box in parts]
+        self.nodes += [Node(box, list(node.planes), node.bound) for box in node.box.split(at, below, above)]
 
     def _report(self) -> None:
         self.record.prove(min(self.outside, *(node.bound for node in self.nodes)))
