@@ -7,7 +7,7 @@ import numpy as np
 
 from gridloom.inputs.dataset.case import Case
 from gridloom.models.common.wording import amount, listed, rounded_up, when_and_how_much
-from gridloom.models.microgrid.search.box import Box, add_design
+from gridloom.models.microgrid.search.box import DesignBox, add_design
 from gridloom.models.microgrid.search.cover import fewest_units
 from gridloom.models.microgrid.search.electric import Electric
 from gridloom.models.microgrid.search.matrix import Matrix, solve_quietly
@@ -57,7 +57,7 @@ def _infeasible(case: Case, site: Site, run: Run) -> Iterator[str]:
 def _least_shortage(site: Site, run: Run, whole_running: bool) -> np.ndarray | None:
     """The unmet load by location and step, for the design that leaves the least."""
     steps = site.around_outages()
-    islands, matrix, box = site.during(steps), Matrix(), Box.of_all_designs(site)
+    islands, matrix, box = site.during(steps), Matrix(), DesignBox.of_all_designs(site)
     design = add_design(matrix, site, box)
     loads = {j: np.array([unit.min_load, 1]) for j, unit in enumerate(site.technologies) if unit.burns}
     electric = Electric(

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from gridloom.inputs.dataset.case import Case
 from gridloom.models.components.frame import Block, add_objective, new_block, new_model
@@ -168,7 +168,10 @@ def add_heat_recovery(model: Block, site: Site) -> None:
 
 
 def add_hot_water(model: Block, site: Site) -> None:
-    """The mixing valve and the boiler. `lacking` is max(0, Td − T), and `spare` is max(0, T − Td)."""
+    """The mixing valve and the boiler. `lacking` is max(0, Td − T), and `spare` is max(0, T − Td).
+
+    The limits on both, and on the draw, follow from Tr ≤ T ≤ Tmax and Tc ≤ Tr < Td.
+    """
     values, block = site.parameters, new_block(model, "water", len(model.locations))
     back, needed = values["return_temp_c"], values["delivery_temp_c"]
     span, hw = needed - values["cold_water_temp_c"], values["water_kwh_per_gal_c"]
@@ -213,7 +216,7 @@ def add_tanks(model: Block, site: Site) -> None:
 
     @block.Constraint(*index)
     def cool_unless_warm(block: Block, at: int, t: int) -> Any:
-        """warm = [T > Tr + ε]"""
+        """warm = [T > Tr + ε]. As T ≤ Tmax, this leaves a warm tank free."""
         return block.temperature[at, t] <= back + margin + (values["max_temp_c"] - back) * block.warm[at, t]
 
     @block.Constraint(*index)

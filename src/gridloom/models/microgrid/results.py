@@ -16,13 +16,13 @@ from gridloom.models.common.results import (
     step_table,
 )
 from gridloom.models.common.wording import amount
-from gridloom.models.microgrid.schedule import Schedule, complete, from_the_grid
+from gridloom.models.microgrid.schedule import SiteSchedule, complete, from_the_grid
 from gridloom.models.microgrid.site import BATTERY, TANK, Site, site_of
 from gridloom.solving.solution import Solution
 
 
 def tabulate(case: Case, solution: Solution) -> Tabulation:
-    site, plan, time = site_of(case), Schedule(**solution.values), case.time
+    site, plan, time = site_of(case), SiteSchedule(**solution.values), case.time
     places, water = case.tables["locations"]["name"].tolist(), site.water
     today = complete(site, site.empty_design(), from_the_grid(site))
     costs, design = cost_table(plan.costs(site)), _design(site, plan, places)
@@ -97,7 +97,7 @@ def _overlap_warnings(site: Site, overlap: float) -> list[str]:
     ]
 
 
-def _design(site: Site, plan: Schedule, places: Sequence[str]) -> pd.DataFrame:
+def _design(site: Site, plan: SiteSchedule, places: Sequence[str]) -> pd.DataFrame:
     def rows() -> Iterator[tuple[str, str, str, float, str]]:
         for place, sizes in zip(places, plan.design, strict=True):
             for unit, count in zip(site.technologies, sizes[:BATTERY], strict=True):
@@ -114,7 +114,7 @@ def _bill(costs: pd.DataFrame, baseline: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"baseline_cost": before, "cost": after, "saving": before - after}).reset_index()
 
 
-def _months(case: Case, site: Site, plan: Schedule, today: Schedule) -> pd.DataFrame:
+def _months(case: Case, site: Site, plan: SiteSchedule, today: SiteSchedule) -> pd.DataFrame:
     first = case.time.stamps[np.unique(site.month, return_index=True)[1]]
     peaks = site.monthly_peaks(plan.buy)
     return pd.DataFrame(
@@ -129,7 +129,7 @@ def _months(case: Case, site: Site, plan: Schedule, today: Schedule) -> pd.DataF
     )
 
 
-def _outages(case: Case, site: Site, plan: Schedule, places: Sequence[str]) -> pd.DataFrame:
+def _outages(case: Case, site: Site, plan: SiteSchedule, places: Sequence[str]) -> pd.DataFrame:
     assets = [unit.name for unit in site.technologies] + ["battery"]
     battery = site.efficiency * plan.discharge - plan.charge
     supply = np.concatenate([plan.output, battery[:, None]], axis=1)
@@ -146,7 +146,7 @@ def _outages(case: Case, site: Site, plan: Schedule, places: Sequence[str]) -> p
     )
 
 
-def _generation(case: Case, site: Site, plan: Schedule, places: Sequence[str]) -> pd.DataFrame:
+def _generation(case: Case, site: Site, plan: SiteSchedule, places: Sequence[str]) -> pd.DataFrame:
     started, recovered = np.zeros((2, *site.shape))
     for j, unit in enumerate(site.technologies):
         started[:, j] = unit.starts(plan.running[:, j])

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from gridloom.models.microgrid.site import BATTERY, TANK, Site
-from gridloom.solving.run import Run
+from gridloom.solving.run import Run, checked_bound
 from gridloom.solving.solution import Solution, Status
 
 
@@ -26,7 +26,7 @@ class Power:
 
 
 @dataclass(frozen=True)
-class Schedule(Power):
+class SiteSchedule(Power):
     """It satisfies the nonlinear equations. `rise` is the tank's T − Tr at the start of the step."""
 
     design: np.ndarray
@@ -59,10 +59,12 @@ class Schedule(Power):
     def cost(self, site: Site) -> float:
         return float(sum(cost for _, _, cost in self.costs(site)))
 
+    def checked(self, site: Site, bound: float) -> float:
+        """A bound that is said to hold for this schedule. If it does not, that is an error."""
+        return checked_bound(self.cost(site), bound, max(1, *(abs(cost) for *_, cost in self.costs(site))))
+
     def solution(self, site: Site, bound: float, run: Run) -> Solution:
-        cost = self.cost(site)
-        # Only rounding is trimmed. A bound that is truly above the cost must reach the audit.
-        bound = min(bound, cost) if math.isclose(bound, cost, rel_tol=1e-6, abs_tol=1e-9) else bound
+        cost, bound = self.cost(site), self.checked(site, bound)
         status: Status = "optimal" if run.closed(cost, bound) else "feasible"
         return Solution(status, cost, bound if math.isfinite(bound) else None, dict(vars(self)))
 
@@ -75,7 +77,7 @@ def from_the_grid(site: Site) -> Power:
     return Power(running, output, charge, discharge, stored, buy, np.zeros_like(buy))
 
 
-def complete(site: Site, design: np.ndarray, power: Power, aim: np.ndarray | None = None) -> Schedule:
+def complete(site: Site, design: np.ndarray, power: Power, aim: np.ndarray | None = None) -> SiteSchedule:
     """Remove a solver's rounding errors, and let fuel and heat follow from the equations.
 
     Each tank takes all the heat that it can, or only enough to reach the rises `aim`, whichever is cheaper.
@@ -106,7 +108,7 @@ def complete(site: Site, design: np.ndarray, power: Power, aim: np.ndarray | Non
         rise[at], exhaust[at] = runs[int(np.argmin(bills))]
 
     net = (power.buy - power.sell) * site.grid
-    return Schedule(
+    return SiteSchedule(
         running,
         output + 0.0,
         charge,

@@ -10,29 +10,29 @@ from gridloom.models.microgrid.site import BATTERY, TANK, Site
 
 
 @dataclass(frozen=True)
-class Box:
+class DesignBox:
     lower: np.ndarray
     upper: np.ndarray
 
     @classmethod
-    def of_all_designs(cls, site: Site) -> "Box":
+    def of_all_designs(cls, site: Site) -> "DesignBox":
         upper = np.full_like(site.empty_design(), math.inf)
         upper[:, TANK] = site.tank_max if site.recovering else site.tank_min
         for j, unit in enumerate(site.technologies):
             upper[:, j] = np.minimum(unit.max_units, site.chp_limit if unit.recovers else math.inf)
         return cls(site.empty_design(), upper)
 
-    def split(self, at: tuple[int, int], below: float, above: float) -> list["Box"]:
+    def split(self, at: tuple[int, int], below: float, above: float) -> list["DesignBox"]:
         lower, upper = self.lower.copy(), self.upper.copy()
         upper[at], lower[at] = below, above
-        return [Box(self.lower, upper), Box(lower, self.upper)]
+        return [DesignBox(self.lower, upper), DesignBox(lower, self.upper)]
 
     def holds(self, design: np.ndarray) -> bool:
         return bool(((self.lower <= design) & (design <= self.upper)).all())
 
 
-def add_design(matrix: Matrix, site: Site, box: Box, whole: bool = True) -> np.ndarray:
-    """Columns for a design in the box, with its cost and its limits."""
+def add_design(matrix: Matrix, site: Site, box: DesignBox, whole: bool = True) -> np.ndarray:
+    """Columns for a design in the box, with its cost and its limits. Segments are cut to the box's sizes."""
     counted = np.arange(box.lower.shape[1]) < len(site.technologies)
     design = matrix.columns(box.lower.shape, box.lower, box.upper, integer=counted & whole)
     matrix.pay(design, site.design_prices)
@@ -63,7 +63,7 @@ def natural_sizes(site: Site) -> np.ndarray:
     return sizes
 
 
-def warmest(site: Site, box: Box) -> np.ndarray:
+def warmest(site: Site, box: DesignBox) -> np.ndarray:
     """A rise that no design in the box can pass, by location and step, and after the last step.
 
     Between 0, the margin, the delivery temperature and the present limit, the next rise is convex in this

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gridloom.models.microgrid.search.box import Box, add_design
+from gridloom.models.microgrid.search.box import DesignBox, add_design
 from gridloom.models.microgrid.search.matrix import Matrix, solve_quietly
 from gridloom.models.microgrid.site import BATTERY, Site
 from gridloom.solving.run import Run
@@ -57,7 +57,7 @@ def fewest_units(site: Site, j: int | None, run: Run) -> np.ndarray | None:
     """A design that rides through the outages, if any does, with technology j freed of its segments."""
     units = tuple(replace(unit, segments=()) if i == j else unit for i, unit in enumerate(site.technologies))
     site, matrix = replace(site, technologies=units), Matrix()
-    design = add_design(matrix, site, Box.of_all_designs(site))
+    design = add_design(matrix, site, DesignBox.of_all_designs(site))
     cost, known = np.zeros(matrix.width), set[Cover]()
     if j is not None:
         cost[design[:, j]] = 1

@@ -29,16 +29,10 @@ def search(site: Site, run: Run) -> Solution:
         if not record.settled:
             _start_from_a_sample(tree)
             tree.search()
-    short = site.electric.size <= MOST_CELLS
-    with suppress(Stopped):
-        if not record.settled and site.electric.size > FEW_CELLS:
-            tree.widen(run.remaining * (0.5 if short else 1))
-    with suppress(Stopped):
+    for stage in (_try_other_counts, Tree.choose_units, _spend_the_rest):
         if not record.settled:
-            tree.choose_units()
-        if not record.settled and short:
-            log.info("The search over designs did not reach the gap; refining a model of the whole horizon.")
-            refine(record, *tree.remainder(), tree.loads)
+            with suppress(Stopped):
+                stage(tree)
 
     if record.schedule is None:
         return Solution("infeasible" if record.bound == math.inf else "no_solution")
@@ -49,6 +43,18 @@ def search(site: Site, run: Run) -> Solution:
             "it could raise its bound no further. The design and its cost are exact; a cheaper one may exist."
         )
     return solution
+
+
+def _try_other_counts(tree: Tree) -> None:
+    if tree.site.electric.size > FEW_CELLS:
+        tree.widen(tree.run.remaining / 2)
+
+
+def _spend_the_rest(tree: Tree) -> None:
+    if tree.site.electric.size > MOST_CELLS:
+        return tree.widen(tree.run.remaining)
+    log.info("The search over designs did not reach the gap; refining a model of the whole horizon.")
+    refine(tree.record, *tree.remainder(), tree.loads)
 
 
 def _start_from_a_sample(tree: Tree) -> None:

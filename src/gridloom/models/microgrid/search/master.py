@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridloom.models.microgrid.search.box import Box, add_design, natural_sizes
+from gridloom.models.microgrid.search.box import DesignBox, add_design, natural_sizes
 from gridloom.models.microgrid.search.cover import Cover, broken_covers
 from gridloom.models.microgrid.search.floors import floors
 from gridloom.models.microgrid.search.matrix import Matrix, solve_quietly
@@ -39,7 +39,7 @@ class Master:
         self.floors = list(floors(site, loads))
         self.covers: list[Cover] = []
 
-    def lowest(self, box: Box, planes: list[Planes]) -> tuple[float, np.ndarray | None]:
+    def lowest(self, box: DesignBox, planes: list[Planes]) -> tuple[float, np.ndarray | None]:
         """A bound on all designs of the box, and the design that comes closest to it."""
         while True:
             matrix, design = self._matrix(box, planes)
@@ -50,7 +50,7 @@ class Master:
             if found is not None:
                 return outcome.bound, found
 
-    def nearest(self, box: Box, planes: list[Planes], centre: np.ndarray, level: float) -> np.ndarray | None:
+    def nearest(self, box: DesignBox, planes: list[Planes], centre: np.ndarray, level: float) -> np.ndarray | None:
         """A design near `centre` that the planes allow to cost no more than `level`."""
         weights = 1 / natural_sizes(self.site)
         weights[:, [BATTERY, TANK]] *= [0.5, 0.05]  # these change operation less
@@ -74,7 +74,7 @@ class Master:
             if found is not None:
                 return found
 
-    def shrunk(self, box: Box, planes: list[Planes], level: float) -> Box:
+    def shrunk(self, box: DesignBox, planes: list[Planes], level: float) -> DesignBox:
         """A smaller box, outside which every design costs more than `level`."""
         site, lower, upper = self.site, box.lower.copy(), box.upper.copy()
         program = _costing_at_most(*(built := self._matrix(box, planes, whole=False)), level)
@@ -90,9 +90,9 @@ class Master:
                 if outcome.x is not None and math.isfinite(outcome.bound):
                     least = outcome.bound - 1e-5 * (1 + abs(outcome.bound))
                     side[at, j] = sign * max(sign * side[at, j], least if j == tank else math.ceil(least))
-        return Box(np.minimum(lower, upper) + 0.0, upper + 0.0)
+        return DesignBox(np.minimum(lower, upper) + 0.0, upper + 0.0)
 
-    def _matrix(self, box: Box, planes: list[Planes], whole: bool = True) -> tuple[Matrix, np.ndarray]:
+    def _matrix(self, box: DesignBox, planes: list[Planes], whole: bool = True) -> tuple[Matrix, np.ndarray]:
         matrix = Matrix()
         design = add_design(matrix, self.site, box, whole)
         operation = matrix.columns(self.periods, lower=-math.inf)
@@ -118,7 +118,7 @@ class Master:
             raise Stopped
         return outcome
 
-    def _covering(self, design: np.ndarray, box: Box) -> np.ndarray | None:
+    def _covering(self, design: np.ndarray, box: DesignBox) -> np.ndarray | None:
         """The design without rounding errors, or None if it breaks a condition that was not yet known."""
         design = np.clip(design, box.lower, box.upper)
         design[:, :BATTERY] = design[:, :BATTERY].round()

@@ -4,8 +4,8 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from gridloom.models.microgrid.schedule import Power, Schedule, complete, from_the_grid
-from gridloom.models.microgrid.search.box import Box
+from gridloom.models.microgrid.schedule import Power, SiteSchedule, complete, from_the_grid
+from gridloom.models.microgrid.search.box import DesignBox
 from gridloom.models.microgrid.search.periods import Period, Periods, Stopped
 from gridloom.models.microgrid.site import Site, Technology
 from gridloom.solving.methods.whole import solve_whole
@@ -15,20 +15,20 @@ NEARLY = 1e-6
 CHOOSING_NODES = 20
 
 
-def operate(periods: Periods, design: np.ndarray, run: Run, choose: bool = False) -> Schedule | None:
+def operate(periods: Periods, design: np.ndarray, run: Run, choose: bool = False) -> SiteSchedule | None:
     """Run the periods in turn, each from the battery level that the last one left. This spends `periods`.
 
     Running units are rounded, or with `choose`, left to a short branch-and-bound search.
     """
     powers, first = [], None
-    for period in periods.parts:
+    for done, period in enumerate(periods.parts):
         electric = period.electric
         period.hold(period.design, design)
         if first is not None:
             period.hold(electric.level[:, 0], np.maximum(powers[-1].stored[:, -1], 0))
             if period is periods.parts[-1]:
                 period.hold(electric.level[:, -1], first)
-        x = _with_whole_units(period, design, run, choose)
+        x = _with_whole_units(period, design, run.part(run.remaining / (len(periods.parts) - done)), choose)
         if x is None:
             if not run.remaining:
                 raise Stopped
@@ -39,13 +39,13 @@ def operate(periods: Periods, design: np.ndarray, run: Run, choose: bool = False
     return complete(periods.site, design, Power(*joined))
 
 
-def stand_by(site: Site, design: np.ndarray, loads: dict[int, np.ndarray], run: Run) -> Schedule | None:
+def stand_by(site: Site, design: np.ndarray, loads: dict[int, np.ndarray], run: Run) -> SiteSchedule | None:
     """A schedule within moments: plain rules while the grid is up, and a solver only for the outages."""
     power = _following_the_load(site, design)
     steps = site.around_outages()
     if len(steps):
         islands = site.during(steps)
-        part = operate(Periods(islands, Box(design, design), loads, run), design, run)
+        part = operate(Periods(islands, DesignBox(design, design), loads, run), design, run)
         if part is None:
             return None
         for field in fields(Power):

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from gridloom.models.microgrid.search.box import Box, natural_sizes, warmest
+from gridloom.models.microgrid.search.box import DesignBox, natural_sizes, warmest
 from gridloom.models.microgrid.search.electric import Electric
 from gridloom.models.microgrid.search.matrix import Matrix
 from gridloom.models.microgrid.search.thermal import Thermal
@@ -62,7 +62,7 @@ def spans_of(site: Site) -> list[slice]:
 
 class Period:
     def __init__(
-        self, site: Site, span: slice, box: Box, limit: np.ndarray, loads: dict[int, np.ndarray], run: Run
+        self, site: Site, span: slice, box: DesignBox, limit: np.ndarray, loads: dict[int, np.ndarray], run: Run
     ) -> None:
         matrix, count = Matrix(), len(site.grid)
         self.design = matrix.columns(box.lower.shape)
@@ -110,7 +110,7 @@ class Periods:
     """The relaxation of one box. It starts from the bases of `like`, the relaxation of another."""
 
     def __init__(
-        self, site: Site, box: Box, loads: dict[int, np.ndarray], run: Run, like: "Periods | None" = None
+        self, site: Site, box: DesignBox, loads: dict[int, np.ndarray], run: Run, like: "Periods | None" = None
     ) -> None:
         self.site, self.box = site, box
         limit = warmest(site, box)

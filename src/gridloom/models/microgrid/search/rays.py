@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridloom.models.microgrid.schedule import Power
-from gridloom.models.microgrid.search.box import Box
+from gridloom.models.microgrid.search.box import DesignBox
 from gridloom.models.microgrid.search.electric import Electric, tangent_loads
 from gridloom.models.microgrid.search.matrix import Matrix, solve_quietly
 from gridloom.models.microgrid.site import Site
@@ -15,7 +15,7 @@ from gridloom.solving.run import Run
 
 def paying_ray(site: Site, run: Run) -> tuple[np.ndarray, Power] | None:
     """Equipment and its operation that earn money without any load, so that they can be repeated for ever."""
-    unlimited = np.isinf(Box.of_all_designs(site).upper[:1])
+    unlimited = np.isinf(DesignBox.of_all_designs(site).upper[:1])
     site, matrix = replace(site, electric=np.zeros_like(site.electric[:1])), Matrix()
     design = matrix.columns(unlimited.shape, upper=unlimited)
     matrix.pay(design, site.design_prices)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from gridloom.models.microgrid.schedule import Schedule
+from gridloom.models.microgrid.schedule import SiteSchedule
 from gridloom.models.microgrid.site import Site
 from gridloom.solving.run import Run
 
@@ -12,13 +12,16 @@ from gridloom.solving.run import Run
 class Record:
     site: Site
     run: Run
-    schedule: Schedule | None = None
+    schedule: SiteSchedule | None = None
     cost: float = math.inf
     bound: float = -math.inf
 
-    def offer(self, schedule: Schedule | None) -> None:
-        if schedule is not None and (cost := schedule.cost(self.site)) < self.cost:
-            self.schedule, self.cost = schedule, cost
+    def offer(self, schedule: SiteSchedule | None, least: float = -math.inf) -> None:
+        """`least` is a bound on the schedule's own design."""
+        if schedule is not None:
+            schedule.checked(self.site, max(self.bound, least))
+            if (cost := schedule.cost(self.site)) < self.cost:
+                self.schedule, self.cost = schedule, cost
         self.run.progress(self.cost, self.bound)
 
     def prove(self, bound: float) -> None:

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from gridloom.models.microgrid.schedule import Power, complete
-from gridloom.models.microgrid.search.box import Box, add_design, warmest
+from gridloom.models.microgrid.search.box import DesignBox, add_design, warmest
 from gridloom.models.microgrid.search.electric import Electric
 from gridloom.models.microgrid.search.matrix import Matrix
 from gridloom.models.microgrid.search.record import Record
@@ -27,7 +27,7 @@ PATIENCE = 400_000
 OPTIONS = {"mip_feasibility_tolerance": 1e-7, "mip_allow_restart": False}
 
 
-def refine(record: Record, box: Box, outside: float, loads: dict[int, np.ndarray]) -> None:
+def refine(record: Record, box: DesignBox, outside: float, loads: dict[int, np.ndarray]) -> None:
     """Search the box. All designs that are not in it cost at least `outside`."""
     site, run, cells = record.site, record.run, record.site.electric.shape
     limit = warmest(site, box)

@@ -11,7 +11,7 @@ at will, so a true schedule fits even if it cools its tank with exhaust.
 
 import numpy as np
 
-from gridloom.models.microgrid.search.box import Box
+from gridloom.models.microgrid.search.box import DesignBox
 from gridloom.models.microgrid.search.electric import Electric
 from gridloom.models.microgrid.site import TANK
 
@@ -24,7 +24,7 @@ class Thermal:
     """
 
     def __init__(
-        self, electric: Electric, box: Box, edges: np.ndarray, last: np.ndarray, tight: bool = False
+        self, electric: Electric, box: DesignBox, edges: np.ndarray, last: np.ndarray, tight: bool = False
     ) -> None:
         self.matrix, self.site, self.tight = electric.matrix, electric.site, tight
         self.least, self.most = (side[:, TANK, None, None] for side in (box.lower, box.upper))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridloom.models.microgrid.search.box import Box, natural_sizes
+from gridloom.models.microgrid.search.box import DesignBox, natural_sizes
 from gridloom.models.microgrid.search.electric import tangent_loads
 from gridloom.models.microgrid.search.master import Master
 from gridloom.models.microgrid.search.operate import operate, stand_by
@@ -24,7 +24,7 @@ SHORT_STRIDE = 0.005
 class Node:
     """Planes hold in the box for which they were made, and so in its parts."""
 
-    box: Box
+    box: DesignBox
     planes: list[Planes]
     bound: float = -math.inf
 
@@ -39,7 +39,7 @@ class Tree:
             if unit.burns
         }
         self.master = Master(site, whole or site, self.loads, self.run, self.precision / 10)
-        self.nodes = [Node(Box.of_all_designs(site), [])]
+        self.nodes = [Node(DesignBox.of_all_designs(site), [])]
         self.outside = math.inf  # a bound on the designs that no node holds any more
         self.centre = site.empty_design()
         self.periods: Periods | None = None
@@ -73,9 +73,9 @@ class Tree:
 
     def widen(self, seconds: float) -> None:
         """Try every other count of burners that may win: whole running units may suit it better."""
-        self.wide, end, burns = True, self.run.elapsed + seconds, [u.burns for u in self.site.technologies]
-        sizes = np.r_[[unit.unit_kw for unit in self.site.technologies] * np.array(burns), 0, 0]
-        while self.run.elapsed < end:
+        self.wide, end = True, self.run.elapsed + seconds
+        sizes = np.array([unit.unit_kw * unit.burns for unit in self.site.technologies] + [0, 0])
+        while self.run.elapsed < end and not self.record.closed:
             nodes = [node for node in self.nodes if node.bound < self.record.below_cost(0.999)]
             free = [node for node in nodes if ((node.box.upper > node.box.lower) * sizes).any()]
             if rising := [node for node in nodes if node.bound < self._goal(node)]:
@@ -94,10 +94,10 @@ class Tree:
         record, ceiling = self.record, self._lowest_operated()[1]
         if record.schedule and record.cost - ceiling > self.precision * abs(record.cost):
             design = record.schedule.design
-            periods = Periods(self.site, Box(design, design), self.loads, self.run, self.periods)
+            periods = Periods(self.site, DesignBox(design, design), self.loads, self.run, self.periods)
             record.offer(operate(periods, design, self.run, choose=True))
 
-    def remainder(self) -> tuple[Box, float]:
+    def remainder(self) -> tuple[DesignBox, float]:
         """A box around the designs that may still be better, and a bound on all others."""
         level = self.record.below_cost(0.5)
         for node in self.nodes:
@@ -109,9 +109,9 @@ class Tree:
             np.min([box.lower for box in boxes], axis=0),
             np.max([box.upper for box in boxes], axis=0),
         )
-        return Box(lower, upper), min(self.outside, level)
+        return DesignBox(lower, upper), min(self.outside, level)
 
-    def _lowest_operated(self, box: Box | None = None) -> tuple[np.ndarray, float]:
+    def _lowest_operated(self, box: DesignBox | None = None) -> tuple[np.ndarray, float]:
         """No bound on the box can pass this relaxed cost."""
         inside = [pair for pair in self.operated if box is None or box.holds(pair[0])]
         return min(inside, key=lambda pair: pair[1], default=(self.centre, math.inf))
@@ -171,10 +171,10 @@ class Tree:
     def _operate(self, design: np.ndarray) -> None:
         if any((design == known).all() for known, _ in self.operated):
             return
-        periods = Periods(self.site, Box(design, design), self.loads, self.run, self.periods)
+        periods = Periods(self.site, DesignBox(design, design), self.loads, self.run, self.periods)
         relaxed = self.site.design_cost(design) + periods.planes(design).at(design)
         self.operated.append((design, relaxed))
-        self.record.offer(operate(periods, design, self.run))
+        self.record.offer(operate(periods, design, self.run), relaxed)
         solver_log.debug(
             "Operated a design: relaxed cost %.9g, best exact cost %.9g", relaxed, self.record.cost
         )
@@ -204,7 +204,7 @@ class Tree:
         self.record.prove(min(self.outside, *(node.bound for node in self.nodes)))
 
 
-def looseness(site: Site, box: Box, design: np.ndarray) -> np.ndarray:
+def looseness(site: Site, box: DesignBox, design: np.ndarray) -> np.ndarray:
     """Roughly, the cost that the width of each side of the box hides at this design."""
     scores, design = np.zeros(design.shape), np.clip(design, box.lower, box.upper)
     worth = site.hours * (site.heat @ site.heat_price) * design[:, site.recovering].any(axis=1)
@@ -225,7 +225,7 @@ def _largest_limited(site: Site, j: int) -> float:
     return max((unit.units_in(size) for size, _ in unit.segments if size < math.inf), default=0.0)
 
 
-def _cut(site: Site, box: Box, design: np.ndarray, at: int, j: int) -> tuple[float, float]:
+def _cut(site: Site, box: DesignBox, design: np.ndarray, at: int, j: int) -> tuple[float, float]:
     """Where the lower part ends and the upper begins."""
     low, high = box.lower[at, j], box.upper[at, j]
     here = min(max(design[at, j], low), high)
