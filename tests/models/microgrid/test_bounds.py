@@ -150,14 +150,17 @@ def test_search_and_direct_bound_each_other_and_the_bare_equations(monkeypatch, 
     if summaries[0]["status"] == "infeasible":
         assert [summary["objective"] for summary in summaries] == [None] * 3
     else:
+        assert [summary["method"] for summary in summaries] == ["design_search", "direct", "direct"]
         cheapest = min(summary["objective"] for summary in summaries if summary["objective"] is not None)
         assert summaries[0]["status"] == "optimal"
-        assert max(summary["bound"] or 0 for summary in summaries[:2]) <= cheapest + 1e-5 * (1 + abs(cheapest))
+        assert max(summary["bound"] or 0 for summary in summaries[:2]) <= cheapest + 1e-5 * (
+            1 + abs(cheapest)
+        )
 
 
 @pytest.mark.parametrize("method", ["auto", "direct"])
 def test_unit_that_burns_most_at_its_minimum_load_heats_the_tank_by_that_fuel(method):
-    """At 5 kW it burns 50, and at 10 only 12.5. So it warms the tank by 0.004·50·400 = 80 °C, enough for all."""
+    """At 5 kW it burns 50, and at 10 only 12.5. So it can warm the tank by 0.004·50·400 = 80 °C."""
     steep = CHP | {"min_load": 0.5, "efficiency_at_min_load": 0.1, "efficiency_at_full_load": 0.8}
     series = {"load": [5, 0], "heat": [0, 40], "gas_price": 0.1}
     assert cost(solve([steep], series=series, solver={"gap": 1e-6, "method": method})) == near(4 + 5)

@@ -60,7 +60,7 @@ def check_against_scip(data):
     ours = gridloom.solve(model="microgrid", inputs=data).summary
     scip = {"method": "direct", "gap": 1e-4, "options": {"limits/nodes": 2000}}
     theirs = gridloom.solve(model="microgrid", inputs=data, solver=scip).summary
-    assert ours["status"] == "optimal"
+    assert (ours["status"], ours["method"], theirs["method"]) == ("optimal", "design_search", "direct")
     assert ours["bound"] <= theirs["objective"] + 1e-6 * abs(theirs["objective"])
     assert ours["objective"] >= theirs["bound"] - 1e-6 * abs(theirs["bound"])
 

@@ -20,7 +20,8 @@ NOISE = 1e-7
 
 
 def diagnose(case: Case, status: Status, run: Run) -> list[str]:
-    site = site_of(case)
+    # The options of `direct` are meant for SCIP, and HiGHS would refuse them.
+    site, run = site_of(case), replace(run, options={}) if run.method == "direct" else run
     return list(_unbounded(case, site, run) if status == "unbounded" else _infeasible(case, site, run))
 
 

@@ -50,7 +50,9 @@ class Master:
             if found is not None:
                 return outcome.bound, found
 
-    def nearest(self, box: DesignBox, planes: list[Planes], centre: np.ndarray, level: float) -> np.ndarray | None:
+    def nearest(
+        self, box: DesignBox, planes: list[Planes], centre: np.ndarray, level: float
+    ) -> np.ndarray | None:
         """A design near `centre` that the planes allow to cost no more than `level`."""
         weights = 1 / natural_sizes(self.site)
         weights[:, [BATTERY, TANK]] *= [0.5, 0.05]  # these change operation less

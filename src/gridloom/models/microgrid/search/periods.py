@@ -62,7 +62,13 @@ def spans_of(site: Site) -> list[slice]:
 
 class Period:
     def __init__(
-        self, site: Site, span: slice, box: DesignBox, limit: np.ndarray, loads: dict[int, np.ndarray], run: Run
+        self,
+        site: Site,
+        span: slice,
+        box: DesignBox,
+        limit: np.ndarray,
+        loads: dict[int, np.ndarray],
+        run: Run,
     ) -> None:
         matrix, count = Matrix(), len(site.grid)
         self.design = matrix.columns(box.lower.shape)
@@ -79,7 +85,7 @@ class Period:
             prices = site.weight * np.r_[0, site.heat_price[1:], 0]
             matrix.pay(thermal.gallons[:, 0], prices[span.start] * thermal.heat[:, 0])
             matrix.pay(thermal.left, -prices[span.stop])
-            # A further source can only lower the bound. It caps the duals, which otherwise grow from step to step.
+            # A further source can only lower the bound. It keeps the duals from growing step by step.
             extra = matrix.columns(thermal.carried.shape)
             matrix.add(thermal.carried, extra, -1)
             matrix.pay(extra, 1.2 * site.weight * site.heat_price.max())
@@ -110,7 +116,12 @@ class Periods:
     """The relaxation of one box. It starts from the bases of `like`, the relaxation of another."""
 
     def __init__(
-        self, site: Site, box: DesignBox, loads: dict[int, np.ndarray], run: Run, like: "Periods | None" = None
+        self,
+        site: Site,
+        box: DesignBox,
+        loads: dict[int, np.ndarray],
+        run: Run,
+        like: "Periods | None" = None,
     ) -> None:
         self.site, self.box = site, box
         limit = warmest(site, box)
