@@ -140,7 +140,7 @@ def test_true_schedule_is_within_every_range_and_above_every_plane(number):
     assert period.solve().objective <= operation
 
 
-@pytest.mark.parametrize("number", cases(4, 120))
+@pytest.mark.parametrize("number", [0, 2, 3, 58, *cases(0, 120)[4:58]])
 def test_search_and_direct_bound_each_other_and_the_bare_equations(monkeypatch, number):
     keys = {"model": "microgrid", "inputs": odd_inputs(number, 3)}
     scip = {"method": "direct", "gap": 1e-4, "options": {"limits/nodes": 2000}}

@@ -26,7 +26,11 @@ def solve_directly(case: Case, site: Site, run: Run) -> Solution:
     model = build(case)
     add_fuel_tangents(model, site)
     run.build_s += time.monotonic() - started
-    claimed = solve_external(model, replace(run, name="scip") if run.name == "highs" else run)
+    outside = replace(run, name="scip") if run.name == "highs" else run
+    claimed = solve_external(model, outside)
+    if claimed.status == "infeasible" and outside.name == "scip":
+        # SCIP's presolve says so of a few feasible cases too.
+        claimed = solve_external(model, replace(outside, options=run.options | {"presolving/maxrounds": 0}))
     if claimed.objective is None:
         return claimed
 
