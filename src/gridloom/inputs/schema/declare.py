@@ -5,10 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
-
-if TYPE_CHECKING:
-    from gridloom.inputs.dataset.case import Case
+from typing import Any, Literal
 
 REQUIRED: Any = object()
 NO_LIMIT = math.inf
@@ -76,11 +73,11 @@ class Finding:
 
 @dataclass(frozen=True)
 class Schema:
-    """All that a model reads. `checks` run on a case whose cells are each valid."""
+    """All that a model reads. `checks` run on a `Case` whose cells are each valid."""
 
     model: str
     tables: tuple[Table, ...]
     parameters: tuple[Column, ...] = ()
     series: tuple[Column, ...] = ()
     needs_dates: bool = False
-    checks: tuple[Callable[[Case], Iterable[Finding]], ...] = ()
+    checks: tuple[Callable[[Any], Iterable[Finding]], ...] = ()
