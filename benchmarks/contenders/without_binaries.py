@@ -9,8 +9,7 @@ from gridloom.api import scenario_of
 from gridloom.inputs.dataset.cases import make_case
 from gridloom.inputs.reading import read_dataset
 from gridloom.models import MODELS
-from gridloom.models.storage.formulation import build
-from gridloom.solving.entry import build_program
+from gridloom.models.storage.formulation import Deployment
 from gridloom.solving.methods.sides import Sides
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.run import Run
@@ -20,6 +19,6 @@ scenario = scenario_of(keys.pop("model"), keys.pop("inputs"), keys)
 model = MODELS[scenario.model]
 case = make_case(read_dataset(scenario.inputs, model.schema), model.schema, scenario)
 run = Run(options=scenario.solver.options)
-program = build_program(lambda: build(case), run)
+program = Deployment(case).program(run)
 outcome = solve_whole(Sides(program, program.lazy).only(np.zeros(program.lazy.sum(), dtype=bool)), run)
 print(json.dumps({"status": outcome.status, "objective": None, "bound": outcome.bound}))

@@ -12,9 +12,8 @@ from scipy.optimize import linprog
 from support import case_of
 
 import gridloom
-from gridloom.models.dispatch.formulation import build
+from gridloom.models.dispatch.formulation import Dispatch
 from gridloom.solving.backends.highs import Highs
-from gridloom.solving.entry import build_program
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.methods.windows.cuts import Separator
 from gridloom.solving.methods.windows.decomposition import solve_in_windows
@@ -28,7 +27,7 @@ FLEET = random_fleet(7, 100, units=3)
 
 @pytest.fixture(scope="module")
 def program():
-    return build_program(lambda: build(case_of("dispatch", FLEET)), Run())
+    return Dispatch(case_of("dispatch", FLEET)).program(Run())
 
 
 @pytest.fixture(scope="module")

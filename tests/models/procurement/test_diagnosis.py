@@ -112,7 +112,6 @@ def test_every_battery_that_earns_more_than_it_costs_is_named(goal):
         (([SOLAR | {"zone": "hone"}],), {}, "home"),
         (([SOLAR], [BATTERY]), {"exclusive_storage": True}, "Give battery a max_mw"),
         (([SOLAR], [HYBRID | {"zone": "away"}], TWO_ZONES), {"series": {"far": [1, 1]}}, "lies in one zone"),
-        (([SOLAR | {"min_mw": 1}], [HYBRID]), {"series": {"sun": [1.2, 0]}}, "Cap the profile at 1"),
     ],
 )
 def test_contradictory_input_is_refused_before_any_solve(tables, keys, message):

@@ -210,3 +210,12 @@ def test_annualise_weighs_energy_as_a_year_but_not_capacity():
 def test_no_load_needs_no_contract_and_has_no_shares():
     summary = solve([SOLAR], [BATTERY], series={"need": [0, 0]}).summary
     assert (summary["objective"], summary["metrics"]["hourly_share"]) == (0, None)
+
+
+@pytest.mark.parametrize("exclusive", [False, True])
+def test_hybrid_whose_profile_exceeds_one_is_built_and_its_battery_waits(exclusive):
+    """20 MWh of load from 1.25 MWh per MW take 16 MW, and the battery moves half into the dark hour."""
+    offers = [SOLAR | {"max_mw": 100}], [HYBRID]
+    result = solve(*offers, series={"sun": [1.25, 0]}, exclusive_storage=exclusive)
+    assert signed(result) == near({"solar": 16, "battery": 10})
+    assert result.tables["storage"]["discharge_mw"].tolist() == near([0, 10])

@@ -6,8 +6,7 @@ from models.procurement.offers import BATTERY, FIRM, HYBRID, SOLAR, TWO_ZONES, i
 from support import EXAMPLES, case_of
 
 import gridloom
-from gridloom.models.procurement.formulation import build
-from gridloom.solving.entry import build_program
+from gridloom.models.procurement.formulation import Portfolio
 from gridloom.solving.infeasibility import without
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.run import Run
@@ -93,7 +92,7 @@ def test_rows_that_help_the_search_for_exclusive_storage_exclude_no_optimum(seed
         "generators.solar.ppa_price_per_mwh": 90,  # so that the hybrid gains from wasting energy
     }
     case = case_of("procurement", inputs(*tables, **keys), horizon=horizon, set=changes)
-    helped = build_program(lambda: build(case), run)
+    helped = Portfolio(case).program(run)
     names = ("shared_power", "drawn_was_there", "stored_stays", "shared_plant")
     plain = without(helped, *(f"storage.{name}" for name in names))
     assert solve_whole(helped, run).objective == pytest.approx(solve_whole(plain, run).objective, rel=1e-7)

@@ -10,8 +10,7 @@ from support import case_of
 
 import gridloom
 from gridloom.models.storage.cuts import with_storage_cuts, with_trade_cuts
-from gridloom.models.storage.formulation import build
-from gridloom.solving.compile.model import compile_model
+from gridloom.models.storage.formulation import Deployment
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.run import Run
 
@@ -97,9 +96,10 @@ def test_cuts_exclude_no_solution_of_the_published_model(seed):
     """Random costs reach corners of the feasible set that no real optimum would."""
     changes = {"parameters.clean_share": 0, "parameters.import_mode": MODES[1 + seed % 3]}
     case = case_of("storage", random_case(seed, 5), set=changes | {"parameters.export_mode": "net_load"})
-    program, random = compile_model(build(case)), np.random.default_rng(seed)
-    tight = with_trade_cuts(case, with_storage_cuts(case, program))
+    system = Deployment(case)
+    program, random = system.program(Run()), np.random.default_rng(seed)
+    tight = with_trade_cuts(system, with_storage_cuts(system, program))
     for _ in range(6):
         x = solve_whole(replace(program, cost=random.normal(size=len(program.cost))), Run(gap=0.1)).x
-        surplus = np.maximum(-program.columns["trade.net_load"].of(x), 0)
+        surplus = np.maximum(-program.columns["trade.net_load"].of(x)[0], 0)
         assert (tight.matrix @ np.r_[x, surplus] - tight.row_upper).max() < 1e-6

@@ -11,11 +11,16 @@ HOURS_PER_YEAR = 8760
 
 @dataclass(frozen=True)
 class TimeAxis:
-    """Equal steps. `stamps` holds each step's start: a date, or an hour numbered from 1."""
+    """Equal steps. `stamps` holds each step's start: a date, or an hour numbered from 1.
+
+    The steps fall into years, each of which closes on itself. Any horizon counts as one year unless
+    `year_starts` divides it.
+    """
 
     stamps: pd.Index
     step_hours: float
     annualise: bool = False
+    year_starts: tuple[int, ...] = (0,)
 
     def __len__(self) -> int:
         return len(self.stamps)
@@ -34,14 +39,30 @@ class TimeAxis:
         return len(self) * self.step_hours
 
     @property
+    def year(self) -> np.ndarray:
+        """Each step's year, numbered from 0."""
+        return np.searchsorted(self.year_starts, np.arange(len(self)), side="right") - 1
+
+    @property
+    def previous(self) -> np.ndarray:
+        """The step before each step. Before a year's first comes its last."""
+        before = np.arange(len(self)) - 1
+        before[list(self.year_starts)] = np.r_[self.year_starts[1:], len(self)] - 1
+        return before
+
+    @property
     def weight(self) -> float:
-        """How often the horizon counts against a year's fixed costs."""
-        return HOURS_PER_YEAR / self.hours if self.annualise else 1.0
+        """How often a step counts against a year's fixed costs. It is the same for all steps."""
+        return HOURS_PER_YEAR / self.hours if self.annualise else 1 / len(self.year_starts)
 
     @property
     def weighted_hours(self) -> float:
         """The hours that one step stands for in a sum over time."""
         return self.weight * self.step_hours
+
+    def total(self, power: np.ndarray) -> np.ndarray:
+        """w·Δ·Σ_t, over the last axis."""
+        return power.sum(axis=-1) * self.weighted_hours
 
     @property
     def days(self) -> np.ndarray:

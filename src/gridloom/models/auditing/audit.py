@@ -55,13 +55,15 @@ class Audit:
         level: np.ndarray,
         stored: np.ndarray,
         drawn: np.ndarray,
-        step_hours: float,
+        time: TimeAxis,
         self_discharge_per_hour: ArrayLike = 0.0,
         size: float | None = None,
     ) -> None:
-        """End-of-step levels follow, cyclically, from the power that enters and leaves after losses."""
-        before = np.roll(level, 1, axis=-1) * np.power(1 - np.asarray(self_discharge_per_hour), step_hours)
-        self.equal(name, level + drawn * step_hours, before + stored * step_hours, size)
+        """End-of-step levels follow from the power that enters and leaves, and each year closes on itself."""
+        years, hours = np.split(level, time.year_starts[1:], axis=-1), time.step_hours
+        before = np.concatenate([np.roll(year, 1, axis=-1) for year in years], axis=-1)
+        kept = before * np.power(1 - np.asarray(self_discharge_per_hour), hours)
+        self.equal(name, level + drawn * hours, kept + stored * hours, size)
 
     def costs(self, table: pd.DataFrame, recomputed: dict[tuple[str, str], float]) -> None:
         """Compare the `costs` table with costs by asset and category, whose sum is the objective."""
@@ -87,9 +89,10 @@ class Audit:
 def yearly_share(rate: ArrayLike, years: ArrayLike) -> np.ndarray:
     """One over the present value of a payment of 1 a year."""
     rate, years = np.broadcast_arrays(np.asarray(rate, dtype=float), np.asarray(years, dtype=float))
-    value = np.array(years * (1 - rate * (years + 1) / 2))  # the series, for rates too small to divide by
-    np.divide(1 - (1 + rate) ** -years, rate, out=value, where=rate > 1e-8)
-    return 1 / value
+    with np.errstate(all="ignore"):
+        value = np.where(rate > 1e-8, (1 - (1 + rate) ** -years) / rate, years * (1 - rate * (years + 1) / 2))
+    # The second form is the series, for rates too small to divide by. For ever, only interest is paid.
+    return np.where(np.isinf(years), rate, 1 / value)
 
 
 def column_of(table: pd.DataFrame, column: str) -> np.ndarray:

@@ -55,17 +55,6 @@ def ratios(parts: np.ndarray, wholes: np.ndarray) -> np.ndarray:
     return np.divide(parts, wholes, out=np.full(np.shape(parts), np.nan), where=wholes != 0)
 
 
-def storage_overlap(time: TimeAxis, charge: np.ndarray, discharge: np.ndarray) -> tuple[float, list[str]]:
-    """The energy charged and discharged in the same step, and a warning if that is more than rounding."""
-    overlap = float(np.minimum(charge, discharge).sum() * time.weighted_hours)
-    if overlap <= 1e-7 * charge.sum() * time.weighted_hours:
-        return overlap, []
-    return overlap, [
-        f"Storage charges and discharges in the same step, {overlap:,.1f} MWh in all. "
-        "This happens when wasting energy is free or pays, as at negative prices."
-    ]
-
-
 def horizon_warnings(time: TimeAxis) -> list[str]:
     """For models that weigh operation against a year's fixed costs."""
     if time.annualise or 8736 <= time.hours <= 8784:

@@ -1,7 +1,7 @@
 """Phrases that the models' diagnoses share."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -19,6 +19,17 @@ def rounded_up(value: float, digits: int = 4) -> float:
         return 0.0
     unit = 10.0 ** (math.floor(math.log10(abs(value))) - digits + 1)
     return float(f"{math.ceil(value / unit) * unit:.{digits + 1}g}")
+
+
+def rounded_down(share: float) -> float:
+    """To four decimals, so that it can be typed in as a target."""
+    return max(math.floor(share * 1e4 + 1e-6), 0) / 1e4
+
+
+def at_limit(names: Sequence[str], column: str, most: int = 6) -> list[str]:
+    """A sentence, or none if there are no names."""
+    verb = "is at its" if len(names) == 1 else "are at their"
+    return [f"{listed(names, most)} {verb} {column}."] if len(names) else []
 
 
 def listed(names: Iterable[str], most: int = 6) -> str:

@@ -1,44 +1,35 @@
 """The report of `dispatch`."""
 
+from typing import Any
+
+import numpy as np
+
+from gridloom.models.components import figures as shared
 from gridloom.reports.blocks import (
     CURTAILED,
     DEMAND,
     UNSERVED,
     Bars,
-    Block,
-    Duration,
     Field,
     Key,
     Lines,
     Metric,
     Report,
-    Rows,
     Section,
     Stack,
 )
 from gridloom.reports.numbers import quantity
 from gridloom.reports.solved_case import SolvedCase
 from gridloom.reports.standard import (
-    asset_maps,
     capacity_bars,
-    cost_bars,
-    cost_summary,
-    marked,
     price_section,
     steady_first,
 )
 
-HEADLINES = (
-    Metric("cost_per_mwh", "Cost of demand", "currency/MWh"),
-    Metric("emissions_t", "Emissions", "t"),
-    Metric("excess_mwh", "Excess", "MWh"),
-    Metric("unserved_mwh", "Unserved", "MWh"),
-)
+HEADLINES = (shared.COST_PER_MWH, shared.EMISSIONS, Metric("excess_mwh", "Excess", "MWh"), shared.SHORTAGE)
 EXCESS = Key("Excess", CURTAILED.color)
 # More generators than this cannot be told apart in a chart over time, and are summed by carrier.
 MOST_UNITS = 8
-# Each map holds a value per step, so a large fleet's would outweigh the rest of the page.
-HOURLY = ("generation", "storage", "water", "balance")
 
 Groups = dict[str, str]
 
@@ -47,7 +38,7 @@ def describe(solved: SolvedCase) -> Report:
     groups = _groups(solved)
     sections = [
         _fleet(solved),
-        Section("Costs", [cost_bars(solved), cost_summary(solved)]),
+        shared.cost_section(solved),
         _operation(solved, groups),
         _water(solved),
         _prices(solved),
@@ -80,13 +71,11 @@ def _lead(solved: SolvedCase) -> str:
 
 
 def _fleet(solved: SolvedCase) -> Section:
-    assets = solved.tables["assets"].sort_values("energy_mwh", ascending=False, kind="stable")
-    power = assets["asset"].map(solved.totals("capacities", "value", quantity="power"))
+    assets = shared.sized_assets(solved).sort_values("energy_mwh", ascending=False, kind="stable")
     columns = [
         Field("asset", "Asset"),
         Field("power", "Power", "MW"),
-        Field("energy_mwh", "Output", "MWh"),
-        Field("capacity_factor", "Capacity factor", "%"),
+        *shared.OUTPUT,
         Field("running_hours", "Running", "h"),
         Field("starts", "Starts", digits=1),
         Field("fuel_mwh", "Fuel", "MWh"),
@@ -98,45 +87,20 @@ def _fleet(solved: SolvedCase) -> Section:
         [
             Bars("Output", solved.totals("assets", "energy_mwh"), unit="MWh", table="assets"),
             capacity_bars(solved, "Capacity"),
-            Rows("Assets", assets.assign(power=power), columns, table=("capacities", "assets")),
+            shared.asset_rows("Assets", assets, columns),
         ],
     )
 
 
 def _operation(solved: SolvedCase, groups: Groups) -> Section:
-    output = solved.series("generation", "output_mw", groups=groups)
-    discharge = solved.series("storage", "discharge_mw")
-    levels = solved.series("storage", "level_mwh")
-    demand = solved.column("balance", "demand_mw")
-    committed: Block = None
+    above = {UNSERVED: solved.column("balance", "unserved_mw")}
+    below: dict[Any, np.ndarray] = solved.series("water", "power_mw")
+    below[EXCESS] = solved.column("balance", "excess_mw")
+    blocks = shared.operation(solved, above, below, groups, tables=(*shared.HOURLY, "water"))
     if solved.case.parameters["commitment"]:
         on = solved.series("commitment", "on", groups=groups)
-        committed = Stack("Generators that are on", steady_first(on), unit="units", table="commitment")
-    return Section(
-        "Operation",
-        [
-            Stack(
-                "Dispatch",
-                above={
-                    **steady_first(output),
-                    **discharge,
-                    UNSERVED: solved.column("balance", "unserved_mw"),
-                },
-                below={
-                    **marked(solved.series("storage", "charge_mw"), "charging"),
-                    **solved.series("water", "power_mw"),
-                    EXCESS: solved.column("balance", "excess_mw"),
-                },
-                lines={DEMAND: demand},
-                unit="MW",
-                table=HOURLY,
-            ),
-            committed,
-            Lines("Stored energy", levels, levels=True, unit="MWh", table="storage"),
-            Duration("Duration curves", {DEMAND: demand, **output, **discharge}, unit="MW", table=HOURLY),
-            asset_maps(output, levels),
-        ],
-    )
+        blocks.insert(1, Stack("Generators that are on", steady_first(on), unit="units", table="commitment"))
+    return Section("Operation", blocks)
 
 
 def _water(solved: SolvedCase) -> Section:

@@ -3,9 +3,8 @@
 import numpy as np
 
 from gridloom.inputs.dataset.case import Case
-from gridloom.models.common.wording import amount, listed, rounded_up, when_and_how_much
-from gridloom.models.expansion.formulation import build
-from gridloom.solving.entry import build_program
+from gridloom.models.common.wording import amount, at_limit, listed, rounded_up, when_and_how_much
+from gridloom.models.expansion.formulation import Expansion
 from gridloom.solving.infeasibility import NOISE, Violation, improving_direction, least_violation, without
 from gridloom.solving.program import Program
 from gridloom.solving.run import Run
@@ -13,24 +12,26 @@ from gridloom.solving.solution import Status
 
 
 def diagnose(case: Case, status: Status, run: Run) -> list[str]:
-    program = build_program(lambda: build(case), run)
+    system = Expansion(case)
+    program = system.program(run)
+    caps = [system.emission_cap.name] if np.isfinite(case.parameters["co2_cap_t"]) else []
     if status == "unbounded":
-        return _unbounded(case, program, run)
-    if case.parameters["lost_load_cost_per_mwh"] is None:
-        shortage = least_violation(without(program, "emission_cap"), ["balance"], run)
+        return _unbounded(system, program, run)
+    if not system.lost_load:
+        shortage = least_violation(without(program, *caps), [system.balance.rows.name], run)
         if shortage and shortage.total > 0:
             aside = ["co2_cap_t was set aside for this, and may be in the way as well."]
-            return _demand(case, shortage) + (aside if "emission_cap" in program.rows else [])
-    excess = least_violation(program, ["emission_cap"], run) if "emission_cap" in program.rows else None
-    return _emissions(case, excess) if excess and excess.total > 0 else []
+            return _demand(system, shortage) + (aside if caps else [])
+    excess = least_violation(program, caps, run) if caps else None
+    return _emissions(system, excess) if excess and excess.total > 0 else []
 
 
-def _emissions(case: Case, excess: Violation) -> list[str]:
-    cap = case.parameters["co2_cap_t"]
+def _emissions(system: Expansion, excess: Violation) -> list[str]:
+    cap = system.case.parameters["co2_cap_t"]
     least = cap + excess.total
     # Less the last bits of the sum, or an exact 100 t would be rounded up to 100.1.
     least = 0.0 if abs(least) <= NOISE * abs(cap) else rounded_up(least - 1e-12 * abs(least))
-    limits = _limits(case, excess)
+    limits = _limits(system, excess)
     return [
         f"co2_cap_t {cap:,.10g} cannot be reached; the least is {amount(least)} t.",
         *limits,
@@ -39,9 +40,9 @@ def _emissions(case: Case, excess: Violation) -> list[str]:
     ]
 
 
-def _demand(case: Case, shortage: Violation) -> list[str]:
-    missing = shortage.short["balance"]
-    limits = _limits(case, shortage)
+def _demand(system: Expansion, shortage: Violation) -> list[str]:
+    case, missing = system.case, shortage.short[system.balance.rows.name].sum(axis=0)
+    limits = _limits(system, shortage)
     dark = np.flatnonzero((missing > 0) & ~case.profiles("generators", "profile").any(axis=0))
     return [
         f"Demand cannot be met {when_and_how_much(case.time, missing)}.",
@@ -52,32 +53,27 @@ def _demand(case: Case, shortage: Violation) -> list[str]:
     ]
 
 
-def _limits(case: Case, violation: Violation) -> list[str]:
-    sentences = []
-    for table, variable, column in (
-        ("generators", "generators.capacity", "max_mw"),
-        ("storage", "storage.energy", "max_mwh"),
-    ):
-        names = case.tables[table]["name"][violation.raise_upper[variable]]
-        if len(names):
-            sentences.append(
-                f"{listed(names)} {'is at its' if len(names) == 1 else 'are at their'} {column}."
-            )
-    return sentences
+def _limits(system: Expansion, violation: Violation) -> list[str]:
+    generators, stores = system.generators, system.stores
+    return [
+        *at_limit(generators.among(violation.raise_upper, generators.capacity, generators.output), "max_mw"),
+        *at_limit(stores.among(violation.raise_upper, stores.energy), "max_mwh"),
+    ]
 
 
-def _unbounded(case: Case, program: Program, run: Run) -> list[str]:
+def _unbounded(system: Expansion, program: Program, run: Run) -> list[str]:
     """One generator can hide another that pays less, so the search goes on with those found held still."""
-    units, batteries = case.tables["generators"], case.tables["storage"]
+    units, batteries = system.generators.table, system.stores.table
+    capacity, energy = system.generators.capacity.name, system.stores.energy.name
     paying, burning = np.zeros(len(units), dtype=bool), np.zeros(len(batteries), dtype=bool)
     while (direction := improving_direction(program, run)) is not None:
-        growing = direction["generators.capacity"] > 0
+        growing = direction[capacity] > 0
         if not (growing & ~paying).any():
             break
         paying |= growing
-        burning |= direction["storage.energy"] > 0
+        burning |= direction[energy] > 0
         held = np.zeros_like(program.design)
-        held[program.columns["generators.capacity"].indices[paying]] = True
+        held[program.columns[capacity].indices[paying]] = True
         program = program.fixed(held, program.lower)
     if not paying.any():
         return []

@@ -3,44 +3,34 @@
 import math
 
 from gridloom.models.common.wording import listed
+from gridloom.models.components import figures as shared
 from gridloom.reports.blocks import (
     CURTAILED,
-    DEMAND,
     UNSERVED,
     Bars,
-    Duration,
     Field,
-    Lines,
-    Metric,
     Report,
-    Rows,
     Section,
-    Stack,
 )
 from gridloom.reports.numbers import quantity
 from gridloom.reports.solved_case import SolvedCase
 from gridloom.reports.standard import (
-    asset_maps,
     built,
     capacity_bars,
-    cost_bars,
-    cost_summary,
     marginal_cost,
-    marked,
     price_section,
-    steady_first,
 )
 
-HEADLINES = (
-    Metric("cost_per_mwh", "Cost of demand", "currency/MWh"),
-    Metric("emissions_t", "Emissions", "t"),
-    Metric("curtailment_mwh", "Curtailed", "MWh"),
-    Metric("unserved_mwh", "Unserved", "MWh"),
-)
+HEADLINES = (shared.COST_PER_MWH, shared.EMISSIONS, shared.CURTAILMENT, shared.SHORTAGE)
 
 
 def describe(solved: SolvedCase) -> Report:
-    sections = [_plan(solved), _costs(solved), _operation(solved), _prices(solved), *_cap(solved)]
+    missing = {
+        UNSERVED: solved.column("balance", "unserved_mw"),
+        CURTAILED: solved.summed("generation", "curtailment_mw"),
+    }
+    operation = Section("Operation", shared.operation(solved, missing, {}))
+    sections = [_plan(solved), shared.cost_section(solved), operation, _prices(solved), *_cap(solved)]
     return Report(_lead(solved), HEADLINES, sections, curve="emissions_t")
 
 
@@ -55,61 +45,14 @@ def _lead(solved: SolvedCase) -> str:
 
 
 def _plan(solved: SolvedCase) -> Section:
-    assets = solved.tables["assets"]
-    sizes = {
-        kind: assets["asset"].map(solved.totals("capacities", "value", quantity=kind))
-        for kind in ("power", "energy")
-    }
-    columns = [
-        Field("asset", "Asset"),
-        Field("power", "Power", "MW"),
-        Field("energy", "Storage", "MWh"),
-        Field("energy_mwh", "Output", "MWh"),
-        Field("capacity_factor", "Capacity factor", "%"),
-        Field("emissions_t", "Emissions", "t"),
-        Field("cost", "Cost", "currency"),
-        Field("revenue", "Market revenue", "currency"),
-    ]
+    sizes = Field("asset", "Asset"), Field("power", "Power", "MW"), Field("energy", "Storage", "MWh")
+    fields = [*sizes, *shared.OUTPUT, Field("emissions_t", "Emissions", "t"), *shared.MONEY]
     return Section(
         "What to build",
         [
             capacity_bars(solved, "Capacity"),
             Bars("Output", solved.totals("assets", "energy_mwh"), unit="MWh", table="assets"),
-            Rows("Assets", assets.assign(**sizes), columns, table=("capacities", "assets")),
-        ],
-    )
-
-
-def _costs(solved: SolvedCase) -> Section:
-    return Section("Costs", [cost_bars(solved), cost_summary(solved)])
-
-
-def _operation(solved: SolvedCase) -> Section:
-    output = solved.series("generation", "output_mw")
-    discharge = solved.series("storage", "discharge_mw")
-    demand = solved.column("balance", "demand_mw")
-    curtailed = solved.summed("generation", "curtailment_mw")
-    hourly = ("generation", "storage", "balance")
-    levels = solved.series("storage", "level_mwh")
-    return Section(
-        "Operation",
-        [
-            Stack(
-                "Dispatch",
-                above={
-                    **steady_first(output),
-                    **discharge,
-                    UNSERVED: solved.column("balance", "unserved_mw"),
-                    CURTAILED: curtailed,
-                },
-                below=marked(solved.series("storage", "charge_mw"), "charging"),
-                lines={DEMAND: demand},
-                unit="MW",
-                table=hourly,
-            ),
-            Lines("Stored energy", levels, levels=True, unit="MWh", table="storage"),
-            Duration("Duration curves", {DEMAND: demand, **output, **discharge}, unit="MW", table=hourly),
-            asset_maps(output, levels),
+            shared.asset_rows("Assets", shared.sized_assets(solved), fields),
         ],
     )
 

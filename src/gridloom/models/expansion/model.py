@@ -4,10 +4,9 @@ from gridloom.inputs.dataset.case import Case
 from gridloom.models.expansion.audit import audit
 from gridloom.models.expansion.diagnosis import diagnose
 from gridloom.models.expansion.figures import describe
-from gridloom.models.expansion.formulation import build
+from gridloom.models.expansion.formulation import Expansion
 from gridloom.models.expansion.results import tabulate
 from gridloom.models.expansion.schema import SCHEMA
-from gridloom.solving.entry import solve_formulation
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution
 
@@ -15,4 +14,4 @@ __all__ = ["SCHEMA", "audit", "describe", "diagnose", "solve", "tabulate"]
 
 
 def solve(case: Case, run: Run) -> Solution:
-    return solve_formulation(lambda: build(case), run)
+    return Expansion(case).solve(run)

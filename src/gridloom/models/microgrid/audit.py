@@ -110,7 +110,7 @@ def _battery(check: Audit, costs: Costs, written: Written) -> np.ndarray:
     check.equal("capacities", written.total("battery", "energy"), size.sum())
     check.at_most("battery signs", 0, np.c_[size, charge, discharge])
     check.within("state of charge", level, values["battery_min_soc"] * size, values["battery_max_soc"] * size)
-    check.storage_level("battery level", level, charge * eta, discharge / eta, written.case.time.step_hours)
+    check.storage_level("battery level", level, charge * eta, discharge / eta, written.case.time)
     costs["battery", "capital"] = values["battery_annual_cost_per_kwh"] * size.sum()
     return discharge - charge
 

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from gridloom.inputs.dataset.case import Case
-from gridloom.models.components.frame import Block
-from gridloom.models.microgrid.formulation import build
+from gridloom.models.microgrid.formulation import Block, build
 from gridloom.models.microgrid.schedule import Power, complete
 from gridloom.models.microgrid.site import Site
 from gridloom.solving.backends.external import solve_external

@@ -7,26 +7,32 @@ import numpy as np
 import pyomo.core as pyo
 
 from gridloom.inputs.dataset.case import Case
-from gridloom.models.components.frame import Block, add_objective, new_block, new_model
-from gridloom.models.components.stores import Losses, add_storage_balance
+from gridloom.models.components.frame import System
+from gridloom.models.components.stores import Stores
 from gridloom.models.microgrid.site import Site, site_of
+from gridloom.solving.compile.arrays import new_block
+
+Block = Any  # Pyomo creates attributes at run time
 
 
 def build(case: Case) -> Block:
     """Here the terms of `supply` are functions of the location and the step, in kW."""
-    site, model = site_of(case), new_model(case.time)
+    site, system = site_of(case), System(case)
+    model = system.model
+    model.costs, model.supply = [], []
     model.locations = pyo.Set(initialize=range(len(site.electric)))
     add_equipment(model, site)
     add_segments(model, site)
     add_fuel(model, site)
     add_startups(model, site)
-    add_batteries(model, site)
+    add_batteries(system, site)
     add_heat_recovery(model, site)
     add_hot_water(model, site)
     add_tanks(model, site)
     add_utility(model, site)
     add_balance(model, site)
-    add_objective(model)
+    model.cost.expr = sum(model.costs)
+    model.expand()
     return model
 
 
@@ -131,11 +137,12 @@ def add_startups(model: Block, site: Site) -> None:
     ]
 
 
-def add_batteries(model: Block, site: Site) -> None:
+def add_batteries(system: System, site: Site) -> None:
     """`discharge` is what reaches the building, η·d."""
-    values, block = site.parameters, new_block(model, "batteries", len(model.locations))
+    stores = Stores(system, "batteries", system.case.tables["locations"]["name"])
+    stores.keep(site.efficiency, site.efficiency)
+    values, model, block = site.parameters, system.model, stores.block
     block.size = pyo.Var(block.units, within=pyo.NonNegativeReals)
-    add_storage_balance(block, [Losses(site.efficiency, site.efficiency)] * len(block.units), site.step_hours)
 
     @block.Constraint(block.units, model.steps)
     def lowest_level(block: Block, at: int, t: int) -> Any:

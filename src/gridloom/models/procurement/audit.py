@@ -1,119 +1,90 @@
 """Checks the tables of `procurement` against its inputs, without the formulation."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from gridloom.inputs.dataset.case import Case
-from gridloom.models.auditing.audit import Audit, column_of, read_asset_steps, read_capacities
+from gridloom.models.auditing.audit import Audit, column_of
+from gridloom.models.auditing.books import Books
+from gridloom.models.auditing.generators import chosen_capacity, output_within
+from gridloom.models.auditing.stores import WrittenStores
 
-Tables = dict[str, pd.DataFrame]
-Costs = dict[tuple[str, str], float]
 
+def audit(case: Case, tables: dict[str, pd.DataFrame]) -> Audit:
+    books = Books(case, tables, case.profiles("zones", "demand"))
+    plants, batteries = case.tables["generators"], case.tables["storage"]
+    capacity, output = _generators(books)
+    stores = _batteries(books)
 
-def audit(case: Case, tables: Tables) -> Audit:
-    check = Audit(size=case.profiles("zones", "demand").sum(axis=0).max())
-    costs: Costs = {}
-    capacity, output = _generators(check, costs, case, tables)
-    charge, discharge = _batteries(check, costs, case, tables)
-
-    paired = _members(case.tables["generators"]["name"], case.tables["storage"]["paired_with"])
+    paired = plants[["name"]].to_numpy(dtype=object) == batteries["paired_with"].to_numpy(dtype=object)
     hybrid = paired.any(axis=1)
-    check.at_most("hybrid charge", (paired @ charge)[hybrid], output[hybrid])
-    check.at_most("hybrid connection", (paired @ discharge + output)[hybrid], capacity[hybrid])
+    books.at_most("hybrid charge", (paired @ stores.charge)[hybrid], output[hybrid])
+    connected = paired @ stores.discharge + np.minimum(output, capacity)
+    books.at_most("hybrid connection", connected[hybrid], capacity[hybrid])
+    for column, power in (
+        ("demand", books.demand),
+        ("generation", books.in_zones(plants, output)),
+        ("charge", books.in_zones(batteries, stores.charge)),
+        ("discharge", books.in_zones(batteries, stores.discharge)),
+    ):
+        books.equal("zone sums", books.balance(f"{column}_mw"), power)
+    _goal(books, output)
+    return books.close(balanced=False)
 
-    _zones(check, case, tables, output, charge, discharge)
-    check.costs(tables["costs"], costs)
-    return check
 
-
-def _members(groups: pd.Series, labels: pd.Series) -> np.ndarray:
-    """Groups by assets: 1 where the asset's label names the group."""
-    return (groups.to_numpy(dtype=object)[:, None] == labels.to_numpy(dtype=object)).astype(float)
-
-
-def _generators(check: Audit, costs: Costs, case: Case, tables: Tables) -> tuple[np.ndarray, np.ndarray]:
-    units, hours = case.tables["generators"], case.time.weighted_hours
-    capacity = read_capacities(tables["capacities"], "power", units["name"])
-    output = read_asset_steps(tables["generation"], "output_mw", case.time, units["name"])
-    check.within("generator size", capacity, column_of(units, "min_mw"), column_of(units, "max_mw"))
-    check.equal("output as produced", output, case.profiles("generators", "profile") * capacity)
-
-    zone_price = {zone.name: case.series[zone.price].to_numpy() for zone in case.rows("zones")}
-    for unit, size, power in zip(case.rows("generators"), capacity[:, 0], output, strict=True):
-        spread = zone_price[unit.zone] - case.series[unit.node_price].to_numpy()
-        costs[unit.name, "capacity"] = unit.capacity_price_per_mw_year * size
-        costs[unit.name, "energy"] = unit.ppa_price_per_mwh * power.sum() * hours
-        costs[unit.name, "congestion"] = (spread * power).sum() * hours
+def _generators(books: Books) -> tuple[np.ndarray, np.ndarray]:
+    case, units = books.case, books.case.tables["generators"]
+    capacity = chosen_capacity(books, units, "generator size")
+    produced = case.profiles("generators", "profile") * capacity
+    output = output_within(books, units, "output as produced", produced, produced)
+    zone_price = case.profiles("zones", "price")[[books.zones.index(zone) for zone in units["zone"]]]
+    books.enter(
+        units["name"],
+        capacity=column_of(units, "capacity_price_per_mw_year") * capacity,
+        energy=column_of(units, "ppa_price_per_mwh") * books.energy(output),
+        congestion=books.energy((zone_price - case.profiles("generators", "node_price")) * output),
+    )
     return capacity, output
 
 
-def _batteries(check: Audit, costs: Costs, case: Case, tables: Tables) -> tuple[np.ndarray, np.ndarray]:
-    units, hours = case.tables["storage"], case.time.weighted_hours
-    power = read_capacities(tables["capacities"], "power", units["name"])
-    energy = power * column_of(units, "duration_hours")
-    charge, discharge, level = (
-        read_asset_steps(tables["storage"], column, case.time, units["name"])
-        for column in ("charge_mw", "discharge_mw", "level_mwh")
-    )
-    one_way = np.sqrt(column_of(units, "round_trip_efficiency"))
-    check.within("storage size", power, column_of(units, "min_mw"), column_of(units, "max_mw"))
-    check.equal("storage energy", read_capacities(tables["capacities"], "energy", units["name"]), energy)
-    check.within("charge limit", charge, 0, power * column_of(units, "charge_ratio"))
-    check.within("discharge limit", discharge, 0, power)
-    check.within("level limit", level, 0, energy)
-    check.storage_level(
-        "storage level",
-        level,
-        charge * one_way,
-        discharge / one_way,
-        case.time.step_hours,
-        column_of(units, "self_discharge_per_hour"),
-    )
-    cycles = column_of(units, "max_cycles_per_year")
-    limited = np.isfinite(cycles)
-    drawn = (discharge / one_way).sum(axis=1, keepdims=True) * hours
-    year = check.size * len(case.time) * hours
-    check.at_most("cycle limit", drawn[limited], cycles[limited] * energy[limited], year)
+def _batteries(books: Books) -> WrittenStores:
+    case, units = books.case, books.case.tables["storage"]
+    of, power = partial(column_of, units), chosen_capacity(books, units, "storage size")
+    energy, one_way = power * of("duration_hours"), np.sqrt(of("round_trip_efficiency"))
+    books.equal("storage energy", books.capacity("energy", units), energy)
+    stores = WrittenStores(books, power * of("charge_ratio"), power, energy, one_way, one_way)
+    stores.check_cycles(of("max_cycles_per_year") * one_way)
     if case.parameters["exclusive_storage"]:
-        check.at_most("exclusive storage", np.minimum(charge, discharge), 0)
+        stores.check_exclusive("exclusive storage")
+    plants = (
+        case.tables["generators"]
+        .set_index("name")[["ppa_price_per_mwh"]]
+        .reindex(units["paired_with"], fill_value=0.0)
+    )
+    taken = stores.charge - stores.discharge
+    books.enter(
+        units["name"],
+        capacity=of("capacity_price_per_mw_year") * power,
+        energy=-column_of(plants, "ppa_price_per_mwh") * books.energy(taken),
+        arbitrage=books.energy(case.profiles("storage", "node_price") * taken),
+    )
+    return stores
 
-    ppa_price = {unit.name: unit.ppa_price_per_mwh for unit in case.rows("generators")}
-    for unit, size, taken in zip(case.rows("storage"), power[:, 0], charge - discharge, strict=True):
-        costs[unit.name, "capacity"] = unit.capacity_price_per_mw_year * size
-        costs[unit.name, "energy"] = -ppa_price.get(unit.paired_with, 0.0) * taken.sum() * hours
-        costs[unit.name, "arbitrage"] = (case.series[unit.node_price].to_numpy() * taken).sum() * hours
-    return charge, discharge
 
-
-def _zones(
-    check: Audit, case: Case, tables: Tables, output: np.ndarray, charge: np.ndarray, discharge: np.ndarray
-) -> None:
-    zones, demand = case.tables["zones"]["name"], case.profiles("zones", "demand")
-
-    def written(column: str) -> np.ndarray:
-        return read_asset_steps(tables["balance"], column, case.time, zones, key="zone")
-
-    shift, grid = written("shift_mw"), written("grid_mw")
-    check.at_most("load shift limit", abs(shift), case.parameters["load_shift_fraction"] * demand)
+def _goal(books: Books, output: np.ndarray) -> None:
+    case, shift, grid = books.case, books.balance("shift_mw"), books.balance("grid_mw")
+    books.at_most("load shift limit", abs(shift), case.parameters["load_shift_fraction"] * books.demand)
     for zone in shift:
         later, earlier = (np.bincount(case.time.days, np.maximum(side, 0)) for side in (zone, -zone))
-        check.equal("daily load shift", later, earlier)
+        books.equal("daily load shift", later, earlier)
+    missing = books.demand + books.taken + shift - books.given
+    books.equal("balance", grid, np.maximum(missing, 0))
+    books.equal("surplus", books.balance("surplus_mw"), np.maximum(-missing, 0))
 
-    plants, batteries = (_members(zones, case.tables[table]["zone"]) for table in ("generators", "storage"))
-    generation, taken, given = plants @ output, batteries @ charge, batteries @ discharge
-    for column, power in (
-        ("demand", demand),
-        ("generation", generation),
-        ("charge", taken),
-        ("discharge", given),
-    ):
-        check.equal("zone sums", written(f"{column}_mw"), power)
-    missing = demand + taken + shift - generation - given
-    check.equal("balance", grid, np.maximum(missing, 0))
-    check.equal("surplus", written("surplus_mw"), np.maximum(-missing, 0))
-
-    target, total = case.parameters["target"], demand.sum(axis=1)
+    target, total = case.parameters["target"], books.demand.sum(axis=1)
     if case.parameters["goal"] == "hourly":
-        check.at_most("hourly goal", grid.sum(axis=1) + target * total, total, total.sum())
+        books.at_most("hourly goal", grid.sum(axis=1) + target * total, total, total.sum())
     else:
-        check.at_most("annual goal", target * total.sum(), output.sum(), total.sum())
+        books.at_most("annual goal", target * total.sum(), output.sum(), total.sum())

@@ -59,16 +59,6 @@ def check_hybrids(case: Case) -> Iterator[Finding]:
                 "and this battery can never discharge.",
                 warning=True,
             )
-        elif (profile := case.series[plant.profile].to_numpy()).max() > 1:
-            yield Finding(
-                "storage",
-                row,
-                "paired_with",
-                f"the profile of {plant.name} reaches {profile.max():.10g} at "
-                f"{case.time.label(int(profile.argmax()))}. A hybrid plant's output may not exceed its "
-                f"capacity, so none of {plant.name} can be contracted. Cap the profile at 1.",
-                warning=plant.min_mw == 0,
-            )
 
 
 def check_exclusive_limits(case: Case) -> Iterator[Finding]:

@@ -1,22 +1,25 @@
 """Why a case of `procurement` is impossible. Batteries may idle, so only the goal can be out of reach."""
 
-import math
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from gridloom.inputs.dataset.case import Case
-from gridloom.models.common.wording import amount, listed, rounded_up, when_and_how_much
+from gridloom.models.common.wording import (
+    amount,
+    at_limit,
+    listed,
+    rounded_down,
+    rounded_up,
+    when_and_how_much,
+)
 from gridloom.models.procurement import contracts
-from gridloom.models.procurement.formulation import build
-from gridloom.solving.entry import build_program, solve_formulation
+from gridloom.models.procurement.formulation import Portfolio
 from gridloom.solving.infeasibility import NOISE, Violation, least_violation
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Status
 
-ASSETS = ("generators", "storage")
 # The highest target is given to four decimals, whatever gap the scenario asks for.
 GAP = 1e-5
 # The size at which batteries without a limit are tried. Any would do.
@@ -32,38 +35,28 @@ def diagnose(case: Case, status: Status, run: Run) -> list[str]:
     return _hourly_goal(case, run) if case.parameters["goal"] == "hourly" else _annual_goal(case)
 
 
-def _usable_mw(case: Case) -> np.ndarray:
-    """Each generator's max_mw, or 0 for a hybrid whose output would exceed its connection."""
-    profile = case.profiles("generators", "profile")
-    barred = np.isin(np.arange(len(profile)), contracts.plant_of(case)) & (profile.max(axis=1) > 1)
-    return np.where(barred, 0.0, case.tables["generators"]["max_mw"])
+def _max_mw(case: Case) -> np.ndarray:
+    return case.tables["generators"]["max_mw"].to_numpy()
 
 
 def _reachable(share: float) -> str:
-    """Rounded down, so that it can be typed in as the target."""
-    return f"{max(math.floor(share * 1e4 + 1e-6), 0) / 1e4:.10g}"
-
-
-def _at_limit(names: list[str]) -> list[str]:
-    verb = "is at its" if len(names) == 1 else "are at their"
-    return [f"{listed(names, 12)} {verb} max_mw."] if names else []
+    return f"{rounded_down(share):.10g}"
 
 
 def _annual_goal(case: Case) -> list[str]:
     target, demand = case.parameters["target"], case.profiles("zones", "demand").sum()
-    per_mw, most = case.profiles("generators", "profile").sum(axis=1), _usable_mw(case)
+    per_mw, most = case.profiles("generators", "profile").sum(axis=1), _max_mw(case)
     producing = per_mw > 0
     offered = per_mw[producing] @ most[producing]
     missing = target * demand - offered
     if missing <= 0:
         return []
-    units = case.tables["generators"]
-    limited = list(units["name"][producing & (most == units["max_mw"])])
+    limited = list(case.tables["generators"]["name"][producing])
     highest = _reachable(offered / demand)
     return [
         f"The annual target {target:.10g} cannot be reached; the most is {highest}.",
         f"All generators on offer together fall {amount(missing * case.time.weighted_hours)} MWh short.",
-        *_at_limit(limited),
+        *at_limit(limited, "max_mw", 12),
         f"Lower target to {highest}, {'raise those limits, ' * bool(limited)}or offer "
         f"{amount(rounded_up(missing / len(case.time)))} MW more of round-the-clock generation.",
     ]
@@ -71,13 +64,15 @@ def _annual_goal(case: Case) -> list[str]:
 
 def _hourly_goal(case: Case, run: Run) -> list[str]:
     """More capacity never needs more grid power, so every contract with a limit is taken in full."""
-    program = build_program(lambda: build(case), run)
-    most = program.upper.copy()
-    most[program.columns["generators.capacity"].indices] = _usable_mw(case)
-    violation = least_violation(program.fixed(program.design & np.isfinite(most), most), ["hourly_goal"], run)
+    system = Portfolio(case)
+    program, goal = system.program(run), system.goal.name
+    assert system.grid
+    violation = least_violation(
+        program.fixed(program.design & np.isfinite(program.upper), program.upper), [goal], run
+    )
     if violation is None or violation.total == 0:
         return []
-    target, over = case.parameters["target"], violation.over["hourly_goal"]
+    target, over = case.parameters["target"], violation.over[goal]
     failing = np.flatnonzero(over)
     shares = target - over[failing] / case.profiles("zones", "demand").sum(axis=1)[failing]
     highest = _reachable(shares.min())
@@ -85,9 +80,9 @@ def _hourly_goal(case: Case, run: Run) -> list[str]:
     offers, limited = [], False
     for z, share in zip(failing, shares, strict=True):
         zone = case.tables["zones"]["name"][z]
-        grid = violation.values["grid"][z]
+        grid = violation.values[system.grid.power.name][z]
         grid = np.where(grid > NOISE * grid.max(), grid, 0)
-        limits = _at_limit(_helpful(case, violation, zone))
+        limits = at_limit(_helpful(system, violation, int(z)), "max_mw", 12)
         sentences += [
             f"With all contracts on offer, {zone} reaches {_reachable(share)} and still needs grid power "
             f"{when_and_how_much(case.time, grid)}.",
@@ -102,15 +97,15 @@ def _hourly_goal(case: Case, run: Run) -> list[str]:
     ]
 
 
-def _helpful(case: Case, violation: Violation, zone: str) -> list[str]:
+def _helpful(system: Portfolio, violation: Violation, zone: int) -> list[str]:
     """The zone's contracts of which more would save grid power."""
     names: list[str] = []
-    for table in ASSETS:
-        units = case.tables[table]
-        at_limit = np.isclose(violation.values[f"{table}.capacity"], units["max_mw"].to_numpy(float))
-        names += list(
-            units["name"][violation.raise_upper[f"{table}.capacity"] & at_limit & (units["zone"] == zone)]
-        )
+    for units, size in (
+        (system.generators, system.generators.capacity),
+        (system.stores, system.stores.power),
+    ):
+        full = np.isclose(violation.values[size.name], units["max_mw"])
+        names += list(units.table["name"][violation.raise_upper[size.name] & full & (units.zone == zone)])
     return names
 
 
@@ -122,7 +117,7 @@ def _firm_mw(grid: np.ndarray, needed: float) -> float:
 
 
 def _paying(case: Case) -> np.ndarray:
-    return np.isinf(_usable_mw(case)) & (contracts.generator_cost_per_mw(case) < 0)
+    return np.isinf(_max_mw(case)) & (contracts.generator_cost_per_mw(case) < 0)
 
 
 def _paying_generators(case: Case) -> list[str]:
@@ -143,17 +138,19 @@ def _paying_batteries(case: Case, run: Run) -> list[str]:
     """
     generators, storage = case.tables["generators"], case.tables["storage"]
     generators = generators.assign(
-        min_mw=0.0, max_mw=np.where(np.isinf(_usable_mw(case)) & ~_paying(case), np.inf, 0.0)
+        min_mw=0.0, max_mw=np.where(np.isinf(_max_mw(case)) & ~_paying(case), np.inf, 0.0)
     )
     plants = ["", *generators["name"][generators["max_mw"] > 0]]
     left = storage[np.isinf(storage["max_mw"].to_numpy(float)) & storage["paired_with"].isin(plants)]
     names: list[str] = []
     while len(left):
         trial = _without_load(case, generators=generators, storage=left.assign(min_mw=0.0, max_mw=TRIAL_MW))
-        solution = solve_formulation(partial(build, trial), run)
+        system = Portfolio(trial)
+        solution = system.solve(run)
         if not solution.found or (solution.objective or 0) > -NOISE * TRIAL_MW:
             break
-        used = solution.values["storage.capacity"] > 1e-3 * solution.values["storage.capacity"].max()
+        sizes = solution.values[system.stores.power.name]
+        used = sizes > 1e-3 * sizes.max()
         if not used.any():
             break
         names += list(left["name"][used])

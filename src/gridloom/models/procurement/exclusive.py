@@ -1,46 +1,48 @@
 """`exclusive_storage`: a battery charges or discharges in a step, never both."""
 
-import math
 from typing import Any
 
-import pyomo.environ as pyo
+import numpy as np
 
-from gridloom.inputs.dataset.case import Case
-from gridloom.models.components.frame import Block
-from gridloom.models.components.stores import add_exclusive
+from gridloom.models.components.generators import Plants
+from gridloom.models.components.stores import Stores
 from gridloom.models.procurement import contracts
+from gridloom.solving.compile.arrays import SKIP
 
 
-def add_exclusive_storage(model: Block, case: Case) -> None:
-    """The binaries state the rule. The other rows follow from it, and spare the search most of its work."""
-    add_exclusive(model.storage, *contracts.power_limits(case))
-    units, hours = case.rows("storage"), case.time.step_hours
-    one_way = [math.sqrt(unit.round_trip_efficiency) for unit in units]
-    plant, profile = contracts.plant_of(case).tolist(), case.profiles("generators", "profile").tolist()
-    block = model.storage
+def add_exclusive_storage(stores: Stores, generators: Plants) -> None:
+    """The binaries state the rule. The other rows follow from it, and spare the search most of its work.
 
-    @block.Constraint(block.units, model.steps)
-    def shared_power(block: Block, s: int, t: int) -> Any:
+    Each is valid because it holds both where d = 0 and where c = 0, for any sizes and any data.
+    """
+    case, charge, discharge, level = stores.system.case, stores.charge, stores.discharge, stores.level
+    stores.forbid_overlap(*map(np.array, contracts.power_limits(case)))
+    hours, one_way, ratio = (
+        case.time.step_hours,
+        stores["round_trip_efficiency"] ** 0.5,
+        stores["charge_ratio"],
+    )
+    plant, profile = contracts.plant_of(case).tolist(), np.minimum(generators.profile, 1)
+
+    @stores.each_step
+    def shared_power(s: int, t: int) -> Any:
         """c/charge_ratio + d ≤ B"""
-        ratio = units[s].charge_ratio
-        return block.charge[s, t] + ratio * block.discharge[s, t] <= ratio * block.capacity[s]
+        return charge[s, t] + ratio[s] * discharge[s, t] <= ratio[s] * stores.power[s]
 
-    @block.Constraint(block.units, model.steps)
-    def drawn_was_there(block: Block, s: int, t: int) -> Any:
-        """S + Δ·d/√η ≤ duration·B"""
-        before = block.level[s, t] + hours / one_way[s] * block.discharge[s, t]
-        return before <= units[s].duration_hours * block.capacity[s]
+    @stores.each_step
+    def drawn_was_there(s: int, t: int) -> Any:
+        """S + Δ·d/√η ≤ E: while it discharges, that is what self-discharge left of the level before."""
+        return level[s, t] + hours / one_way[s] * discharge[s, t] <= stores.energy[s]
 
-    @block.Constraint(block.units, model.steps)
-    def stored_stays(block: Block, s: int, t: int) -> Any:
-        """Δ·√η·c ≤ S"""
-        return hours * one_way[s] * block.charge[s, t] <= block.level[s, t]
+    @stores.each_step
+    def stored_stays(s: int, t: int) -> Any:
+        """Δ·√η·c ≤ S, as self-discharge acts only on the level before."""
+        return hours * one_way[s] * charge[s, t] <= level[s, t]
 
-    @block.Constraint(block.units, model.steps)
-    def shared_plant(block: Block, s: int, t: int) -> Any:
-        """c/profile + d/(1 − profile) ≤ B of its generator"""
-        g = plant[s]
-        if g < 0 or not 0 < (p := profile[g][t]) < 1:
-            return pyo.Constraint.Skip
-        size = model.generators.capacity[g]
-        return (1 - p) * block.charge[s, t] + p * block.discharge[s, t] <= p * (1 - p) * size
+    @stores.each_step
+    def shared_plant(s: int, t: int) -> Any:
+        """c/p + d/(1 − p) ≤ B of its generator, with p = min(profile, 1). At p = 1 it says only d = 0."""
+        if plant[s] < 0:
+            return SKIP
+        p = profile[plant[s], t]
+        return (1 - p) * charge[s, t] + p * discharge[s, t] <= p * (1 - p) * generators.capacity[plant[s]]

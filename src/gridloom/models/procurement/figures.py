@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gridloom.models.common.wording import listed
+from gridloom.models.components import figures as shared
 from gridloom.models.procurement.figures_matching import clean_shares, operation, uncovered_hours
 from gridloom.reports.blocks import (
     Field,
@@ -56,12 +57,10 @@ def _lead(solved: SolvedCase) -> str:
 
 
 def _portfolio(solved: SolvedCase) -> Section:
-    assets = solved.tables["assets"]
+    assets = shared.sized_assets(solved)
     offered = pd.concat([solved.case.tables[name][["name", "max_mw"]] for name in ("generators", "storage")])
     delivered = assets["energy_mwh"].where(assets["energy_mwh"] > 1e-6)
     frame = assets.assign(
-        power=assets["asset"].map(solved.totals("capacities", "value", quantity="power")),
-        storage=assets["asset"].map(solved.totals("capacities", "value", quantity="energy")),
         offered=offered["max_mw"].replace(np.inf, np.nan).to_numpy(),
         price=assets["payment"] / delivered,
         value=assets["revenue"] / delivered,
@@ -71,7 +70,7 @@ def _portfolio(solved: SolvedCase) -> Section:
         *([Field("zone", "Zone")] if len(solved.tables["zones"]) > 1 else []),
         Field("power", "Sign", "MW"),
         Field("offered", "On offer", "MW"),
-        Field("storage", "Storage", "MWh"),
+        Field("energy", "Storage", "MWh"),
         Field("energy_mwh", "Delivers", "MWh"),
         Field("payment", "Payment", "currency"),
         Field("price", "Price", PER_MWH),
@@ -81,11 +80,10 @@ def _portfolio(solved: SolvedCase) -> Section:
         "What to sign",
         [
             capacity_bars(solved, "Contracted capacity"),
-            Rows(
+            shared.asset_rows(
                 "Contracts",
                 frame.sort_values("power", ascending=False, kind="stable"),
                 columns,
-                table=("capacities", "assets"),
                 note="Price and market value are per MWh delivered; a battery's value is net of charging.",
             ),
         ],

@@ -4,10 +4,9 @@ from gridloom.inputs.dataset.case import Case
 from gridloom.models.procurement.audit import audit
 from gridloom.models.procurement.diagnosis import diagnose
 from gridloom.models.procurement.figures import describe
-from gridloom.models.procurement.formulation import build
+from gridloom.models.procurement.formulation import Portfolio
 from gridloom.models.procurement.results import tabulate
 from gridloom.models.procurement.schema import SCHEMA
-from gridloom.solving.entry import solve_formulation
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution
 
@@ -15,4 +14,4 @@ __all__ = ["SCHEMA", "audit", "describe", "diagnose", "solve", "tabulate"]
 
 
 def solve(case: Case, run: Run) -> Solution:
-    return solve_formulation(lambda: build(case), run)
+    return Portfolio(case).solve(run)

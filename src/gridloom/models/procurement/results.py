@@ -1,23 +1,17 @@
 """A solution of `procurement` as tables and headline figures."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from gridloom.inputs.dataset.case import Case
-from gridloom.models.common.results import (
-    Tabulation,
-    asset_step_table,
-    capacity_table,
-    cost_table,
-    horizon_warnings,
-    ratios,
-    storage_overlap,
-)
+from gridloom.models.common.results import Tabulation, asset_step_table, horizon_warnings, ratios
+from gridloom.models.components.frame import solved
+from gridloom.models.components.tables import asset_tables, hourly_tables, storage_overlap
 from gridloom.models.procurement import contracts
 from gridloom.models.procurement.accounting import Flows, cost_figures, energy_figures, least_shift
+from gridloom.models.procurement.formulation import Portfolio
 from gridloom.solving.solution import Slope, Solution
 
 CATEGORIES = ("capacity", "energy", "congestion", "arbitrage")
@@ -25,109 +19,59 @@ POINT = 0.01
 
 
 def tabulate(case: Case, solution: Solution) -> Tabulation:
-    time, values = case.time, solution.values
-    output = case.profiles("generators", "profile") * values["generators.capacity"][:, None]
-    charge, discharge = values["storage.charge"], values["storage.discharge"]
-    flows = _flows(case, output, charge, discharge)
-    costs = cost_table(_costs(case, solution, output))
-    assets = _assets(case, solution, output, costs)
-    months = _months(case, flows, assets)
-    zones, metrics = _figures(case, flows, _sums(case, flows, costs, assets, months))
-    by_zone, in_all = _marginal_cost(case, solution)
+    system = Portfolio(case).given(solution)
+    flows, tables = _flows(system), _asset_tables(system)
+    months = _months(case, flows, tables["assets"])
+    zones, metrics = _figures(case, flows, _sums(case, flows, tables["costs"], tables["assets"], months))
+    by_zone, in_all = _marginal_cost(system, solution)
     zones["marginal_cost_per_point"] = by_zone.value
     zones["marginal_cost_side"] = pd.array(by_zone.side, dtype="string")
     policy = {"marginal_cost_per_point": float(in_all.value), "marginal_cost_side": in_all.side.item()}
-    metrics["storage_overlap_mwh"], warnings = storage_overlap(time, charge, discharge)
-    tables = {
-        "costs": costs,
-        "capacities": capacity_table(_capacities(case, solution)),
-        "assets": assets,
+    metrics["storage_overlap_mwh"], warnings = storage_overlap(system.stores)
+    tables |= {
         "zones": zones,
         "months": months,
         "uncovered": _uncovered(case, flows),
         "balance": _balance(case, flows),
-        "generation": asset_step_table(time, case.tables["generators"]["name"], output_mw=output),
-        "storage": asset_step_table(
-            time,
-            case.tables["storage"]["name"],
-            charge_mw=charge,
-            discharge_mw=discharge,
-            level_mwh=values["storage.level"],
-        ),
+        **hourly_tables(system),
     }
     advice = " A hybrid also saves its PPA price on what it wastes." * any(contracts.plant_of(case) >= 0)
     warnings = [f"{warning}{advice} Set exclusive_storage to forbid it." for warning in warnings]
-    return Tabulation(tables, metrics | policy, horizon_warnings(time) + warnings)
+    return Tabulation(tables, metrics | policy, horizon_warnings(case.time) + warnings)
 
 
-def _flows(case: Case, output: np.ndarray, charge: np.ndarray, discharge: np.ndarray) -> Flows:
-    demand = case.profiles("zones", "demand")
-
-    def by_zone(table: str, power: np.ndarray) -> np.ndarray:
-        return (np.arange(len(demand))[:, None] == contracts.zone_of(case, table)) @ power
-
+def _flows(system: Portfolio) -> Flows:
+    demand, generators, stores = system.demand, system.generators, system.stores
     flows = Flows(
         demand,
-        by_zone("generators", output),
-        by_zone("storage", charge),
-        by_zone("storage", discharge),
+        generators.by_zone(generators.output),
+        stores.by_zone(stores.charge),
+        stores.by_zone(stores.discharge),
         np.zeros_like(demand),
     )
-    limits, days = case.parameters["load_shift_fraction"] * demand, case.time.days
+    limits, days = system.case.parameters["load_shift_fraction"] * demand, system.time.days
     shift = [least_shift(*zone, days) for zone in zip(flows.load - flows.supply, limits, strict=True)]
     return replace(flows, shift=np.array(shift))
 
 
-def _costs(case: Case, solution: Solution, output: np.ndarray) -> Iterator[tuple[str, str, float]]:
-    values, hours = solution.values, case.time.weighted_hours
-    congestion = contracts.congestion_prices(case)
-    for g, unit in enumerate(case.rows("generators")):
-        yield unit.name, "capacity", unit.capacity_price_per_mw_year * values["generators.capacity"][g]
-        yield unit.name, "energy", unit.ppa_price_per_mwh * output[g].sum() * hours
-        yield unit.name, "congestion", congestion[g] @ output[g] * hours
-    net = values["storage.discharge"] - values["storage.charge"]
-    ppa_price, node_price = contracts.storage_energy_prices(case), case.profiles("storage", "node_price")
-    for s, unit in enumerate(case.rows("storage")):
-        yield unit.name, "capacity", unit.capacity_price_per_mw_year * values["storage.capacity"][s]
-        if unit.paired_with:
-            yield unit.name, "energy", ppa_price[s] * net[s].sum() * hours
-        yield unit.name, "arbitrage", 0.0 - node_price[s] @ net[s] * hours
-
-
-def _capacities(case: Case, solution: Solution) -> Iterator[tuple[str, str, float, str]]:
-    for unit, power in zip(case.rows("generators"), solution.values["generators.capacity"], strict=True):
-        yield unit.name, "power", power, "MW"
-    for unit, power in zip(case.rows("storage"), solution.values["storage.capacity"], strict=True):
-        yield unit.name, "power", power, "MW"
-        yield unit.name, "energy", power * unit.duration_hours, "MWh"
-
-
-def _assets(case: Case, solution: Solution, output: np.ndarray, costs: pd.DataFrame) -> pd.DataFrame:
-    generators, storage = case.tables["generators"], case.tables["storage"]
-    values, hours = solution.values, case.time.weighted_hours
-    names = [*generators["name"], *storage["name"]]
-    discharge = values["storage.discharge"]
-    power = np.r_[values["generators.capacity"], values["storage.capacity"]]
-    delivered = np.vstack([output, discharge])
-    net = np.vstack([output, discharge - values["storage.charge"]])
-    price = np.vstack([case.profiles(table, "node_price") for table in ("generators", "storage")])
-    drawn = discharge.sum(axis=1) * hours / np.sqrt(storage["round_trip_efficiency"].to_numpy(float))
-    cycles = ratios(drawn, values["storage.capacity"] * storage["duration_hours"].to_numpy(float))
-    payments = costs[costs["category"].isin(["capacity", "energy"])]
-    return pd.DataFrame(
-        {
-            "asset": names,
-            "kind": ["generator"] * len(generators) + ["storage"] * len(storage),
-            "zone": [*generators["zone"], *storage["zone"]],
-            "energy_mwh": delivered.sum(axis=1) * hours,
-            "capacity_factor": ratios(delivered.mean(axis=1), power),
-            "cycles": np.r_[np.full(len(generators), np.nan), cycles],
-            "adequacy_mw": np.r_[generators["ra_credit"], storage["ra_credit"]] * power,
-            "cost": costs.groupby("asset")["cost"].sum()[names].to_numpy(),
-            "payment": payments.groupby("asset")["cost"].sum()[names].to_numpy(),
-            "revenue": (price * net).sum(axis=1) * hours,
-        }
+def _asset_tables(system: Portfolio) -> dict[str, pd.DataFrame]:
+    generators, stores = system.generators, system.stores
+    tables = asset_tables(system, lambda part: system.case.profiles(part.block.name, "node_price"))
+    costs, assets = tables["costs"], tables["assets"]
+    alone = stores.table["name"][stores.table["paired_with"] == ""]
+    tables["costs"] = costs[~costs["asset"].isin(alone) | (costs["category"] != "energy")].reset_index(
+        drop=True
     )
+    drawn = system.time.total(solved(stores.discharge)) / stores["round_trip_efficiency"] ** 0.5
+    credit = np.r_[generators["ra_credit"], stores["ra_credit"]]
+    payments = costs[costs["category"].isin(["capacity", "energy"])].groupby("asset")["cost"].sum()
+    assets.insert(2, "zone", [*generators.table["zone"], *stores.table["zone"]])
+    assets.insert(
+        5, "cycles", np.r_[np.full(len(generators.names), np.nan), ratios(drawn, solved(stores.energy))]
+    )
+    assets.insert(6, "adequacy_mw", credit * np.r_[solved(generators.capacity), solved(stores.power)])
+    assets.insert(8, "payment", assets["asset"].map(payments))
+    return tables
 
 
 def _months(case: Case, flows: Flows, assets: pd.DataFrame) -> pd.DataFrame:
@@ -187,14 +131,16 @@ def _figures(case: Case, flows: Flows, sums: pd.DataFrame) -> tuple[pd.DataFrame
     return zones, figures(flows, sums.sum())
 
 
-def _marginal_cost(case: Case, solution: Solution) -> tuple[Slope, Slope]:
+def _marginal_cost(system: Portfolio, solution: Solution) -> tuple[Slope, Slope]:
     """The objective's slope in the target, per percentage point: for each zone, and in all."""
-    point = POINT * case.profiles("zones", "demand").sum(axis=1)
-    if case.parameters["goal"] == "annual":
-        return Slope(*np.full((2, len(point)), np.nan)), solution.slope("annual_goal").times(point.sum())
-    by_zone = solution.slope("hourly_goal", len(point)).times(point)
+    point = POINT * system.demand.sum(axis=1)
+    if system.grid:
+        by_zone = slope = solution.slope(system.goal.name, len(point)).times(point)
+    else:
+        by_zone = Slope(*np.full((2, len(point)), np.nan))
+        slope = solution.slope(system.goal.name, 1).times(point.sum())
     # Zones share no asset, so their slopes add up.
-    return by_zone, Slope(by_zone.tighter.sum(), by_zone.looser.sum())
+    return by_zone, Slope(slope.tighter.sum(), slope.looser.sum())
 
 
 def _balance(case: Case, flows: Flows) -> pd.DataFrame:

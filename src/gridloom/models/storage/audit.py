@@ -1,192 +1,133 @@
 """Checks the tables of `storage` against its inputs, without the formulation."""
 
-from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from gridloom.inputs.dataset.case import Case
-from gridloom.models.auditing.audit import (
-    Audit,
-    column_of,
-    read_asset_steps,
-    read_capacities,
-    read_steps,
-    yearly_share,
-)
-
-
-@dataclass
-class Books:
-    """The written tables, and the costs found in them so far."""
-
-    case: Case
-    tables: dict[str, pd.DataFrame]
-    costs: dict[tuple[str, str], float] = field(default_factory=dict)
-
-    def series(self, name: str) -> np.ndarray:
-        return self.case.series[name].to_numpy(dtype=float)
-
-    def size(self, quantity: str, units: pd.DataFrame) -> np.ndarray:
-        return read_capacities(self.tables["capacities"], quantity, units["name"])
-
-    def steps(self, table: str, column: str, names: ArrayLike) -> np.ndarray:
-        return read_asset_steps(self.tables[table], column, self.case.time, list(np.asarray(names)))
-
-    def energy(self, power: np.ndarray) -> np.ndarray:
-        return power.sum(axis=-1, keepdims=True) * self.case.time.weighted_hours
-
-    def yearly(self, years: ArrayLike) -> np.ndarray:
-        return yearly_share(self.case.parameters["discount_rate"], years)
-
-    def enter(self, names: ArrayLike, **categories: np.ndarray) -> None:
-        for category, amounts in categories.items():
-            for name, cost in zip(np.asarray(names), amounts.ravel(), strict=True):
-                self.costs[str(name), category] = float(cost)
+from gridloom.models.auditing.audit import Audit, column_of, yearly_share
+from gridloom.models.auditing.books import Books
+from gridloom.models.auditing.generators import chosen_capacity, curtailable_output, output_within
+from gridloom.models.auditing.stores import WrittenStores
 
 
 def audit(case: Case, tables: dict[str, pd.DataFrame]) -> Audit:
-    books = Books(case, tables)
-    demand = books.series("demand_mw")
-    check = Audit(size=demand.max())
-    renewable, available = _sites(check, books)
-    balancing = _balancing(check, books)
-    charge, discharge = _storage(check, books)
-    existing = _existing(check, books)
-    imports, exports = _trade(check, books, demand - available - existing)
+    books = Books(case, tables, case.series["demand_mw"])
+    available, balancing, losses = _sites(books), _balancing(books), _storage(books)
+    imports = _trade(books, books.demand - available - _existing(books))
+    allowed = (1 - case.parameters["clean_share"]) * np.mean(books.demand.sum(axis=0) + losses)
+    books.at_most("clean share", np.mean(balancing + imports), allowed)
+    return books.close()
 
-    check.equal("balance", renewable + balancing + existing + discharge + imports, demand + charge + exports)
-    check.at_most(
-        "clean share",
-        np.mean(balancing + imports),
-        (1 - case.parameters["clean_share"]) * np.mean(demand + charge - discharge),
+
+def _sites(books: Books) -> np.ndarray:
+    case, sites = books.case, books.case.tables["sites"]
+    of, capacity, profiles = (
+        partial(column_of, sites),
+        books.capacity("power", sites),
+        case.profiles("sites", "profile"),
     )
-    check.costs(tables["costs"], books.costs)
-    return check
-
-
-def _sites(check: Audit, books: Books) -> tuple[np.ndarray, np.ndarray]:
-    sites = books.case.tables["sites"]
-    capacity, profiles = books.size("power", sites), books.case.profiles("sites", "profile")
     # Where profiles are in MW, a small capacity stands for much power.
     reach = np.maximum(profiles.max(axis=1, keepdims=True), 1)
-    least, most = column_of(sites, "min_mw"), column_of(sites, "max_mw")
-    check.within("site size", capacity * reach, least * reach, most * reach)
-    technologies = sites["technology"].unique()
-    output = books.steps("generation", "output_mw", technologies)
-    curtailment = books.steps("generation", "curtailment_mw", technologies)
-    available = np.array([(profiles * capacity)[sites["technology"] == k].sum(axis=0) for k in technologies])
-    check.within("resource", output, 0, available)
-    check.equal("curtailment", output + curtailment, available)
-    share = books.yearly(books.case.parameters["renewable_lifetime_years"])
+    books.within("site size", capacity * reach, of("min_mw") * reach, of("max_mw") * reach)
+    pools = pd.DataFrame({"name": sites["technology"].unique()})
+    available = np.array([(profiles * capacity)[sites["technology"] == k].sum(axis=0) for k in pools["name"]])
+    curtailable_output(books, pools, "resource", available)
+    share = yearly_share(case.parameters["discount_rate"], case.parameters["renewable_lifetime_years"])
     books.enter(
         sites["name"],
-        capital=share * column_of(sites, "capex_per_mw") * capacity,
-        transmission=share * column_of(sites, "transmission_capex_per_mw") * capacity,
-        fixed_om=column_of(sites, "fixed_om_per_mw_year") * capacity,
+        capital=share * of("capex_per_mw") * capacity,
+        transmission=share * of("transmission_capex_per_mw") * capacity,
+        fixed_om=of("fixed_om_per_mw_year") * capacity,
     )
-    return output.sum(axis=0), available.sum(axis=0)
+    return books.in_zones(pools, available)
 
 
-def _balancing(check: Audit, books: Books) -> np.ndarray:
+def _balancing(books: Books) -> np.ndarray:
     units = books.case.tables["balancing"]
-    capacity, output = books.size("power", units), books.steps("generation", "output_mw", units["name"])
-    check.within("balancing size", capacity, column_of(units, "min_mw"), column_of(units, "max_mw"))
-    check.within("balancing output", output, 0, capacity)
+    of, capacity = partial(column_of, units), chosen_capacity(books, units, "balancing size")
+    output = output_within(books, units, "balancing output", 0, capacity)
+    share = yearly_share(books.case.parameters["discount_rate"], of("lifetime_years"))
     books.enter(
         units["name"],
-        capital=books.yearly(column_of(units, "lifetime_years"))
-        * column_of(units, "capex_per_mw")
-        * capacity,
-        fixed_om=column_of(units, "fixed_om_per_mw_year") * capacity,
-        fuel=column_of(units, "fuel_cost_per_mwh") * books.energy(output),
-        variable_om=column_of(units, "variable_om_per_mwh") * books.energy(output),
+        capital=share * of("capex_per_mw") * capacity,
+        fixed_om=of("fixed_om_per_mw_year") * capacity,
+        fuel=of("fuel_cost_per_mwh") * books.energy(output),
+        variable_om=of("variable_om_per_mwh") * books.energy(output),
     )
     return output.sum(axis=0)
 
 
-def _storage(check: Audit, books: Books) -> tuple[np.ndarray, np.ndarray]:
-    units, time = books.case.tables["storage"], books.case.time
-    power_in, power_out, energy = (books.size(name, units) for name in ("charge_power", "power", "energy"))
-    charge, discharge, level = (
-        books.steps("storage", column, units["name"]) for column in ("charge_mw", "discharge_mw", "level_mwh")
+def _storage(books: Books) -> np.ndarray:
+    """Gives the losses."""
+    units = books.case.tables["storage"]
+    of = partial(column_of, units)
+    power_in, power_out, energy = (
+        books.capacity(name, units) for name in ("charge_power", "power", "energy")
     )
-    one_way, years = np.sqrt(column_of(units, "round_trip_efficiency")), column_of(units, "lifetime_years")
-    coupled = units["coupled"].to_numpy(dtype=bool)
-    check.within("storage size", np.hstack([power_in, power_out]), 0, column_of(units, "max_mw"))
-    check.equal("coupling", power_in[coupled], power_out[coupled])
-    check.at_most("least duration", column_of(units, "min_duration_hours") * power_out, energy * one_way)
-    check.at_most("most duration", energy * one_way / column_of(units, "max_duration_hours"), power_out)
-    check.within("charge limit", charge, 0, power_in)
-    check.within("discharge limit", discharge, 0, power_out)
-    check.at_most("charge or discharge", np.minimum(charge, discharge), 0)
-    check.within("level limit", level, 0, energy)
-    check.storage_level("storage level", level, charge * one_way, discharge / one_way, time.step_hours)
-    limited = np.isfinite(units["lifetime_cycles"].to_numpy(dtype=float))
-    check.at_most(
-        "cycle limit",
-        books.energy(discharge)[limited],
-        (column_of(units, "lifetime_cycles") / years)[limited] * energy[limited],
-        size=check.size * time.weight * time.hours,
-    )
-    power = power_out + column_of(units, "charge_cost_share") * (power_in - power_out)
-    invested = (
-        column_of(units, "power_capex_per_mw") * power + column_of(units, "energy_capex_per_mwh") * energy
-    )
+    one_way, years, coupled = np.sqrt(of("round_trip_efficiency")), of("lifetime_years"), of("coupled") > 0
+    books.within("storage size", np.hstack([power_in, power_out]), 0, of("max_mw"))
+    books.equal("coupling", power_in[coupled], power_out[coupled])
+    books.at_most("least duration", of("min_duration_hours") * power_out, energy * one_way)
+    books.at_most("most duration", energy * one_way / of("max_duration_hours"), power_out)
+    stores = WrittenStores(books, power_in, power_out, energy, one_way, one_way)
+    stores.check_exclusive("charge or discharge")
+    stores.check_cycles(of("lifetime_cycles") / np.where(np.isinf(of("lifetime_cycles")), 1, years))
+    power = power_out + of("charge_cost_share") * (power_in - power_out)
+    invested = of("power_capex_per_mw") * power + of("energy_capex_per_mwh") * energy
     books.enter(
         units["name"],
-        capital=books.yearly(years) * invested,
-        fixed_om=column_of(units, "fixed_om_per_mw_year") * power,
-        variable_om=column_of(units, "variable_om_per_mwh") * books.energy(discharge),
+        capital=yearly_share(books.case.parameters["discount_rate"], years) * invested,
+        fixed_om=of("fixed_om_per_mw_year") * power,
+        variable_om=of("variable_om_per_mwh") * books.energy(stores.discharge),
     )
-    return charge.sum(axis=0), discharge.sum(axis=0)
+    return (stores.charge - stores.discharge).sum(axis=0)
 
 
-def _existing(check: Audit, books: Books) -> np.ndarray:
+def _existing(books: Books) -> np.ndarray:
     """Nuclear, other renewables and hydro, together."""
-    parameters = books.case.parameters
-    total = np.zeros(len(books.case.time))
+    parameters, total = books.case.parameters, np.zeros(books.demand.shape)
     for name in ("nuclear", "other_renewables", "hydro"):
+        source = pd.DataFrame({"name": [name]})
         given = parameters[f"{name}_factor"] * books.series(f"{name}_mw")
         if name == "hydro" and parameters["hydro_mode"] != "run_of_river":
-            total += _hydro_budget(check, books)
+            total += books.in_zones(source, _hydro_budget(books, source))
         elif given.any():
-            check.equal("must-take output", books.steps("generation", "output_mw", [name])[0], given)
-            total += given
+            total += books.in_zones(source, output_within(books, source, "must-take output", given, given))
     return total
 
 
-def _hydro_budget(check: Audit, books: Books) -> np.ndarray:
+def _hydro_budget(books: Books, source: pd.DataFrame) -> np.ndarray:
     case, factor = books.case, books.case.parameters["hydro_factor"]
-    output = books.steps("generation", "output_mw", ["hydro"])[0]
     most = factor * books.series("hydro_max_mw") if "hydro_max_mw" in case.series else np.inf
-    check.within("hydro limits", output, factor * books.series("hydro_min_mw"), most)
+    output = output_within(books, source, "hydro limits", factor * books.series("hydro_min_mw"), most)
     hours = 24 if case.parameters["hydro_mode"] == "daily_budget" else 730
-    block = np.round(np.arange(len(output)) * case.time.step_hours, 6) // hours
-    sums = pd.DataFrame({"used": output, "given": books.series("hydro_mw")}).groupby(block).sum(skipna=False)
-    check.equal("hydro budget", sums["used"], sums["given"])
+    block = np.round(np.arange(len(case.time)) * case.time.step_hours, 6) // hours
+    sums = (
+        pd.DataFrame({"used": output[0], "given": books.series("hydro_mw")}).groupby(block).sum(skipna=False)
+    )
+    books.equal("hydro budget", sums["used"], sums["given"])
     return output
 
 
-def _trade(check: Audit, books: Books, net_load: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    case, flows, ruled = books.case, [], []
+def _trade(books: Books, net_load: np.ndarray) -> np.ndarray:
+    """Gives the imports."""
+    flows, ruled = [], []
     for way, sign in (("import", 1), ("export", -1)):
-        mode, flow = (
-            case.parameters[f"{way}_mode"],
-            read_steps(books.tables["balance"], f"{way}_mw", case.time),
-        )
-        check.within(f"{way} limit", flow, 0, 0 if mode == "none" else books.series(f"{way}_limit_mw"))
+        mode, flow = books.case.parameters[f"{way}_mode"], books.balance(f"{way}_mw")
+        books.within(f"{way} limit", flow, 0, 0 if mode == "none" else books.series(f"{way}_limit_mw"))
         if mode != "none":
-            books.enter([f"{way}s"], trade=sign * books.energy(flow * books.series(f"{way}_price")))
+            books.enter([f"{way}s"], trade=sign * books.energy(flow * books.series(f"{way}_price")).sum())
         flows.append(flow)
-        ruled.append(flow if mode == "net_load" else np.zeros(len(flow)))
+        ruled.append(flow * (mode == "net_load"))
+    books.given += flows[0]
+    books.taken += flows[1]
 
     imports, exports = ruled
-    check.at_most("imports within demand", imports, books.series("demand_mw"))
+    books.at_most("imports within demand", imports, books.demand)
     # Each step must be a valid importing step or a valid exporting one, so the smaller fault counts.
     as_importer, as_exporter = np.maximum(-net_load, exports), np.maximum(net_load, imports)
-    check.at_most("net-load rule", np.minimum(as_importer, as_exporter), 0)
-    written = read_steps(books.tables["balance"], "net_load_mw", case.time)
-    check.equal("net load", written, net_load)
-    return flows[0], flows[1]
+    books.at_most("net-load rule", np.minimum(as_importer, as_exporter), 0)
+    books.equal("net load", books.balance("net_load_mw"), net_load)
+    return flows[0].sum(axis=0)

@@ -6,22 +6,22 @@ import numpy as np
 
 from gridloom.inputs.dataset.case import Case
 from gridloom.inputs.schema.declare import Finding
-from gridloom.models.storage import system
+from gridloom.models.storage import given
 
 
 def trade_series(case: Case) -> Iterator[Finding]:
-    for direction in system.DIRECTIONS:
+    for direction in given.DIRECTIONS:
         mode = f"{direction}_mode"
         missing = [
             name for name in (f"{direction}_limit_mw", f"{direction}_price") if name not in case.series
         ]
-        if system.trades(case, direction) and missing:
+        if given.trades(case, direction) and missing:
             message = f"{case.parameters[mode]} needs the series {' and '.join(missing)}."
             yield Finding("parameters", None, mode, f"{message} Add what is missing, or write none.")
 
 
 def site_limits(case: Case) -> Iterator[Finding]:
-    if not system.follows_net_load(case):
+    if not given.follows_net_load(case):
         return
     message = "trade that follows net load needs a limit on every site. Give the most that could be built."
     for row in np.flatnonzero(np.isinf(case.tables["sites"]["max_mw"])):
@@ -29,7 +29,7 @@ def site_limits(case: Case) -> Iterator[Finding]:
 
 
 def hydro_budget(case: Case) -> Iterator[Finding]:
-    if not system.has_budget(case):
+    if not given.has_budget(case):
         return
     factor = case.parameters["hydro_factor"]
     if factor != 1:
@@ -53,9 +53,9 @@ def hydro_budget(case: Case) -> Iterator[Finding]:
 
 def built_in_names(case: Case) -> Iterator[Finding]:
     """Results name some sources themselves, in the same column as the user's assets."""
-    technologies, sites = system.technologies(case), case.tables["sites"]
-    taken = {*system.must_take(case), *(f"{way}s" for way in system.DIRECTIONS if system.trades(case, way))}
-    taken |= {"hydro"} if system.has_budget(case) else set()
+    technologies, sites = given.technologies(case), case.tables["sites"]
+    taken = {*given.must_take(case), *(f"{way}s" for way in given.DIRECTIONS if given.trades(case, way))}
+    taken |= {"hydro"} if given.has_budget(case) else set()
     for table in ("sites", "balancing", "storage"):
         for row, name in enumerate(case.tables[table]["name"]):
             if name in taken or (name in technologies and table != "sites"):

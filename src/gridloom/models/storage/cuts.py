@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from gridloom.inputs.dataset.case import Case
-from gridloom.models.storage import system
+from gridloom.models.storage import given
+from gridloom.models.storage.formulation import Deployment
 from gridloom.solving.infeasibility import without
 from gridloom.solving.program import Family, Program
 
@@ -19,18 +19,26 @@ from gridloom.solving.program import Family, Program
 Rows = tuple[list[tuple[ArrayLike, np.ndarray]], ArrayLike]
 
 
-def with_storage_cuts(case: Case, program: Program) -> Program:
+def with_storage_cuts(system: Deployment, program: Program) -> Program:
     """What follows for a store from its doing only one thing in a step."""
-    names = ("charge", "discharge", "level", "charge_power", "power", "energy")
-    columns = (program.columns[f"storage.{name}"].indices for name in names)
+    stores = system.stores
+    variables = (
+        stores.charge,
+        stores.discharge,
+        stores.level,
+        stores.charge_power,
+        stores.power,
+        stores.energy,
+    )
+    columns = (program.columns[variable.name].indices for variable in variables)
     rows: dict[str, Rows] = {}
     for j, (unit, c, d, level, inward, outward, energy) in enumerate(
-        zip(case.rows("storage"), *columns, strict=True)
+        zip(stores.table.itertuples(), *columns, strict=True)
     ):
         most_in, most_out = program.upper[inward], program.upper[outward]
         if min(most_in, most_out) <= 0:
             continue
-        one_way, hours = unit.round_trip_efficiency**0.5, case.time.step_hours
+        one_way, hours = unit.round_trip_efficiency**0.5, system.time.step_hours
         # c + d ≤ P if coupled, and else c/max Pc + d/max Pd ≤ 1
         rows[f"power_{j}"] = (
             ([(1, c), (1, d), (-1, outward)], 0)
@@ -44,21 +52,23 @@ def with_storage_cuts(case: Case, program: Program) -> Program:
         rows[f"drawn_{j}"] = [(1, level), (hours / one_way, d), (-1, energy)], 0
         # What is stored is there after it: Δ·√η·c ≤ S
         rows[f"stored_{j}"] = [(hours * one_way, c), (-1, level)], 0
-    return _with_rows(program, rows, len(case.time))
+    return _with_rows(program, rows, len(system.time))
 
 
-def with_trade_cuts(case: Case, program: Program) -> Program:
+def with_trade_cuts(system: Deployment, program: Program) -> Program:
     """The convex hull of a step's two cases, in available power A, hydro H and the indicator V.
 
     A new column holds the step's surplus s = max(−Λ, 0). With R for demand less must-take output, it is
     0 when importing (V = 1), and A + H − R when exporting.
     """
-    steps, width = len(case.time), len(program.cost)
+    case, rule, steps, width = system.case, system.net_load, len(system.time), len(program.cost)
+    assert rule
     program = program.with_columns(sparse.csr_array((len(program.row_lower), steps)), np.zeros(steps))
     columns = program.columns | {"cuts.surplus": Family(width, (steps,), over_steps=True)}
-    s, v, net_load = (columns[name].indices for name in ("cuts.surplus", "trade.importing", "trade.net_load"))
-    sites = columns["sites.capacity"]
-    low, high = system.net_load_range(case, sites.of(program.lower), sites.of(program.upper))
+    s = width + np.arange(steps)
+    v, net_load = (columns[variable.name].indices[0] for variable in (rule.importing, rule.power))
+    sites = columns[system.sites.capacity.name]
+    low, high = given.net_load_range(case, sites.of(program.lower), sites.of(program.upper))
     rows: dict[str, Rows] = {
         # s ≥ −Λ
         "covers": ([(-1, s), (-1, net_load)], 0),
@@ -67,22 +77,24 @@ def with_trade_cuts(case: Case, program: Program) -> Program:
         # s ≤ −Λmin·(1 − V)
         "exporting": ([(1, s), (-low, v)], -low),
     }
-    if system.has_budget(case):
-        hydro, (least, most) = columns["hydro.output"].indices, system.hydro_range(case)
+    if system.hydro:
+        hydro, (least, most) = columns[system.hydro.output.name].indices, given.hydro_range(case)
         full_sites, full_hydro = low + (most - least), high - (most - least)
         # s ≤ H − Hmin − (R − Amax − Hmin)·(1 − V)
         rows["sites"] = [(1, s), (-1, hydro), (-full_sites, v)], -least - full_sites
         # s + Λ ≤ Hmax − H + (R − Amin − Hmax)·V
         rows["hydro"] = [(1, s), (1, net_load), (1, hydro), (-full_hydro, v)], most
-    if system.follows_net_load(case, "import") and system.follows_net_load(case, "export"):
+    if system.exports and given.follows_net_load(case, "import") and given.follows_net_load(case, "export"):
         # X ≤ s + Σ Gb + Σ d: imports are never sold on in the same step.
-        sources = [(-1, columns[name].indices) for name in ("balancing.output", "storage.discharge")]
-        rows["not_resold"] = [(1, columns["exports"].indices), (-1, s), *sources], 0
+        sources = [
+            (-1, columns[part.name].indices) for part in (system.balancing.output, system.stores.discharge)
+        ]
+        rows["not_resold"] = [(1, columns[system.exports.power.name].indices), (-1, s), *sources], 0
     # The rows settle the sign wherever V's bounds did, and unlike bounds they survive averaging over steps.
     program.lower[v], program.upper[v], program.integer[v] = 0, 1, True
     program.step[s] = np.arange(steps)
     program = _with_rows(replace(program, columns=columns), rows, steps)
-    return without(program, "trade.deficit", "trade.surplus")  # the hull implies them
+    return without(program, *(rows.name for rows in rule.sign_rows))  # the hull implies them
 
 
 def _with_rows(program: Program, families: dict[str, Rows], steps: int) -> Program:

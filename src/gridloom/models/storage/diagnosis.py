@@ -5,11 +5,17 @@ import math
 import numpy as np
 
 from gridloom.inputs.dataset.case import Case
-from gridloom.models.common.wording import amount, listed, rounded_up, when_and_how_much
-from gridloom.models.storage import system
-from gridloom.models.storage.formulation import build
+from gridloom.models.common.wording import (
+    amount,
+    at_limit,
+    listed,
+    rounded_down,
+    rounded_up,
+    when_and_how_much,
+)
+from gridloom.models.storage import given
+from gridloom.models.storage.formulation import Deployment
 from gridloom.models.storage.reach import Imbalance, Reach, highest_share, least_imbalance
-from gridloom.solving.entry import build_program
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Status
 
@@ -19,8 +25,9 @@ def diagnose(case: Case, status: Status, run: Run) -> list[str]:
         return []
     if water := _water(case):
         return water
-    program = build_program(lambda: build(case), run)
-    imbalance = least_imbalance(case, program, run)
+    system = Deployment(case)
+    program = system.program(run)
+    imbalance = least_imbalance(system, program, run)
     if imbalance is None:
         return []
     sentences = _shortage(case, imbalance) + _surplus(case, imbalance)
@@ -28,17 +35,17 @@ def diagnose(case: Case, status: Status, run: Run) -> list[str]:
         return sentences
     # The share is judged as it would be once the advice so far is followed.
     mended = (rounded_up(part.max()) for part in (imbalance.short, imbalance.over))
-    reach = highest_share(case, program, run, *mended)
+    reach = highest_share(system, program, run, *mended)
     if reach is None or (sentences and reach.thrifty >= case.parameters["clean_share"]):
         return sentences
     return sentences + _clean_share(case, reach, "Even then, " if sentences else "")
 
 
 def _water(case: Case) -> list[str]:
-    if not system.has_budget(case):
+    if not given.has_budget(case):
         return []
-    blocks, budgets = system.hydro_blocks(case), system.hydro_budgets(case)
-    least, most = (np.bincount(blocks, limit) for limit in system.hydro_limits(case))
+    blocks, budgets = given.hydro_blocks(case), given.hydro_budgets(case)
+    least, most = (np.bincount(blocks, limit) for limit in given.hydro_limits(case))
     factor, hours = case.parameters["hydro_factor"], case.time.step_hours
     sentences = []
     for excess, limit, fault, verb, column in (
@@ -84,8 +91,8 @@ def _shortage(case: Case, imbalance: Imbalance) -> list[str]:
 def _surplus(case: Case, imbalance: Imbalance) -> list[str]:
     if not imbalance.over.any():
         return []
-    sources = [f"{name}_mw" for name in system.must_take(case)]
-    sources += ["the hydro budget"] if system.has_budget(case) else []
+    sources = [f"{name}_mw" for name in given.must_take(case)]
+    sources += ["the hydro budget"] if given.has_budget(case) else []
     size = amount(rounded_up(imbalance.over.max()))
     exports = {
         "none": f"set export_mode to free with an export_limit_mw of {size} MW",
@@ -104,7 +111,7 @@ def _clean_share(case: Case, reach: Reach, opening: str) -> list[str]:
     target = case.parameters["clean_share"]
     if reach.reached >= target + 1e-6 and not opening:
         return []
-    thrifty, reached, bound = map(_rounded_down, (reach.thrifty, reach.reached, reach.bound))
+    thrifty, reached, bound = map(rounded_down, (reach.thrifty, reach.reached, reach.bound))
     # The bound may be loose. Unless the advice so far changes the case, the target itself is out of reach.
     ceiling = math.ceil(reach.bound * 1e4) / 1e4
     most = f"{reached:g}" if bound - reached < 1.5e-4 else f"between {reached:g} and {min(ceiling, target):g}"
@@ -130,13 +137,5 @@ def _clean_share(case: Case, reach: Reach, opening: str) -> list[str]:
     ]
 
 
-def _rounded_down(share: float) -> float:
-    """To four decimals, so that it can be typed in as the target."""
-    return max(math.floor(share * 1e4 + 1e-6), 0) / 1e4
-
-
 def _at_limits(limits: dict[str, list[str]]) -> list[str]:
-    return [
-        f"{listed(names)} {'is at its' if len(names) == 1 else 'are at their'} {column}."
-        for column, names in limits.items()
-    ]
+    return [sentence for column, names in limits.items() for sentence in at_limit(names, column)]

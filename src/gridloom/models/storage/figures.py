@@ -3,7 +3,8 @@
 import numpy as np
 
 from gridloom.models.common.wording import listed
-from gridloom.models.storage import system
+from gridloom.models.components import figures as shared
+from gridloom.models.storage import given
 from gridloom.reports.blocks import (
     BOUGHT,
     CURTAILED,
@@ -14,35 +15,28 @@ from gridloom.reports.blocks import (
     Duration,
     Field,
     Key,
-    Lines,
     Metric,
     Report,
     Rows,
     Section,
-    Stack,
 )
 from gridloom.reports.numbers import noise, quantity
 from gridloom.reports.solved_case import SolvedCase
 from gridloom.reports.standard import (
-    asset_maps,
     built,
     capacity_bars,
-    cost_bars,
-    cost_summary,
     marginal_cost,
-    marked,
     price_section,
-    steady_first,
 )
 
 PER_MWH = "currency/MWh"
 HEADLINES = (
-    Metric("cost_per_mwh", "Cost of demand", PER_MWH),
+    shared.COST_PER_MWH,
     Metric("clean_share", "Clean share", "%"),
     Metric("marginal_cost_per_point", "Cost of a point", "currency"),
     Metric("storage_power_mw", "Storage power", "MW"),
     Metric("storage_energy_mwh", "Storage energy", "MWh"),
-    Metric("curtailment_mwh", "Curtailed", "MWh"),
+    shared.CURTAILMENT,
 )
 NET_LOAD = Key("Net load", "#8c5a2b")
 IMPORTS, EXPORTS = Key("Imports", BOUGHT.color), Key("Exports", SOLD.color)
@@ -56,7 +50,7 @@ def describe(solved: SolvedCase) -> Report:
     groups = _groups(solved)
     sections = [
         _plan(solved, groups),
-        Section("Costs", [cost_bars(solved, groups), cost_summary(solved)]),
+        shared.cost_section(solved, groups),
         _clean_share(solved, groups),
         _operation(solved, groups),
         _prices(solved),
@@ -111,12 +105,9 @@ def _plan(solved: SolvedCase, groups: Groups) -> Section:
 def _chosen(solved: SolvedCase, table: str, title: str) -> Rows | None:
     """The rows of an input table that get any capacity, largest output first."""
     offered = solved.case.tables[table].set_index("name")["max_mw"]
-    frame = solved.tables["assets"]
+    frame = shared.sized_assets(solved)
     frame = frame[frame["asset"].isin(offered.index)]
-    frame = frame.assign(
-        power=frame["asset"].map(solved.totals("capacities", "value", quantity="power")),
-        offered=frame["asset"].map(offered).replace(np.inf, np.nan),
-    )
+    frame = frame.assign(offered=frame["asset"].map(offered).replace(np.inf, np.nan))
     frame = frame[frame["power"] > noise(frame["power"].max())]
     if frame.empty:
         return None
@@ -125,14 +116,12 @@ def _chosen(solved: SolvedCase, table: str, title: str) -> Rows | None:
         *([Field("kind", "Technology")] if table == "sites" else []),
         Field("power", "Capacity", "MW"),
         Field("offered", "Limit", "MW"),
-        Field("energy_mwh", "Output", "MWh"),
-        Field("capacity_factor", "Capacity factor", "%"),
-        Field("cost", "Cost", "currency"),
-        Field("revenue", "Market revenue", "currency"),
+        *shared.OUTPUT,
+        *shared.MONEY,
     ]
     frame = frame.sort_values("energy_mwh", ascending=False)
     note = f"The plan uses {len(frame):,} of the {len(offered):,} on offer."
-    return Rows(title, frame, columns, table=("capacities", "assets"), note=note)
+    return shared.asset_rows(title, frame, columns, note)
 
 
 def _clean_share(solved: SolvedCase, groups: Groups) -> Section:
@@ -148,7 +137,7 @@ def _clean_share(solved: SolvedCase, groups: Groups) -> Section:
         text += f" That is {quantity(premium, PER_MWH)} made clean."
     assets = solved.tables["assets"]
     passed_on = {*assets["asset"][assets["kind"] == "storage"]}
-    if system.trades(solved.case, "export"):
+    if given.trades(solved.case, "export"):
         passed_on.add("exports")
     supply = solved.totals("assets", "energy_mwh", groups=groups)
     sources = {name: energy for name, energy in supply.items() if name not in passed_on}
@@ -156,37 +145,21 @@ def _clean_share(solved: SolvedCase, groups: Groups) -> Section:
 
 
 def _operation(solved: SolvedCase, groups: Groups) -> Section:
-    output = solved.series("generation", "output_mw", groups=groups)
-    curtailed = solved.summed("generation", "curtailment_mw")
-    charge, discharge, levels = (
-        solved.series("storage", column) for column in ("charge_mw", "discharge_mw", "level_mwh")
-    )
     demand, net_load, imports, exports = (
         solved.column("balance", f"{name}_mw") for name in ("demand", "net_load", "import", "export")
     )
-    hourly = ("generation", "storage", "balance")
+    discharge = solved.series("storage", "discharge_mw")
+    duration = Duration(
+        "Duration curves",
+        {DEMAND: demand, NET_LOAD: net_load, **discharge, IMPORTS: imports, EXPORTS: exports},
+        unit="MW",
+        table=shared.HOURLY,
+        note="Net load is demand less available solar and wind, nuclear, hydro and other renewables.",
+    )
+    above = {IMPORTS: imports, CURTAILED: solved.summed("generation", "curtailment_mw")}
+    traded = DayMap("Net imports by hour and day", imports - exports, unit="MW", table="balance")
     return Section(
-        "Operation",
-        [
-            Stack(
-                "Dispatch",
-                above={**steady_first(output), **discharge, IMPORTS: imports, CURTAILED: curtailed},
-                below={**marked(charge, "charging"), EXPORTS: exports},
-                lines={DEMAND: demand},
-                unit="MW",
-                table=hourly,
-            ),
-            Lines("Stored energy", levels, levels=True, unit="MWh", table="storage"),
-            Duration(
-                "Duration curves",
-                {DEMAND: demand, NET_LOAD: net_load, **discharge, IMPORTS: imports, EXPORTS: exports},
-                unit="MW",
-                table=hourly,
-                note="Net load is demand less available solar and wind, nuclear, hydro and other renewables.",
-            ),
-            asset_maps(output, levels),
-            DayMap("Net imports by hour and day", imports - exports, unit="MW", table="balance"),
-        ],
+        "Operation", [*shared.operation(solved, above, {EXPORTS: exports}, groups, duration), traded]
     )
 
 

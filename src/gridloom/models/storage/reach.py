@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from gridloom.inputs.dataset.case import Case
-from gridloom.models.storage import system
+from gridloom.models.storage.formulation import Deployment
 from gridloom.models.storage.method import solve_built
 from gridloom.solving.infeasibility import without
 from gridloom.solving.methods.auto import solve_program
@@ -47,25 +46,27 @@ class Reach:
     limits: Limits
 
 
-def least_imbalance(case: Case, program: Program, run: Run) -> Imbalance | None:
+def least_imbalance(system: Deployment, program: Program, run: Run) -> Imbalance | None:
     """Whatever the clean share. None if time ran out."""
-    elastic = _elastic(program, np.inf, np.inf)
-    cost = elastic.counting("short", "over") + WEAR * elastic.counting("storage.discharge")
-    outcome = _minimise(case, elastic, cost, run)
+    elastic = _elastic(system, program, np.inf, np.inf)
+    cost = elastic.counting("short", "over") + WEAR * elastic.counting(system.stores.discharge.name)
+    outcome = _minimise(system, elastic, cost, run)
     if outcome.x is None:
         return None
-    short, over = (_denoised(case, elastic.columns[name].of(outcome.x)) for name in ("short", "over"))
-    return Imbalance(short, over, _limits(case, elastic, cost, outcome))
+    short, over = (_denoised(system, elastic.columns[name].of(outcome.x)) for name in ("short", "over"))
+    return Imbalance(short, over, _limits(system, elastic, cost, outcome))
 
 
-def highest_share(case: Case, program: Program, run: Run, short_mw: float, over_mw: float) -> Reach | None:
+def highest_share(
+    system: Deployment, program: Program, run: Run, short_mw: float, over_mw: float
+) -> Reach | None:
     """With a further balancing unit of `short_mw`, and further exports of `over_mw`."""
-    program = _elastic(program, short_mw, over_mw)
-    not_clean = program.counting("balancing.output", "imports", "short")
-    losses = program.counting("storage.charge") - program.counting("storage.discharge")
-    demand = float(case.series["demand_mw"].sum())
-    cost = not_clean + WEAR * program.counting("storage.discharge")
-    thrifty = _minimise(case, program, cost, run)
+    program = _elastic(system, program, short_mw, over_mw)
+    not_clean = program.counting("short", *(source.name for source in system.not_clean))
+    losses = program.counting(system.stores.charge.name) - program.counting(system.stores.discharge.name)
+    demand = float(system.balance.demand.sum())
+    cost = not_clean + WEAR * program.counting(system.stores.discharge.name)
+    thrifty = _minimise(system, program, cost, run)
     if thrifty.x is None or not demand:
         return None
 
@@ -77,19 +78,19 @@ def highest_share(case: Case, program: Program, run: Run, short_mw: float, over_
     small = program.integer.sum() <= SEARCH_BINARIES
     for _ in range(ROUNDS if small else 1):
         allowed = 1 - reached
-        outcome = _minimise(case, program, not_clean - allowed * losses, run, only_bound=not small)
+        outcome = _minimise(system, program, not_clean - allowed * losses, run, only_bound=not small)
         bound = min(bound, reached - min(outcome.bound / demand - allowed, 0))
         if outcome.x is None or share(outcome.x) <= reached + GAP:
             break
         reached = share(outcome.x)
-    by_step = np.bincount(program.step[not_clean > 0], thrifty.x[not_clean > 0], len(case.time))
-    limits = _limits(case, program, cost, thrifty)
-    return Reach(share(thrifty.x), reached, max(bound, reached), _denoised(case, by_step), limits)
+    by_step = np.bincount(program.step[not_clean > 0], thrifty.x[not_clean > 0], len(system.time))
+    limits = _limits(system, program, cost, thrifty)
+    return Reach(share(thrifty.x), reached, max(bound, reached), _denoised(system, by_step), limits)
 
 
-def _elastic(program: Program, short_mw: float, over_mw: float) -> Program:
+def _elastic(system: Deployment, program: Program, short_mw: float, over_mw: float) -> Program:
     """Without the clean share, and with columns by which supply may fall short of demand or exceed it."""
-    rows = program.rows["balance"].indices
+    rows = program.rows[system.balance.rows.name].indices[0]
     steps, shape = np.arange(len(rows)), (len(program.row_lower), len(rows))
     for name, sign, most in (("short", 1.0, short_mw), ("over", -1.0, over_mw)):
         family = Family(len(program.cost), (len(rows),), over_steps=True)
@@ -98,18 +99,20 @@ def _elastic(program: Program, short_mw: float, over_mw: float) -> Program:
             program.with_columns(slack, np.zeros(len(rows))), columns=program.columns | {name: family}
         )
         program.upper[family.indices], program.step[family.indices] = most, steps
-    return without(program, "clean_share")
+    return without(program, system.clean_share.name)
 
 
-def _minimise(case: Case, program: Program, cost: np.ndarray, run: Run, only_bound: bool = False) -> Outcome:
+def _minimise(
+    system: Deployment, program: Program, cost: np.ndarray, run: Run, only_bound: bool = False
+) -> Outcome:
     # The offset makes the gap a share of demand, and not of an objective that may be 0.
-    offset = float(case.series["demand_mw"].sum())
+    offset = float(system.balance.demand.sum())
     program, run = replace(program, cost=cost, offset=offset), run.part(gap=GAP)
     if only_bound:
         sides = Disjunctions(program, program.integer)
         outcome = replace(solve_program(sides.only(np.zeros(len(sides.columns), dtype=bool)), run), x=None)
     else:
-        outcome = solve_built(case, program, run, _short_search)
+        outcome = solve_built(system, program, run, _short_search)
     return replace(outcome, objective=outcome.objective - offset, bound=outcome.bound - offset)
 
 
@@ -119,11 +122,11 @@ def _short_search(program: Program, run: Run, start: np.ndarray | None) -> Outco
     return solve_whole(program, run, start, nodes=SEARCH_NODES)
 
 
-def _denoised(case: Case, power: np.ndarray) -> np.ndarray:
-    return np.where(power > NOISE * case.series["demand_mw"].max(), power, 0.0)
+def _denoised(system: Deployment, power: np.ndarray) -> np.ndarray:
+    return np.where(power > NOISE * system.balance.demand.max(), power, 0.0)
 
 
-def _limits(case: Case, program: Program, cost: np.ndarray, outcome: Outcome) -> Limits:
+def _limits(system: Deployment, program: Program, cost: np.ndarray, outcome: Outcome) -> Limits:
     """The limits that are reached, and whose raising would help."""
     if outcome.x is None or outcome.y is None:
         return {}
@@ -131,21 +134,19 @@ def _limits(case: Case, program: Program, cost: np.ndarray, outcome: Outcome) ->
     full = np.isclose(outcome.x, program.upper, rtol=1e-4, atol=0)
     tight = full & (program.matrix.T @ outcome.y - cost > worth)
 
-    def columns(*names: str) -> np.ndarray:
-        parts = [program.columns[name].of(tight) for name in names]
-        return np.any([part.any(axis=1) if part.ndim > 1 else part for part in parts], axis=0)
-
-    names = {table: case.tables[table]["name"] for table in ("sites", "balancing", "storage")}
+    flags = {name: family.of(tight) for name, family in program.columns.items()}
+    flags |= {name: abs(family.of(outcome.y)) > worth for name, family in program.rows.items()}
+    units, stores, sites = system.balancing, system.stores, system.sites
     limits = {
         "max_mw": [
-            *names["balancing"][columns("balancing.capacity", "balancing.output")],
-            *names["storage"][columns("storage.power", "storage.charge_power")],
-            *names["sites"][columns("sites.capacity")],
-        ]
+            *units.among(flags, units.capacity, units.output),
+            *stores.among(flags, stores.power, stores.charge_power),
+            *sites.among(flags, sites.capacity),
+        ],
+        "max_duration_hours": stores.among(flags, stores.max_duration),
+        "lifetime_cycles": stores.among(flags, stores.cycle_limit),
     }
-    for column, row in (("max_duration_hours", "max_duration"), ("lifetime_cycles", "cycle_limit")):
-        limits[column] = list(names["storage"][abs(program.rows[f"storage.{row}"].of(outcome.y)) > worth])
-    for direction in system.DIRECTIONS:
-        if system.trades(case, direction) and columns(f"{direction}s").any():
-            limits[f"{direction}_limit_mw"] = ["Trade"]
+    for column, trade in (("import_limit_mw", system.imports), ("export_limit_mw", system.exports)):
+        if trade and trade.among(flags, trade.power):
+            limits[column] = ["Trade"]
     return {column: assets for column, assets in limits.items() if assets}

@@ -5,7 +5,7 @@ from dataclasses import replace
 from gridloom.inputs.schema.declare import NO_LIMIT, Column, Schema, Table, Usual
 from gridloom.models.common import columns as common
 from gridloom.models.storage import checks
-from gridloom.models.storage.system import BUDGET_HOURS, TECHNOLOGIES
+from gridloom.models.storage.given import BUDGET_HOURS, TECHNOLOGIES
 
 SITES = Table(
     "sites",

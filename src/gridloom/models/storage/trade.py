@@ -11,8 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from gridloom.inputs.dataset.case import Case
 from gridloom.models.storage.cuts import with_trade_cuts
+from gridloom.models.storage.formulation import Deployment
 from gridloom.solving.methods.chains import solve_chained
 from gridloom.solving.methods.lazy import Search
 from gridloom.solving.methods.sides import Disjunctions, rounded
@@ -26,7 +26,9 @@ RELAXATION_SHARE = 0.6
 # Splitting stops once this many splits in a row have together closed less than this share of the gap.
 PATIENCE, PROGRESS = 6, 0.15
 
-solve_linear = partial(solve_chained, "hydro.budget")
+
+def solve_linear(system: Deployment, program: Program, run: Run) -> Outcome:
+    return solve_chained(system.hydro.budget.name if system.hydro else "", program, run)
 
 
 @dataclass(order=True)
@@ -40,25 +42,26 @@ class Box:
 
 
 def solve_with_trade(
-    case: Case, search: Search, program: Program, run: Run, start: np.ndarray | None = None
+    system: Deployment, search: Search, program: Program, run: Run, start: np.ndarray | None = None
 ) -> Outcome:
+    assert system.net_load
     indicators = np.zeros_like(program.integer)
-    indicators[program.columns["trade.importing"].indices] = True
+    indicators[program.columns[system.net_load.importing.name].indices] = True
     if not (program.integer & indicators).any():
-        return solve_linear(program, run)
-    sites = program.columns["sites.capacity"]
+        return solve_linear(system, program, run)
+    sites = program.columns[system.sites.capacity.name]
     best, boxes = Outcome("no_solution"), [Box(-math.inf, sites.of(program.lower), sites.of(program.upper))]
     if not (program.integer & ~indicators).any():
-        best, boxes = _split(case, Disjunctions(program, indicators), boxes[0], run)
+        best, boxes = _split(system, Disjunctions(program, indicators), boxes[0], run)
         if best.settled or not run.remaining:
             return best
         log.info("Splitting the sites' ranges did not reach the gap; searching over the net-load indicators.")
         start = best.x
-    best = best.or_better(_search(case, search, program, boxes, run, start), run)
+    best = best.or_better(_search(system, search, program, boxes, run, start), run)
     return replace(best, method="direct", fallback="The net-load indicators had to be searched by branching.")
 
 
-def _split(case: Case, sides: Disjunctions, root: Box, run: Run) -> tuple[Outcome, list[Box]]:
+def _split(system: Deployment, sides: Disjunctions, root: Box, run: Run) -> tuple[Outcome, list[Box]]:
     """The best solution, and boxes that hold every cheaper one."""
     program = sides.program
     best, fresh = Outcome("no_solution"), [root]
@@ -67,7 +70,7 @@ def _split(case: Case, sides: Disjunctions, root: Box, run: Run) -> tuple[Outcom
     while True:
         for box in fresh:
             part = run.part(run.remaining * RELAXATION_SHARE, run.gap / 4)
-            relaxed = _relaxation(case, _within(program, box), part)
+            relaxed = _relaxation(system, _within(system, program, box), part)
             if relaxed.status != "infeasible":
                 heapq.heappush(boxes, Box(max(box.bound, relaxed.bound), box.low, box.high, relaxed.x))
         if not boxes:
@@ -76,7 +79,10 @@ def _split(case: Case, sides: Disjunctions, root: Box, run: Run) -> tuple[Outcom
         best = best.judged(run, lowest.bound)
         if not best.settled and lowest.x is not None:
             best = best.or_better(
-                rounded(sides, lowest.x, run, solve_linear, partial(with_trade_cuts, case)), run
+                rounded(
+                    sides, lowest.x, run, partial(solve_linear, system), partial(with_trade_cuts, system)
+                ),
+                run,
             )
         solver_log.debug(
             "%d boxes of capacities: cost %.9g, bound %.9g", len(boxes), best.objective, best.bound
@@ -86,52 +92,53 @@ def _split(case: Case, sides: Disjunctions, root: Box, run: Run) -> tuple[Outcom
         stalled = len(bounds) > PATIENCE and (
             bounds[-1] - bounds[-1 - PATIENCE] <= PROGRESS * (best.objective - bounds[-1 - PATIENCE])
         )
-        fresh = [] if best.settled or stalled or not run.remaining else _halves(case, program, lowest)
+        fresh = [] if best.settled or stalled or not run.remaining else _halves(system, program, lowest)
         if not fresh:
             return best, [box for box in boxes if box.bound <= best.objective] or [lowest]
         heapq.heappop(boxes)
 
 
-def _relaxation(case: Case, program: Program, run: Run) -> Outcome:
-    hull = with_trade_cuts(case, program)
+def _relaxation(system: Deployment, program: Program, run: Run) -> Outcome:
+    hull = with_trade_cuts(system, program)
     # As a fraction, the indicator would be the one quantity that is not of the size of a flow.
-    unit = np.where(hull.integer, 1 / (case.series["demand_mw"].max() or 1), 1.0)
+    unit = np.where(hull.integer, 1 / (system.balance.demand.max() or 1), 1.0)
     scaling = Scaling(np.ones(len(hull.row_lower)), unit, 1.0)
-    outcome = scaling.undo(solve_linear(scaling.apply(hull.relaxed()), run))
+    outcome = scaling.undo(solve_linear(system, scaling.apply(hull.relaxed()), run))
     return replace(outcome, x=None if outcome.x is None else outcome.x[: len(program.cost)], y=None)
 
 
-def _halves(case: Case, program: Program, box: Box) -> list[Box]:
+def _halves(system: Deployment, program: Program, box: Box) -> list[Box]:
     """Split where the relaxation is furthest, in MW, from a corner. At a corner, splitting gains nothing."""
     if box.x is None:
         return []
-    size = program.columns["sites.capacity"].of(box.x)
-    inside = np.minimum(size - box.low, box.high - size) * case.profiles("sites", "profile").mean(axis=1)
+    size = program.columns[system.sites.capacity.name].of(box.x)
+    inside = np.minimum(size - box.low, box.high - size) * system.sites.profile.mean(axis=1)
     site = int(inside.argmax())
-    if inside[site] <= 1e-5 * case.series["demand_mw"].max():
+    if inside[site] <= 1e-5 * system.balance.demand.max():
         return []
     at = np.arange(len(size)) == site
     return [replace(box, high=np.where(at, size, box.high)), replace(box, low=np.where(at, size, box.low))]
 
 
-def _within(program: Program, box: Box) -> Program:
-    sites = program.columns["sites.capacity"].indices
+def _within(system: Deployment, program: Program, box: Box) -> Program:
+    sites = program.columns[system.sites.capacity.name].indices
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[sites], upper[sites] = box.low, box.high
     return replace(program, lower=lower, upper=upper)
 
 
 def _search(
-    case: Case, search: Search, program: Program, boxes: list[Box], run: Run, start: np.ndarray | None
+    system: Deployment, search: Search, program: Program, boxes: list[Box], run: Run, start: np.ndarray | None
 ) -> Outcome:
     """Branch and bound within a box around these and the start, outside of which nothing is cheaper."""
+    assert system.net_load
     corners = [corner for box in boxes for corner in (box.low, box.high)]
     if start is not None:
-        corners.append(program.columns["sites.capacity"].of(start))
-        start = np.r_[start, np.maximum(-program.columns["trade.net_load"].of(start), 0)]
-    around = _within(program, Box(-math.inf, np.min(corners, axis=0), np.max(corners, axis=0)))
+        corners.append(program.columns[system.sites.capacity.name].of(start))
+        start = np.r_[start, np.maximum(-program.columns[system.net_load.power.name].of(start)[0], 0)]
+    around = _within(system, program, Box(-math.inf, np.min(corners, axis=0), np.max(corners, axis=0)))
     inner = replace(run.part(run.remaining * 0.9), shows_progress=run.shows_progress)
-    found = search(with_trade_cuts(case, around), inner, start)
+    found = search(with_trade_cuts(system, around), inner, start)
     if found.x is None:
         return found
     # The cuts repeat the balance in part, and would take a part of its dual.

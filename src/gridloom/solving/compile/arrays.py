@@ -25,7 +25,9 @@ SKIP = pyo.Constraint.Skip
 class Variable(IndexedVar):
     """`low` and `high` are its bounds, and may be changed in place."""
 
-    def __init__(self, *sets: Any, low: ArrayLike = 0.0, high: ArrayLike = math.inf, binary: bool = False):
+    def __init__(
+        self, *sets: Any, low: ArrayLike = 0.0, high: ArrayLike = math.inf, binary: bool = False
+    ) -> None:
         self.shape, self.binary = tuple(map(len, sets)), binary
         self.low, self.high = (np.broadcast_to(bound, self.shape).astype(float) for bound in (low, high))
         self.stand_in: Any = None
@@ -53,7 +55,7 @@ class ArrayModel(pyo.ConcreteModel):
 
     def __init__(self, steps: int) -> None:
         super().__init__()
-        self.steps = numbered(steps)
+        self.steps = pyo.RangeSet(0, steps - 1)
         self.cost = pyo.Objective(expr=0)
         self.cost_rules: list[Callable[[], Any]] = []
         self.by_arrays = False
@@ -89,5 +91,9 @@ class ArrayModel(pyo.ConcreteModel):
         self.cost_rules = []
 
 
-def numbered(count: int) -> Any:
-    return pyo.RangeSet(0, count - 1)
+def new_block(model: ArrayModel, name: str, units: int) -> Any:
+    """A block for one feature, whose set `units` numbers the rows of its table."""
+    block = pyo.Block()
+    model.add_component(name, block)
+    block.units = pyo.RangeSet(0, units - 1)
+    return block

@@ -21,7 +21,7 @@ Numbered = list[tuple[Any, Family]]
 def compile_model(model: Any) -> Program:
     """Every index of every component gets a column or a row; a skipped constraint is a free, empty row."""
     variables, constraints = _number(model, pyo.Var), _number(model, pyo.Constraint)
-    matrix = _Matrix(_count(constraints), _count(variables))
+    matrix = _Gathered(_count(constraints), _count(variables))
     matrix.read_members(model, variables, constraints)
     if isinstance(model, ArrayModel):
         model.stand_in({variable.name: Columns(family.indices) for variable, family in variables})
@@ -41,7 +41,7 @@ def compile_model(model: Any) -> Program:
     return program
 
 
-class _Matrix:
+class _Gathered:
     """The costs and the rows, as they are gathered."""
 
     def __init__(self, height: int, width: int) -> None:
