@@ -6,6 +6,7 @@ import re
 import shutil
 import zlib
 from functools import cache
+from importlib.resources import files
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,11 @@ from support import EXAMPLES, case_of
 
 import gridloom
 from gridloom.pipeline.jobs.compare import compared
+from gridloom.reports import LIBRARY
 from gridloom.reports.blocks import Section
 from gridloom.reports.charts.figure import Canvas
 from gridloom.reports.colors import Palette
 from gridloom.reports.comparison import render_comparison
-from gridloom.reports.library import LIBRARY, library_file
 from gridloom.reports.page import Page
 from gridloom.reports.solved_case import SolvedCase
 from gridloom.stages.report import render_report
@@ -74,7 +75,7 @@ def entry_of(outcome, sweep="", swept=None):
 def write_study(root, outcomes, swept=None):
     """A results folder. `swept` has the values of those cases that belong to the sweep `sweep`."""
     (root / LIBRARY).parent.mkdir(parents=True)
-    shutil.copy(library_file(), root / LIBRARY)
+    shutil.copy(files("plotly") / "package_data/plotly.min.js", root / LIBRARY)
     entries = []
     for outcome in outcomes:
         folder = root / outcome.summary["scenario"]

@@ -103,8 +103,11 @@ def test_a_function_is_never_stored_and_an_undeclared_class_is_refused(tmp_path)
 
 
 def test_a_file_that_names_another_class_is_refused(tmp_path):
-    pq.write_table(pa.table({"record": [json.dumps(["Holder", ["Path", "x"]])]}), tmp_path / "file")
-    with pytest.raises(GridloomError, match="is damaged"):
+    pq.write_table(
+        pa.table({"record": [json.dumps(["Holder", ["dict", ["tuple", "value", ["Path", "x"]]]])]}),
+        tmp_path / "file",
+    )
+    with pytest.raises(GridloomError, match=r"is damaged \(.Path.\)"):
         load(tmp_path / "file", Holder)
 
 

@@ -1,7 +1,6 @@
 from gridloom.pipeline import hooks
 from gridloom.pipeline.fingerprints import code_key
-from gridloom.pipeline.resources import memory_mb, minutes
-from gridloom.reports.library import LIBRARY
+from gridloom.reports import LIBRARY
 from gridloom.stages.hashes import library_version
 
 # The study is validated here. Jobs get only what they need to find it.
@@ -28,7 +27,3 @@ def solution_of(wildcards):
 
 def code_of(stage):
     return lambda wildcards: code_key(stage, plan.scenarios[wildcards.scenario].model)
-
-
-def estimate(resource, stage):
-    return lambda wildcards, attempt: resource(plan, stage, wildcards.scenario, attempt)

@@ -13,8 +13,8 @@ rule postprocess:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=estimate(memory_mb, "postprocess"),
-        runtime=estimate(minutes, "postprocess"),
+        mem_mb=memory_mb(per_size=0.001),
+        runtime=minutes,
     params:
         code=code_of("postprocess"),
     script:

@@ -15,8 +15,8 @@ rule report:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=estimate(memory_mb, "report"),
-        runtime=estimate(minutes, "report"),
+        mem_mb=memory_mb(per_size=0.001),
+        runtime=minutes,
     params:
         code=code_of("report"),
     script:

@@ -13,8 +13,8 @@ rule solve:
         ENVIRONMENT
     threads: lambda wildcards: plan.scenarios[wildcards.scenario].solver.threads
     resources:
-        mem_mb=estimate(memory_mb, "solve"),
-        runtime=estimate(minutes, "solve"),
+        mem_mb=memory_mb(per_size=0.008),
+        runtime=minutes_to_solve,
     params:
         order=lambda wildcards: plan.order(wildcards.scenario, wildcards.key),
     script:

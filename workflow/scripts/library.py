@@ -1,8 +1,7 @@
-import shutil
+from importlib.resources import files
 from pathlib import Path
 
 from gridloom.pipeline.files import atomic
-from gridloom.reports.library import library_file
 
 with atomic(Path(snakemake.output[0])) as part:
-    shutil.copyfile(library_file(), part)
+    part.write_bytes(files("plotly").joinpath("package_data/plotly.min.js").read_bytes())

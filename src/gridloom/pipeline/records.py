@@ -52,9 +52,12 @@ def load(path: Path, kind: type[Record]) -> Record:
         return table[name][0].values.to_numpy(zero_copy_only=False).astype(dtype).reshape(shape)
 
     def built(node: Any) -> Any:
-        return builders[node[0]](*map(built, node[1:])) if isinstance(node, list) else node
+        if not isinstance(node, list):
+            return node
+        build, parts = builders[node[0]], map(built, node[1:])
+        return build(**next(parts)) if is_dataclass(build) else build(*parts)
 
-    builders = {**BUILDERS, "array": array, **_records(kind, {})}
+    builders: dict[str, Any] = {**BUILDERS, "array": array, **_records(kind, {})}
     try:
         with path.open("rb") as file:
             table = pq.ParquetFile(file).read(use_threads=False)
@@ -68,7 +71,7 @@ def _taken_apart(value: Any, known: dict[str, type]) -> tuple[str, Any]:
     if type(value) in (list, tuple, set) or (kind in known and isinstance(value, tuple)):
         return kind, value
     if kind in known:
-        return kind, [getattr(value, field.name) for field in fields(value) if field.init]
+        return kind, [{field.name: getattr(value, field.name) for field in fields(value) if field.init}]
     if isinstance(value, dict):
         return "dict", value.items()
     if isinstance(value, np.ndarray):

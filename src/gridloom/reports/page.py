@@ -10,6 +10,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from gridloom.reports import LIBRARY
 from gridloom.reports.blocks import (
     Bars,
     Block,
@@ -26,7 +27,6 @@ from gridloom.reports.charts.bars import draw_bars
 from gridloom.reports.charts.figure import Canvas, Figure, text
 from gridloom.reports.charts.maps import draw_day_map, draw_month_map
 from gridloom.reports.charts.over_time import draw_duration, draw_lines, draw_stack
-from gridloom.reports.library import LIBRARY
 from gridloom.reports.tables import tabulated
 
 TEMPLATES = Path(__file__).parent / "templates"

@@ -1,6 +1,7 @@
 """The rule compare."""
 
 import csv
+from collections import ChainMap
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -59,15 +60,10 @@ def _name_and_unit(path: str, model: str) -> tuple[str, str]:
 
 def _write_summary(path: Path, entries: list[Compared]) -> None:
     groups = [_column_groups(entry) for entry in entries]
-    columns = list(
-        dict.fromkeys(column for same in zip(*groups, strict=True) for row in same for column in row)
-    )
+    columns = dict.fromkeys(column for same in zip(*groups, strict=True) for row in same for column in row)
     with atomic(path) as part, part.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(map(inert, columns))
-        for group in groups:
-            row = {column: value for cells in reversed(group) for column, value in cells.items()}
-            writer.writerow(inert(row.get(column)) for column in columns)
+        rows = ([ChainMap(*group).get(column) for column in columns] for group in groups)
+        csv.writer(file).writerows(map(inert, row) for row in (columns, *rows))
 
 
 def _column_groups(entry: Compared) -> list[dict[str, Any]]:
