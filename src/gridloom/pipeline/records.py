@@ -55,7 +55,7 @@ def load(path: Path, kind: type[Record]) -> Record:
         if not isinstance(node, list):
             return node
         build, parts = builders[node[0]], map(built, node[1:])
-        return build(**next(parts)) if is_dataclass(build) else build(*parts)
+        return build(**next(parts)) if hasattr(build, "__dataclass_fields__") else build(*parts)
 
     builders: dict[str, Any] = {**BUILDERS, "array": array, **_records(kind, {})}
     try:
@@ -97,7 +97,7 @@ BUILDERS: dict[str, Any] = {
     ),
     "objects": lambda shape, *items: np.fromiter(items, object).reshape(shape),
     "range": pd.RangeIndex,
-    "index": lambda cells, dtype, name: pd.Index(cells, dtype, name=name),
+    "index": lambda cells, dtype, name: pd.Index(cells, dtype, copy=False, name=name),
 }
 
 
