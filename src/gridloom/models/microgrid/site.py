@@ -96,7 +96,7 @@ class Technology:
 
 
 @dataclass(frozen=True)
-class Water:
+class HotWater:
     """Temperatures are rises, in °C above the return temperature."""
 
     return_temp: float
@@ -128,7 +128,7 @@ class Water:
 @dataclass(frozen=True)
 class Site:
     technologies: tuple[Technology, ...]
-    water: Water
+    water: HotWater
     parameters: dict[str, Any]
     step_hours: float
     weight: float
@@ -220,7 +220,7 @@ def site_of(case: Case) -> Site:
     burners = np.array([unit.burns for unit in technologies], dtype=bool)
     return Site(
         technologies,
-        Water(
+        HotWater(
             base,
             values["cold_water_temp_c"] - base,
             values["delivery_temp_c"] - base,
