@@ -15,7 +15,7 @@ IMPORT = re.compile(r"^[ \t]*(?:from (gridloom\S*) import (\([^)]*\)|.*)|import 
 # Whatever else a model's model.py imports is its solve.
 PARTS = {"data": {"SCHEMA"}, "postprocess": {"tabulate", "audit"}, "report": {"describe"}}
 # These lead to every stage's code, but compute no result.
-NOT_FOLLOWED = ("__init__.py", "models/__init__.py", "pipeline/plan.py")
+NOT_FOLLOWED = ("__init__.py", "models/__init__.py", "models/base.py", "pipeline/plan.py")
 LIBRARIES = {
     "data": ("numpy", "pandas", "pyarrow", "python-calamine"),
     "solve": ("pyomo", "highspy", "scipy"),

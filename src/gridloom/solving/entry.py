@@ -1,10 +1,8 @@
 """The entry to the solver layer: a formulation goes in, and named arrays come out."""
 
-import gc
 import math
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -21,21 +19,14 @@ from gridloom.solving.solution import Solution
 
 def solve_formulation(build: Callable[[], Any], run: Run) -> Solution:
     if run.name != "highs":
-        started = time.monotonic()
-        with _collector_paused():
-            model = build()
-        run.build_s += time.monotonic() - started
-        return solve_external(model, run)
+        return solve_external(build(), run)
     program = build_program(build, run)
     return solution_of(program, solve_program(program, run), run)
 
 
 def build_program(build: Callable[[], Any], run: Run) -> Program:
     started = time.monotonic()
-    with _collector_paused():
-        model = build()
-        program = compile_model(model)
-        _dismantle(model)
+    program = compile_model(build())
     run.build_s += time.monotonic() - started
     return program
 
@@ -62,22 +53,3 @@ def solution_of(program: Program, outcome: Outcome, run: Run, solve: Solve = sol
         fallback=outcome.fallback,
         slopes=slopes,
     )
-
-
-def _dismantle(model: Any) -> None:
-    """Free the model's memory before the solver needs it; its cycles would keep it until a collection."""
-    for component in list(model.component_objects()):
-        if component.is_indexed():
-            component.clear()
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Pyomo makes millions of objects, and the collector would walk them again and again."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()

@@ -8,6 +8,7 @@ from pathlib import Path
 from gridloom.inputs.files.limits import MAX_BYTES
 from gridloom.inputs.sources import source_files
 from gridloom.models import MODELS
+from gridloom.study.folders import extra_file
 from gridloom.study.scenario import Scenario
 
 SOLVER_LIBRARIES = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}
@@ -26,6 +27,13 @@ def file_hashes(source: str | Path) -> dict[str, str]:
         (file.relative_to(source).as_posix() if source in file.parents else file.name): file_hash(file)
         for file in source_files(source)
     }
+
+
+def extra_hash(scenario: Scenario) -> dict[str, str]:
+    """That of the file which `extra` names, if any."""
+    if scenario.extra is None:
+        return {}
+    return {str(extra_file(scenario.extra)): file_hash(extra_file(scenario.extra))}
 
 
 def file_hash(path: Path) -> str:

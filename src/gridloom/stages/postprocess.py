@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,10 @@ from gridloom.bundle import __version__
 from gridloom.errors import AuditError
 from gridloom.models import MODELS
 from gridloom.models.auditing.audit import TOLERANCE, Audit
+from gridloom.models.base import Model
 from gridloom.models.common.results import Tabulation
+from gridloom.models.common.ties import tie_warnings
+from gridloom.models.extra.results import audit_note, audit_with, with_addition
 from gridloom.solving.run import relative_gap
 from gridloom.solving.solution import Solution
 from gridloom.stages.solve import Attempt
@@ -44,9 +48,13 @@ def postprocess(attempt: Attempt, as_written: Callable[[Tables], Tables] = dict)
     objective = bound = gap = None
     audit: dict[str, Any] = dict.fromkeys(("passed", "max_violation", "objective"))
     if solution.found:
-        results = MODELS[model].load().tabulate(case, solution)
-        written = as_written(results.tables)
-        audit = _judged(MODELS[model].load().audit(case, written), solution, written, name)
+        results = _tabulated(MODELS[model].load(), attempt)
+        written, check = as_written(results.tables), partial(MODELS[model].load().audit, case)
+        if addition := attempt.addition:
+            audit = _judged(audit_with(addition, check, written, case.time), solution, written, name)
+            audit["extra"] = audit_note(addition)
+        else:
+            audit = _judged(check(written), solution, written, name)
         objective, bound = solution.objective, solution.bound
         if objective is not None and bound is not None:
             gap = relative_gap(objective, bound)
@@ -68,6 +76,18 @@ def postprocess(attempt: Attempt, as_written: Callable[[Tables], Tables] = dict)
         "provenance": origin | {"versions": {"gridloom": __version__} | origin["versions"]},
     }
     return Result(_plain(summary), results.tables)
+
+
+def _tabulated(model: Model, attempt: Attempt) -> Tabulation:
+    case, solution, addition = attempt.case, attempt.solution, attempt.addition
+    if addition is None:
+        results = model.tabulate(case, solution)
+        return replace(
+            results, warnings=[*results.warnings, *tie_warnings(case, model.SCHEMA, results.tables)]
+        )
+    own = {key: values for key, values in solution.values.items() if key not in addition.variables()}
+    results = model.tabulate(case, replace(solution, values=own))
+    return replace(results, tables=with_addition(results.tables, addition, solution.values, case.time))
 
 
 def _judged(audit: Audit, solution: Solution, tables: Tables, scenario: str) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from gridloom.inputs.dataset.contents import Dataset
 from gridloom.inputs.reading import read_dataset
 from gridloom.models import MODELS
 from gridloom.models.common.wording import listed
+from gridloom.stages.extra import addition_for
 from gridloom.study.folders import source_path
 from gridloom.study.loading import Study
 
@@ -33,6 +34,7 @@ def validate(study: Study, names: Sequence[str], dataset: Dataset) -> tuple[dict
         scenario = study.members[name].scenario
         try:
             case = make_case(dataset, MODELS[scenario.model].schema, scenario)
+            addition_for(case, scenario)
         except InputError as error:
             for problem in error.problems:
                 problems[_placed(study, name, problem)].append(name)

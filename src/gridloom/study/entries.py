@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field
 
 from gridloom.study.names import value_name
-from gridloom.study.scenario import Horizon, ModelName, Number, Solver, Strict, Value
+from gridloom.study.scenario import ExtraName, Horizon, ModelName, Number, Solver, Strict, Value
 
 Keyed = dict[str, Any]
 
@@ -32,6 +32,7 @@ class WrittenScenario(Strict):
     set: dict[str, Value] | None = None
     scale: dict[str, Number] | None = None
     solver: Solver | None = None
+    extra: ExtraName | None = None
     sweep: Sweep | None = None
 
 

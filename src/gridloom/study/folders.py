@@ -13,6 +13,10 @@ def source_path(inputs: str) -> Path:
     return Path(os.path.expanduser(inputs))  # noqa: PTH111 (pathlib raises on a name like ~data)
 
 
+def extra_file(extra: str) -> Path:
+    return source_path(extra.rpartition(":")[0])
+
+
 def results_problem(results: Path) -> str | None:
     if any(character in "{}<>" or character < " " for character in str(results)):
         return "must not hold { } < > or a control character, which Snakemake would interpret."

@@ -47,6 +47,14 @@ def _model(name: str) -> str:
     return name
 
 
+def _extra(name: str) -> str:
+    file, _, function = name.rpartition(":")
+    if not (file and function.isidentifier()) or "\0" in file:
+        raise ValueError("must be a Python file and a function in it, such as `my_rules.py:add`.")
+    return name
+
+
+ExtraName = Annotated[str, AfterValidator(_extra)]
 Number = Annotated[float, BeforeValidator(_no_flag)]
 Value = Annotated[Any, PlainValidator(_cell)]
 ModelName = Annotated[str, AfterValidator(_model)]
@@ -80,3 +88,4 @@ class Scenario(Strict):
     set: dict[str, Value] = {}
     scale: dict[str, Number] = {}
     solver: Solver = Solver()
+    extra: ExtraName | None = None

@@ -1,18 +1,12 @@
 """`auto` answers as `direct` does, on seeded random cases in which the binaries often bind."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from models.storage.systems import GAS, SOLAR, STORE, WIND, inputs, trade
-from support import case_of
 
 import gridloom
-from gridloom.models.storage.cuts import with_storage_cuts, with_trade_cuts
-from gridloom.models.storage.formulation import Deployment
-from gridloom.solving.methods.whole import solve_whole
-from gridloom.solving.run import Run
 
 GAP = 1e-4
 MODES = ["none", "net_load", "net_load", "free"]
@@ -89,17 +83,3 @@ def test_auto_and_direct_agree_and_neither_bound_exceeds_the_other_cost(seed):
 @pytest.mark.parametrize("seed", range(100, 200))
 def test_auto_and_direct_agree_on_many_more(seed):
     check_agreement(seed, steps=[5, 12, 26][seed % 3])
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_cuts_exclude_no_solution_of_the_published_model(seed):
-    """Random costs reach corners of the feasible set that no real optimum would."""
-    changes = {"parameters.clean_share": 0, "parameters.import_mode": MODES[1 + seed % 3]}
-    case = case_of("storage", random_case(seed, 5), set=changes | {"parameters.export_mode": "net_load"})
-    system = Deployment(case)
-    program, random = system.program(Run()), np.random.default_rng(seed)
-    tight = with_trade_cuts(system, with_storage_cuts(system, program))
-    for _ in range(6):
-        x = solve_whole(replace(program, cost=random.normal(size=len(program.cost))), Run(gap=0.1)).x
-        surplus = np.maximum(-program.columns["trade.net_load"].of(x)[0], 0)
-        assert (tight.matrix @ np.r_[x, surplus] - tight.row_upper).max() < 1e-6

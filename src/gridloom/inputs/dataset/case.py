@@ -97,6 +97,7 @@ class Case:
     time: TimeAxis
     warnings: list[str] = field(default_factory=list)
     colors: dict[str, str] = field(default_factory=dict)
+    extended: bool = False  # by a user's own constraints, which may tell equally good solutions apart
 
     def rows(self, table: str) -> list[Any]:
         """A table's rows, with columns as attributes."""

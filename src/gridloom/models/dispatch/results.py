@@ -57,7 +57,7 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
     tables["commitment"] = asset_step_table(time, fleet.names, on=on, fuel_mw=fuel)
     overlap, warnings = storage_overlap(system.stores)
     metrics = {
-        **demand_metrics(system, demand, price, tables["costs"]["cost"].sum()),
+        **demand_metrics(system, demand, price, solution.objective or 0.0),
         "fuel_mwh": assets["fuel_mwh"].sum(),
         "emissions_t": assets["emissions_t"].sum(),
         "renewable_mwh": time.total(solved(system.renewables.output)).sum(),

@@ -19,7 +19,8 @@ from gridloom.solving.solution import Solution
 
 def tabulate(case: Case, solution: Solution) -> Tabulation:
     system, time = Expansion(case).given(solution), case.time
-    curtail_overlap(system)
+    if not case.extended:
+        curtail_overlap(system)
     demand, price = system.balance.demand, system.balance.price(solution)
     unserved = np.zeros(demand.shape)
     if system.lost_load:
@@ -34,7 +35,7 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
     overlap, warnings = storage_overlap(system.stores)
     cap, capped = solution.slope(system.emission_cap.name, 1), np.isfinite(case.parameters["co2_cap_t"])
     metrics = {
-        **demand_metrics(system, demand, price, tables["costs"]["cost"].sum()),
+        **demand_metrics(system, demand, price, solution.objective or 0.0),
         "emissions_t": float(tables["assets"]["emissions_t"].sum()),
         "co2_marginal_cost_per_t": cap.value[0] if capped else 0.0,
         "co2_marginal_cost_side": cap.side[0] if capped else None,

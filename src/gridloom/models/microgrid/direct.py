@@ -6,8 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyomo.core as pyo
 
 from gridloom.inputs.dataset.case import Case
+from gridloom.models.extra.addition import Addition, joined
 from gridloom.models.microgrid.formulation import Block, build
 from gridloom.models.microgrid.schedule import Power, complete
 from gridloom.models.microgrid.site import Site
@@ -20,9 +22,15 @@ TANGENTS = 9
 ROUNDING = 1e-7
 
 
-def solve_directly(case: Case, site: Site, run: Run) -> Solution:
+def solve_directly(case: Case, site: Site, run: Run, addition: Addition | None = None) -> Solution:
     started = time.monotonic()
-    model = build(case)
+    system = build(case)
+    model = system.model
+    # What a user adds to the cost is kept in a variable, as the rest is computed anew below.
+    model.added_cost, own = pyo.Var(), model.cost.expr
+    model.cost.expr = 0
+    model.adding = pyo.Constraint(expr=model.added_cost == joined(system, addition).model.cost.expr)
+    model.cost.expr = own + model.added_cost
     add_fuel_tangents(model, site)
     run.build_s += time.monotonic() - started
     outside = replace(run, name="scip") if run.name == "highs" else run
@@ -47,8 +55,21 @@ def solve_directly(case: Case, site: Site, run: Run) -> Solution:
     )
     schedule = complete(site, design, power, values["water.temperature"] - site.water.return_temp)
     cost, bound = schedule.cost(site), -math.inf if claimed.bound is None else claimed.bound
-    exact = bound == claimed.objective and math.isclose(cost, bound, rel_tol=ROUNDING, abs_tol=ROUNDING)
-    return schedule.solution(site, cost if exact else bound, run)
+    added = float(values[model.added_cost.name])
+    exact = bound == claimed.objective and math.isclose(
+        cost + added, bound, rel_tol=ROUNDING, abs_tol=ROUNDING
+    )
+    solution = schedule.solution(site, cost if exact else bound - added, run)
+    if not addition:
+        return solution
+    bound = -math.inf if solution.bound is None else solution.bound + added
+    return replace(
+        solution,
+        status="optimal" if run.closed(cost + added, bound) else "feasible",
+        objective=cost + added,
+        bound=bound if math.isfinite(bound) else None,
+        values=solution.values | {key: values[key] for key in addition.variables()},
+    )
 
 
 def add_fuel_tangents(model: Block, site: Site) -> None:

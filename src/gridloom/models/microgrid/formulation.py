@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from gridloom.inputs.dataset.case import Case
-from gridloom.models.components.frame import System
+from gridloom.models.components.frame import Component, System
 from gridloom.models.components.stores import Stores
 from gridloom.models.microgrid.site import Site, site_of
 from gridloom.solving.compile.arrays import new_block
@@ -15,7 +15,7 @@ from gridloom.solving.compile.arrays import new_block
 Block = Any  # Pyomo creates attributes at run time
 
 
-def build(case: Case) -> Block:
+def build(case: Case) -> System:
     """Here the terms of `supply` are functions of the location and the step, in kW."""
     site, system = site_of(case), System(case)
     model = system.model
@@ -33,7 +33,19 @@ def build(case: Case) -> Block:
     add_balance(model, site)
     model.cost.expr = sum(model.costs)
     model.expand()
-    return model
+    name_sizes(system, site)
+    return system
+
+
+def name_sizes(system: System, site: Site) -> None:
+    """The rows of `capacities`, which a user's own constraints may refer to. Each sums the locations."""
+    model, kw = system.model, [unit.unit_kw for unit in site.technologies]
+    plants = Component(system, "technologies")
+    units = plants.per_unit(lambda j: sum(model.equipment.bought[:, j]))
+    plants.sizes = [("units", "", units), ("power", "kW", plants.per_unit(lambda j: kw[j] * units[j]))]
+    battery, tank = Component(system, "battery", ["battery"]), Component(system, "tank", ["tank"])
+    battery.sizes = [("energy", "kWh", battery.per_unit(lambda _: sum(model.batteries.size.values())))]
+    tank.sizes = [("volume", "gal", tank.per_unit(lambda _: sum(model.water.volume.values())))]
 
 
 def add_equipment(model: Block, site: Site) -> None:
@@ -140,6 +152,7 @@ def add_startups(model: Block, site: Site) -> None:
 def add_batteries(system: System, site: Site) -> None:
     """`discharge` is what reaches the building, η·d."""
     stores = Stores(system, "batteries", system.case.tables["locations"]["name"])
+    stores.hourly = {}  # results are by location
     stores.keep(site.efficiency, site.efficiency)
     values, model, block = site.parameters, system.model, stores.block
     block.size = pyo.Var(block.units, within=pyo.NonNegativeReals)

@@ -3,17 +3,17 @@
 from dataclasses import replace
 
 from gridloom.inputs.dataset.case import Case
+from gridloom.models.extra.addition import Addition
+from gridloom.models.microgrid.direct import solve_directly
 from gridloom.models.microgrid.search.driver import search
 from gridloom.models.microgrid.site import site_of
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution
 
 
-def solve(case: Case, run: Run) -> Solution:
-    site = site_of(case)
-    if run.method == "auto" and run.name == "highs":
+def solve(case: Case, run: Run, addition: Addition | None) -> Solution:
+    site, searches = site_of(case), run.method == "auto" and run.name == "highs"
+    if searches and not addition:
         return replace(search(site, run), method="design_search")
-    # Imported here, since the search has no use for Pyomo.
-    from gridloom.models.microgrid.direct import solve_directly
-
-    return solve_directly(case, site, run)
+    fallback = "The search over designs cannot take the rows that `extra` adds." if searches else None
+    return replace(solve_directly(case, site, run, addition), fallback=fallback)

@@ -1,17 +1,18 @@
 """What `procurement` offers: see models/base.py."""
 
 from gridloom.inputs.dataset.case import Case
+from gridloom.models.extra.addition import Addition, joined
 from gridloom.models.procurement.audit import audit
 from gridloom.models.procurement.diagnosis import diagnose
 from gridloom.models.procurement.figures import describe
-from gridloom.models.procurement.formulation import Portfolio
+from gridloom.models.procurement.formulation import Portfolio as build
 from gridloom.models.procurement.results import tabulate
 from gridloom.models.procurement.schema import SCHEMA
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution
 
-__all__ = ["SCHEMA", "audit", "describe", "diagnose", "solve", "tabulate"]
+__all__ = ["SCHEMA", "audit", "build", "describe", "diagnose", "solve", "tabulate"]
 
 
-def solve(case: Case, run: Run) -> Solution:
-    return Portfolio(case).solve(run)
+def solve(case: Case, run: Run, addition: Addition | None) -> Solution:
+    return joined(build(case), addition).solve(run)

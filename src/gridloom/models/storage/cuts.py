@@ -20,7 +20,7 @@ Rows = tuple[list[tuple[ArrayLike, np.ndarray]], ArrayLike]
 
 
 def with_storage_cuts(system: Deployment, program: Program) -> Program:
-    """What follows for a store from its doing only one thing in a step."""
+    """Each row holds both where d = 0 and where c = 0, for stores with no inflow and no self-discharge."""
     stores = system.stores
     variables = (
         stores.charge,
@@ -59,7 +59,8 @@ def with_trade_cuts(system: Deployment, program: Program) -> Program:
     """The convex hull of a step's two cases, in available power A, hydro H and the indicator V.
 
     A new column holds the step's surplus s = max(−Λ, 0). With R for demand less must-take output, it is
-    0 when importing (V = 1), and A + H − R when exporting.
+    0 when importing (V = 1), and A + H − R when exporting. Each row holds in both cases, as long as the
+    sites' capacities stay within the program's bounds.
     """
     case, rule, steps, width = system.case, system.net_load, len(system.time), len(program.cost)
     assert rule
@@ -85,7 +86,7 @@ def with_trade_cuts(system: Deployment, program: Program) -> Program:
         # s + Λ ≤ Hmax − H + (R − Amin − Hmax)·V
         rows["hydro"] = [(1, s), (1, net_load), (1, hydro), (-full_hydro, v)], most
     if system.exports and given.follows_net_load(case, "import") and given.follows_net_load(case, "export"):
-        # X ≤ s + Σ Gb + Σ d: imports are never sold on in the same step.
+        # X ≤ s + Σ Gb + Σ d: by the balance, as M = 0 while exporting if both follow net load.
         sources = [
             (-1, columns[part.name].indices) for part in (system.balancing.output, system.stores.discharge)
         ]

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from gridloom.inputs.dataset.case import Case
+from gridloom.models.extra.addition import Addition, joined
 from gridloom.models.storage.cuts import with_storage_cuts
 from gridloom.models.storage.formulation import LEAST_LOSSES, Deployment
 from gridloom.models.storage.trade import solve_linear, solve_with_trade
@@ -17,8 +18,8 @@ from gridloom.solving.slopes import least_among_optima
 from gridloom.solving.solution import Solution
 
 
-def solve(case: Case, run: Run) -> Solution:
-    system = Deployment(case)
+def solve(case: Case, run: Run, addition: Addition | None) -> Solution:
+    system = joined(Deployment(case), addition)
     program = system.program(run)
     if run.name != "highs":
         solution = system.solve(run)

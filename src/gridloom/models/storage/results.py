@@ -56,7 +56,7 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
     )
     peaks = solved(sites.capacity) * np.maximum(sites.profile.max(axis=1), 1)
     metrics = {
-        **demand_metrics(system, demand, price, tables["costs"]["cost"].sum()),
+        **demand_metrics(system, demand, price, solution.objective or 0.0),
         "clean_share": ratio(mwh(demand) + losses - not_clean, mwh(demand) + losses),
         # The share multiplies demand and losses alike, so both are in the derivative.
         "marginal_cost_per_point": premium.value[0] * counted / 100,

@@ -90,7 +90,7 @@ class Terms:
             return self.add(node.args[0], factor / node.args[1])
         form = generate_standard_repn(node, quadratic=False)
         if not form.is_linear():
-            raise SolverError(f"HiGHS solves linear models only, and this term is not linear: {node}")
+            raise SolverError(f"this term is not linear, and only linear ones can be solved: {node}")
         self.columns.extend(self.column_of[id(variable)] for variable in form.linear_vars)
         self.coefficients.extend(factor * number for number in form.linear_coefs)
         return factor * form.constant
