@@ -105,9 +105,11 @@ class Component:
         """A numeric column of the input table."""
         return self.table[column].to_numpy(dtype=float)
 
-    def size(self, name: str, low: ArrayLike = 0.0, high: ArrayLike = math.inf) -> Variable:
+    def size(
+        self, name: str, low: ArrayLike = 0.0, high: ArrayLike = math.inf, integer: bool = False
+    ) -> Variable:
         """A variable of the design, for each unit."""
-        variable = self._added(name, Variable(self.block.units, low=low, high=high))
+        variable = self._added(name, Variable(self.block.units, low=low, high=high, integer=integer))
         mark_design(variable)
         return variable
 

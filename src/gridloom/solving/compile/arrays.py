@@ -26,15 +26,20 @@ class Variable(IndexedVar):
     """`low` and `high` are its bounds, and may be changed in place."""
 
     def __init__(
-        self, *sets: Any, low: ArrayLike = 0.0, high: ArrayLike = math.inf, binary: bool = False
+        self,
+        *sets: Any,
+        low: ArrayLike = 0.0,
+        high: ArrayLike = math.inf,
+        binary: bool = False,
+        integer: bool = False,
     ) -> None:
-        self.shape, self.binary = tuple(map(len, sets)), binary
+        self.shape, self.integer = tuple(map(len, sets)), binary or integer
         self.low, self.high = (np.broadcast_to(bound, self.shape).astype(float) for bound in (low, high))
         self.stand_in: Any = None
         super().__init__(
             *sets,
             dense=False,
-            within=pyo.Binary if binary else pyo.Reals,
+            within=pyo.Binary if binary else pyo.Integers if integer else pyo.Reals,
             bounds=lambda _, *index: (float(self.low[index]), float(self.high[index])),
         )
 

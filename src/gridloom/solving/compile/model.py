@@ -132,7 +132,7 @@ def _columns(variables: Numbered) -> dict[str, Any]:
         if family.over_steps:
             step[at] = np.arange(family.shape[-1])
         if isinstance(component, Variable):
-            lower[at], upper[at], integer[at] = component.low, component.high, component.binary
+            lower[at], upper[at], integer[at] = component.low, component.high, component.integer
     for column, member in _members(variables):
         low, high = (member.value, member.value) if member.fixed else member.bounds
         lower[column], upper[column] = -math.inf if low is None else low, math.inf if high is None else high
