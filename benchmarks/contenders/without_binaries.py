@@ -3,14 +3,12 @@
 import json
 import sys
 
-import numpy as np
-
 from gridloom.api import scenario_of
 from gridloom.inputs.dataset.cases import make_case
 from gridloom.inputs.reading import read_dataset
 from gridloom.models import MODELS
 from gridloom.models.storage.formulation import Deployment
-from gridloom.solving.methods.sides import Sides
+from gridloom.solving.methods.disjunctions import without_lazy
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.run import Run
 
@@ -20,5 +18,5 @@ model = MODELS[scenario.model]
 case = make_case(read_dataset(scenario.inputs, model.schema), model.schema, scenario)
 run = Run(options=scenario.solver.options)
 program = Deployment(case).program(run)
-outcome = solve_whole(Sides(program, program.lazy).only(np.zeros(program.lazy.sum(), dtype=bool)), run)
+outcome = solve_whole(without_lazy(program), run)
 print(json.dumps({"status": outcome.status, "objective": None, "bound": outcome.bound}))

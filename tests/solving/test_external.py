@@ -10,8 +10,8 @@ from support import EXAMPLES
 import gridloom
 from gridloom.errors import SolverError
 from gridloom.solving.backends import external
-from gridloom.solving.backends.external import missing_solver, solve_external
-from gridloom.solving.entry import solve_formulation
+from gridloom.solving.backends.external import missing_solver
+from gridloom.solving.entry import solve_external, solve_formulation
 from gridloom.solving.run import Run
 
 

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from solving.programs import days, weather
 
 from gridloom.solving.methods import auto
+from gridloom.solving.methods.interior import band, proof
 from gridloom.solving.methods.interior import barrier as interior
-from gridloom.solving.methods.interior import proof
 from gridloom.solving.methods.interior.barrier import solve_on_path
-from gridloom.solving.methods.interior.layout import layout_of
+from gridloom.solving.methods.interior.form import standard_form
 from gridloom.solving.methods.interior.newton import Newton
 from gridloom.solving.methods.interior.presolve import presolved
 from gridloom.solving.methods.whole import solve_whole
@@ -116,18 +116,42 @@ def test_duals_that_price_an_unlimited_variable_below_zero_prove_nothing():
     assert proof.lower_bound(program, 2 * best.y, best.x) == -math.inf
 
 
-def test_banded_elimination_solves_the_newton_system():
-    program = presolved(weather(2, max_fuel=150.0)).program
-    layout, matrix, random = layout_of(program), program.matrix, np.random.default_rng(0)
-    assert len(layout.limits) and len(layout.border) == 2  # the cap, and the seam of the cycle
-    height, width = matrix.shape
-    h, d = 10 ** random.uniform(-3, 3, width), 10 ** random.uniform(-3, 3, height)
-    f, g = random.normal(size=width), random.normal(size=height)
-    newton = Newton(program, layout)
-    newton.factor(h, d)
-    dx, dy = newton.solve(f, g)
-    assert h * dx - matrix.T @ dy == pytest.approx(f, abs=1e-7)
-    assert matrix @ dx + d * dy == pytest.approx(g, abs=1e-7)
+@pytest.mark.parametrize("wide_border", [0, 100])
+def test_banded_elimination_solves_the_newton_system(monkeypatch, wide_border):
+    monkeypatch.setattr(band, "WIDE_BORDER", wide_border)
+    monkeypatch.setattr(band, "BLOCKS_AT_ONCE", 2)
+    program = presolved(weather(2, steps=61, max_fuel=150.0)).program
+    program.upper[::3] = 50  # so that variables have one, two or three bounds
+    form, random = standard_form(program, np.zeros(0, dtype=int)), np.random.default_rng(0)
+    (height, width), design = form.matrix.shape, slice(form.operation, None)
+    assert height - form.band_rows == 2  # the cap, and the seam of the cycle
+    w, d = 10 ** random.uniform(-3, 3, len(form.h)), 10 ** random.uniform(-3, 3, height)
+    f, g, q = (random.normal(size=size) for size in (width, height, len(w)))
+    newton = Newton(form)
+    newton.factor(w, np.zeros(2), d)
+    dx, dy, ds = newton.solve(f, g, q.copy())
+    assert ds == pytest.approx(form.add_g_times(dx, to=-form.H @ dx[design]))
+    assert form.matrix @ dx + d * dy == pytest.approx(g, abs=1e-7)
+    dual = form.add_gt_times(q - w * ds, to=form.matrix.T @ dy)
+    dual[design] -= form.H.T @ (q - w * ds)
+    assert dual == pytest.approx(f, abs=1e-7)
+
+
+def test_forcing_row_fixes_its_variables_and_gets_a_dual_that_proves_the_cost():
+    program = weather(5, solar_cost=300.0, max_fuel=0.0)
+    assert not program.columns["burn"].of(presolved(program).columns).any()
+    outcome = solve_on_path(program, Run())
+    assert proof.lower_bound(program, outcome.y, outcome.x) == pytest.approx(outcome.objective)
+
+
+@pytest.mark.parametrize("size", [0.0, 6.0])
+@pytest.mark.parametrize("max_fuel", [None, 2000.0])
+def test_every_size_may_be_fixed(size, max_fuel):
+    program = weather(6, steps=400, max_fuel=max_fuel)
+    program = program.fixed(program.design, np.where(program.counting("solar"), 12.0, size))
+    ours, theirs = auto.solve_program(program, Run()), solve_whole(program, Run())
+    assert (ours.method, ours.fallback, ours.status) == ("interior_point", None, "optimal")
+    assert ours.objective == pytest.approx(theirs.objective, rel=1e-9)
 
 
 class Ticking(Run):
@@ -139,7 +163,7 @@ class Ticking(Run):
     def elapsed(self):
         return self.ticks
 
-    def progress(self, objective, bound):
+    def progress(self, *_):
         self.ticks += 1
 
 
@@ -150,8 +174,18 @@ def test_a_time_limit_gives_a_true_solution_and_a_valid_bound_or_nothing():
     assert {outcome.status for outcome in outcomes} == {"no_solution", "feasible", "optimal"}
     for outcome in outcomes:
         assert outcome.bound <= optimum * (1 + 1e-9) and outcome.objective >= optimum * (1 - 1e-9)
-        assert outcome.x is None or proof.is_feasible(program, outcome.x)
+        assert outcome.x is None or program.breach(outcome.x) < 1e-7
         assert (outcome.y is not None) == (outcome.status == "optimal")
+
+
+def test_with_a_last_resort_any_time_limit_gives_a_solution_and_a_bound_that_improve():
+    program = weather(4, steps=400, solar_cost=300.0, store_cost=30.0)
+    optimum = solve_whole(program, Run()).objective
+    outcomes = [solve_on_path(program, Ticking(time_limit=limit)) for limit in (0, 1, 3, 6)]
+    for outcome in outcomes:
+        assert outcome.status == "feasible" and program.breach(outcome.x) < 1e-7
+        assert 0 < outcome.bound < optimum < outcome.objective
+    assert outcomes[-1].objective < outcomes[0].objective and outcomes[-1].bound > 0.8 * optimum
 
 
 def test_a_stalled_path_falls_back_to_the_whole_model_and_says_so(monkeypatch, caplog):

@@ -27,7 +27,7 @@ def solved(program, method):
     return solution_of(program, solve_program(program, run), run)
 
 
-@each_method
+@pytest.mark.parametrize(("method", "large"), [("auto", 0), ("auto", math.inf), ("direct", 0)])
 @pytest.mark.parametrize(
     ("max_fuel", "tighter", "looser", "side"),
     [
@@ -37,7 +37,8 @@ def solved(program, method):
         (4e3, 0, 0, "both"),
     ],
 )
-def test_slopes_on_either_side_of_a_cap(method, max_fuel, tighter, looser, side):
+def test_slopes_on_either_side_of_a_cap(monkeypatch, method, large, max_fuel, tighter, looser, side):
+    monkeypatch.setattr(slopes, "LARGE", large)
     # A unit of fuel each night saves 1.25 of solar at 1,000 and 10 of store; it is 200 units, at 5 each.
     program = days(200, solar_cost=1000.0, store_cost=10.0, max_fuel=max_fuel)
     if max_fuel >= 1600:  # without the choice of fuel by day, at the same cost as solar

@@ -1,12 +1,14 @@
 import logging
 from dataclasses import replace
 
+import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from models.expansion import plants
 from solving.programs import days, weather
 
-from gridloom.errors import SolverError
+from gridloom.errors import InputError, SolverError
 from gridloom.solving.backends.highs import Highs
 from gridloom.solving.compile.model import compile_model
 from gridloom.solving.methods.whole import solve_whole
@@ -82,6 +84,39 @@ def test_a_matrix_that_highs_refuses_is_an_error():
 def test_the_number_of_threads_may_change_between_solves():
     costs = [solve_whole(days(20), Run(threads=threads)).objective for threads in (1, 2, 1)]
     assert costs == pytest.approx([195] * 3)
+
+
+def test_threads_may_follow_a_pool_that_the_script_made_itself():
+    highspy.Highs.resetGlobalScheduler(True)
+    own = highspy.Highs()
+    own.setOptionValue("threads", 3)
+    own.run()
+    assert solve_whole(days(20), Run(threads=2)).objective == pytest.approx(195)
+
+
+@pytest.mark.parametrize("method", ["auto", "direct"])
+def test_options_that_are_our_own_keys_are_honoured_as_those(method):
+    def summary(**options):
+        return plants.solve(solver={"method": method, "threads": 1, "options": options}).summary
+
+    for threads in (2, 1, 3):
+        solved = summary(threads=threads, mip_rel_gap=0.01)
+        assert solved["objective"] == pytest.approx(1800)
+        settings = solved["provenance"]["scenario"]["solver"]
+        assert (settings["threads"], settings["gap"], settings["options"]) == (threads, 0.01, {})
+    assert summary(time_limit=1e-9)["status"] == "no_solution"
+
+
+def test_an_option_that_would_falsify_the_status_is_refused():
+    with pytest.raises(InputError, match=r"objective_bound.*Use `gap`"):
+        plants.solve(solver={"options": {"objective_bound": 1}})
+
+
+@pytest.mark.parametrize("method", ["auto", "direct"])
+def test_a_failure_of_the_solver_is_an_error_and_not_a_lack_of_solutions(monkeypatch, method):
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kError)
+    with pytest.raises(SolverError, match="HiGHS failed"):
+        plants.solve(solver={"method": method})
 
 
 def test_the_solver_writes_to_the_log_and_not_to_the_terminal(capfd, caplog):

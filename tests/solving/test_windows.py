@@ -1,6 +1,5 @@
 """What makes the windows' bound valid, and what is returned when time runs out."""
 
-import itertools
 import logging
 from dataclasses import replace
 
@@ -8,7 +7,6 @@ import numpy as np
 import pytest
 from models.dispatch.fleets import random_fleet
 from scipy import sparse
-from scipy.optimize import linprog
 from support import case_of
 
 import gridloom
@@ -54,22 +52,34 @@ def knapsack(random):
     )
 
 
-def test_cuts_remove_the_fractional_point_and_no_solution():
+def odd_knapsack(random):
+    """With rows of any sign and size, flows without bounds or below zero, and a fixed binary."""
+    small = knapsack(random)
+    factor = random.choice([-1, 1], 4) * 10 ** random.uniform(-2, 2, 4)
+    factor[0] *= 10 ** random.uniform(-1, 2)
+    low, high = np.sort([small.row_lower * factor, small.row_upper * factor], axis=0)
+    small.lower[3:] = np.where(random.random(6) < 0.3, random.choice([-2, -np.inf], 6), small.lower[3:])
+    small.upper[3:] = np.where(random.random(6) < 0.3, np.inf, small.upper[3:])
+    small.lower[0] = random.random() < 0.2
+    return replace(
+        small, matrix=sparse.csr_array(small.matrix * factor[:, None]), row_lower=low, row_upper=high
+    )
+
+
+@pytest.mark.parametrize(("make", "seeds"), [(knapsack, 60), (odd_knapsack, 150)])
+def test_cuts_remove_the_fractional_point_and_no_solution(make, seeds):
     count = 0
-    for seed in range(60):
-        small = knapsack(np.random.default_rng(seed))
+    for seed in range(seeds):
+        small = make(np.random.default_rng(seed))
         x = Highs(small.relaxed(), Run(), quiet=True).solve().x
         if x is None:
             continue
-        cuts, rows = Separator(small).cuts(x), small.matrix.toarray()
+        cuts = Separator(small).cuts(x)
         for cut, upper in zip(cuts.matrix.toarray(), cuts.upper, strict=True):
             count += 1
             assert cut @ x > upper
-            for binaries in itertools.product([0, 1], repeat=3):
-                bounds = np.c_[small.lower, small.upper]
-                bounds[:3] = np.array(binaries)[:, None]
-                worst = linprog(-cut, rows[1:], np.zeros(3), rows[:1], small.row_upper[:1], bounds)
-                assert worst.status == 2 or -worst.fun <= upper + 1e-9
+            worst = solve_whole(replace(small, cost=-cut), Run(gap=0))
+            assert worst.status == "infeasible" or -worst.objective <= upper + 1e-9 * abs(cut).sum()
     assert count > 20
 
 

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from gridloom.solving.backends.external import solve_external
+from gridloom.errors import SolverError
+from gridloom.solving.backends.external import missing_solver
 from gridloom.solving.compile.model import compile_model
 from gridloom.solving.methods.auto import solve_program
-from gridloom.solving.methods.sides import Solve
+from gridloom.solving.methods.disjunctions import Solve
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, checked_bound
 from gridloom.solving.slopes import slopes_of
@@ -24,6 +25,21 @@ def solve_formulation(build: Callable[[], Any], run: Run) -> Solution:
     return solution_of(program, solve_program(program, run), run)
 
 
+def solve_external(model: Any, run: Run) -> Solution:
+    """Solve a Pyomo model, linear or not, in one piece with the solver `run.name`."""
+    if message := missing_solver(run.name):
+        raise SolverError(message)
+    from gridloom.solving.backends.external import claims  # it loads all of Pyomo, which takes long
+
+    if not claims.is_linear(model):
+        return claims.solve_nonlinear(model, run)
+    program = build_program(lambda: model, run)
+    solution = solution_of(program, claims.solve_linear(program, run), run)
+    if solution.found and not solution.duals:
+        solution.warnings.append(f"{run.name} gave no duals, so prices and marginal costs are blank.")
+    return solution
+
+
 def build_program(build: Callable[[], Any], run: Run) -> Program:
     started = time.monotonic()
     program = compile_model(build())
@@ -33,6 +49,8 @@ def build_program(build: Callable[[], Any], run: Run) -> Program:
 
 def solution_of(program: Program, outcome: Outcome, run: Run, solve: Solve = solve_program) -> Solution:
     """`solve` takes the linear programs that give the policies' slopes."""
+    if outcome.status == "no_solution" and outcome.error:
+        raise SolverError(outcome.error)
     if outcome.x is None:
         return Solution(outcome.status, method=outcome.method, fallback=outcome.fallback)
     # Clipping removes the solver's −1e-12s; adding zero turns −0.0 into 0.0.

@@ -58,6 +58,12 @@ class Program:
     def objective(self, x: np.ndarray) -> float:
         return float(self.cost @ x + self.offset)
 
+    def breach(self, x: np.ndarray) -> float:
+        """The most by which `x` breaks a bound or a row."""
+        activity = self.matrix @ x
+        parts = (self.lower - x, x - self.upper, self.row_lower - activity, activity - self.row_upper)
+        return float(np.max([part.max(initial=0) for part in parts]))
+
     def counting(self, *names: str) -> np.ndarray:
         """A cost of 1 on these variables. Names that the program lacks are passed over."""
         cost = np.zeros(len(self.cost))
@@ -145,9 +151,10 @@ class Outcome:
     bound: float = -math.inf
     x: np.ndarray | None = None
     y: np.ndarray | None = None  # the rows' duals
-    unique_duals: bool = False  # known to hold for the policies' rows
+    unique_duals: tuple[int, ...] = ()  # the policies' rows whose duals are known to be the only optimal ones
     method: Method = "direct"
     fallback: str | None = None
+    error: str | None = None  # how the solver failed, which matters only if no other attempt succeeds
     cost_size: float = 1.0  # of a typical term, by which rounding is judged where the objective is near 0
 
     @property
@@ -168,7 +175,7 @@ class Outcome:
         if other.status in ("infeasible", "unbounded") and self.x is None:
             return other
         cheaper = other if other.objective <= self.objective and other.x is not None else self
-        cheaper = replace(cheaper, cost_size=max(self.cost_size, other.cost_size))
+        cheaper = replace(cheaper, cost_size=max(self.cost_size, other.cost_size), error=other.error)
         return cheaper.judged(run, max(self.bound, other.bound))
 
 

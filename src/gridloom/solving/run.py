@@ -14,6 +14,8 @@ log = logging.getLogger("gridloom")
 solver_log = logging.getLogger("gridloom.solver")  # the solver's own lines, at DEBUG
 
 PROGRESS_EVERY_S = 5.0
+# The share of the time limit that a search leaves for the last solve, which gives the prices.
+PRICING_SHARE = 0.05
 # What floating point and the solver's tolerances leave of a gap of zero.
 EXACT_GAP = 1e-9
 # A solution meets its rows only within the solvers' tolerances, and so can cost this share less than a bound.
@@ -47,6 +49,7 @@ class Standing:
 
     objective: float = math.inf
     bound: float = -math.inf
+    note: str = ""
     reported_at: float = 0.0
 
 
@@ -87,10 +90,10 @@ class Run:
     def closed(self, objective: float, bound: float) -> bool:
         return math.isfinite(objective) and relative_gap(objective, bound) <= max(self.gap, EXACT_GAP)
 
-    def progress(self, objective: float, bound: float) -> None:
+    def progress(self, objective: float, bound: float, note: str = "") -> None:
         """Call freely: it logs only every few seconds."""
         if self.shows_progress:
-            self.standing.objective, self.standing.bound = objective, bound
+            self.standing.objective, self.standing.bound, self.standing.note = objective, bound, note
             self._report_after(PROGRESS_EVERY_S)
 
     @contextmanager
@@ -115,9 +118,10 @@ class Run:
         objective, bound = self.standing.objective, self.standing.bound
         gap = relative_gap(objective, bound)
         log.info(
-            "%5.0f s  best cost %s  bound %s  gap %s",
+            "%5.0f s  best cost %s  bound %s  gap %s%s",
             self.elapsed,
             f"{objective:,.2f}" if math.isfinite(objective) else "none",
             f"{bound:,.2f}" if math.isfinite(bound) else "none",
             f"{gap:.3%}" if math.isfinite(gap) else "none",
+            self.standing.note and f"  ({self.standing.note})",
         )

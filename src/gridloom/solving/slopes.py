@@ -9,7 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridloom.solving.methods.sides import Solve, with_integers_held, without_lazy
+from gridloom.solving.methods.disjunctions import Solve, with_integers_held, without_lazy
+from gridloom.solving.methods.interior.presolve import forcing
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run
@@ -20,7 +21,9 @@ from gridloom.solving.solution import Slope, Solution
 NEAR, PRICED = 1e-6, 1e-6
 # Slopes that differ by less than this share are one slope.
 SAME = 1e-6
-NO_COST, FAR = PRICED * TYPICAL_QUANTITY, 1e4 * TYPICAL_QUANTITY
+# Beyond this many entries, the simplex is too slow for the exact program. The interior-point method then
+# solves the model again, with the limit shifted by about 1e-4 of one step's flows.
+LARGE, SMALL_SHIFT = 100_000, 0.01
 
 
 def slopes_of(
@@ -31,11 +34,10 @@ def slopes_of(
     if y is None or outcome.x is None or not len(rows):
         return y, {}
     tighter, looser = abs(y), abs(y)
-    if not outcome.unique_duals:
+    if len(rows := np.setdiff1d(rows, outcome.unique_duals)):
         inner = run.part(gap=SAME / 10).on_highs()
         linear, at = _linear_form(program, outcome, inner, solve, run)
-        tighter[rows], looser[rows], at_kink = _both_sides(linear, at, inner, solve)
-        y = at.y if at_kink is None else at_kink
+        tighter[rows], looser[rows], y = _both_sides(linear, at, rows, inner, solve)
     return y, {
         name: Slope(family.of(tighter), family.of(looser))
         for name, family in program.rows.items()
@@ -65,42 +67,43 @@ def _linear_form(
 
 
 def _both_sides(
-    program: Program, at: Outcome, run: Run, solve: Solve
+    program: Program, at: Outcome, rows: np.ndarray, run: Run, solve: Solve
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
-    """Each policy row's tighter and looser slope, and other duals if there is a kink."""
+    """Each row's tighter and looser slope, and the duals to report."""
     assert at.x is not None and at.y is not None
-    scaling, rows = scaling_of(program), program.policy_rows
-    y = at.y * scaling.cost / scaling.row
-    cone = _tangent_cone(scaling.apply(program), at.x / scaling.column, y)
-    slopes, duals = np.zeros((2, len(rows))), None
+    scaling = scaling_of(program)
+    scaled, unit = scaling.apply(program), scaling.row / scaling.cost
+    cone = _tangent_cone(scaled, at.x / scaling.column, at.y / unit)
+    forced = forcing(
+        scaled.matrix[rows], scaled.row_lower[rows], scaled.row_upper[rows], scaled.lower, scaled.upper
+    )
+    large = at.method == "interior_point" and program.matrix.nnz > LARGE
+
+    def shifted(row: int, direction: int) -> tuple[float, np.ndarray | None]:
+        """The change in cost per unit of this shift, and the duals there."""
+        base, shift = scaled if large else cone, np.zeros(len(unit))
+        shift[row] = direction * (SMALL_SHIFT if large else TYPICAL_QUANTITY)
+        moved = replace(base, row_lower=base.row_lower + shift, row_upper=base.row_upper + shift)
+        found = (solve if large else solve_whole)(moved, run)
+        if found.y is None:
+            return np.inf if found.status == "infeasible" else np.nan, None
+        return direction * float(found.y[row]) * (abs(found.y[row]) > PRICED), found.y * unit
+
+    slopes, duals = np.zeros((2, len(rows))), at.y
     for k, row in enumerate(rows):
         at_lower, at_upper = cone.row_lower[row] == 0, cone.row_upper[row] == 0
         if not (at_lower or at_upper):
             continue
-        shift = np.zeros(len(y))
-        shift[row] = TYPICAL_QUANTITY * (1 if at_lower and (not at_upper or y[row] > 0) else -1)
-        tight, loose = (_cheapest_move(cone, by, run, solve) for by in (shift, -shift))
-        tighter, looser = _cost(tight), max(-_cost(loose), 0.0)
-        if abs(tighter - looser) <= SAME * looser + NO_COST:
+        inwards = 1 if at_lower and (not at_upper or at.y[row] > 0) else -1
+        tighter = np.inf if forced[k] == inwards else shifted(row, inwards)[0]
+        change, loose_duals = shifted(row, -inwards)
+        looser = max(-change, 0.0)
+        if abs(tighter - looser) <= SAME * looser + PRICED:
             tighter = looser
-        elif loose.y is not None:
-            duals = loose.y * scaling.row / scaling.cost
-        slopes[:, k] = np.array([tighter, looser]) * scaling.row[row] / scaling.cost / TYPICAL_QUANTITY
+        elif loose_duals is not None:
+            duals = loose_duals
+        slopes[:, k] = tighter * unit[row], looser * unit[row]
     return slopes[0] + 0.0, slopes[1] + 0.0, duals
-
-
-def _cheapest_move(cone: Program, shift: np.ndarray, run: Run, solve: Solve) -> Outcome:
-    """An interior-point method would drift along the cone's free rays, so it gets a wide box around it."""
-    cone = replace(cone, row_lower=cone.row_lower + shift, row_upper=cone.row_upper + shift)
-    move = solve(replace(cone, lower=cone.lower.clip(min=-FAR), upper=cone.upper.clip(max=FAR)), run)
-    # The box does not bind if the shift accounts for all of the cost.
-    if move.y is not None and np.isclose(move.objective, move.y @ shift, rtol=SAME, atol=NO_COST):
-        return move
-    return solve_whole(cone, run)
-
-
-def _cost(move: Outcome) -> float:
-    return move.objective if move.status in ("optimal", "infeasible") else np.nan
 
 
 def least_among_optima(program: Program, solution: Solution, cost: np.ndarray, run: Run) -> float:

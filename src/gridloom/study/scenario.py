@@ -1,12 +1,25 @@
 """One resolved scenario: what is left once `extends` and `sweep` have been applied."""
 
 import math
+import os
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    model_validator,
+)
 
 from gridloom.models import MODELS
 from gridloom.study.hints import suggestion
+
+OWN_OPTIONS = {"threads": "threads", "time_limit": "time_limit", "mip_rel_gap": "gap"}
+# With these, HiGHS would answer for another model, or compare a cost in the user's units with a scaled one.
+REFUSED_OPTIONS = {"objective_bound", "objective_target", "solve_relaxation"}
 
 
 def _plain(value: Any) -> Any:
@@ -78,6 +91,25 @@ class Solver(Strict):
     threads: Annotated[int, BeforeValidator(_no_flag)] = Field(default=1, ge=1, le=1024)
     method: Literal["auto", "direct"] = "auto"
     options: dict[str, Annotated[Any, PlainValidator(_option)]] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _own_keys(cls, keys: Any) -> Any:
+        """HiGHS's words for our own keys become those, so that every method keeps to them."""
+        if not isinstance(keys, dict) or keys.get("name", "highs") != "highs":
+            return keys
+        if not isinstance(options := keys.get("options"), dict):
+            return keys
+        for name in sorted(REFUSED_OPTIONS & options.keys()):
+            raise ValueError(
+                f"the option `{name}` would make the result's status wrong. Use `gap` to stop early."
+            )
+        own = {key: options[name] for name, key in OWN_OPTIONS.items() if name in options}
+        if own.get("threads") == 0:  # HiGHS's word for half of the cores
+            own["threads"] = max((os.cpu_count() or 1) // 2, 1)
+        if own.get("time_limit") == math.inf:
+            own["time_limit"] = None
+        return keys | own | {"options": {k: v for k, v in options.items() if k not in OWN_OPTIONS}}
 
 
 class Scenario(Strict):

@@ -58,6 +58,7 @@ def test_auto_and_direct_agree_and_neither_bound_exceeds_the_other_cost(seed, st
     auto, direct = (
         solve(*tables, solver={"method": m, "gap": GAP}, **keys).summary for m in ("auto", "direct")
     )
+    assert (auto["method"], direct["method"]) == ("interior_point" if steps > 300 else "direct", "direct")
     assert auto["status"] == direct["status"]
     if direct["status"] == "infeasible":
         assert auto["diagnosis"][0] == direct["diagnosis"][0]
@@ -65,6 +66,30 @@ def test_auto_and_direct_agree_and_neither_bound_exceeds_the_other_cost(seed, st
     assert auto["objective"] == pytest.approx(direct["objective"], rel=GAP)
     slack = 1e-7 * abs(direct["objective"])
     assert max(auto["bound"], direct["bound"]) <= min(auto["objective"], direct["objective"]) + slack
+
+
+@pytest.mark.parametrize("seed", [2, 5, 8])
+def test_a_design_with_every_size_fixed_is_operated_by_the_fast_method(seed):
+    tables, keys = random_case(seed, 320)
+    sizes = {}
+    for name, size in built(solve(*tables, **keys)).items():
+        path = f"storage.{name}.{{}}_mwh" if name in ("short", "long") else f"generators.{name}.{{}}_mw"
+        sizes |= dict.fromkeys(map(path.format, ("min", "max")), 0.9 * size + 1)
+    auto, direct = (
+        solve(*tables, set=sizes, solver={"method": m}, **keys).summary for m in ("auto", "direct")
+    )
+    assert (auto["method"], auto["fallback"], auto["status"]) == ("interior_point", None, "optimal")
+    assert auto["objective"] == pytest.approx(direct["objective"], rel=1e-9)
+
+
+@pytest.mark.parametrize("limit", [1e-9, 0.02])
+def test_with_a_price_on_lost_load_any_time_limit_gives_an_audited_solution(limit):
+    tables, keys = random_case(2, 2000)
+    early, final = (
+        solve(*tables, solver={"time_limit": seconds}, **keys).summary for seconds in (limit, None)
+    )
+    assert early["method"] == "interior_point" and early["audit"]["passed"]
+    assert early["objective"] >= final["objective"] * (1 - 1e-9) and early["bound"] <= final["objective"]
 
 
 @pytest.mark.parametrize(("seed", "steps"), [(10, 24), (2, 24), (5, 320)])

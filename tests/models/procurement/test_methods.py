@@ -60,6 +60,9 @@ def test_auto_and_direct_agree_and_neither_bound_exceeds_the_other_cost(seed, st
     auto, direct = (
         solve(*tables, solver={"method": m, "gap": GAP}, **keys).summary for m in ("auto", "direct")
     )
+    assert auto["method"] == (
+        "interior_point" if steps > 300 else "lazy_binaries" if steps < 20 else "direct"
+    )
     assert auto["status"] == direct["status"]
     if direct["status"] == "infeasible":
         assert auto["diagnosis"][0] == direct["diagnosis"][0]

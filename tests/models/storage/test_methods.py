@@ -1,12 +1,19 @@
 """`auto` answers as `direct` does, on seeded random cases in which the binaries often bind."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from models.storage.systems import GAS, SOLAR, STORE, WIND, inputs, trade
+from support import case_of
 
 import gridloom
+from gridloom.models.storage.formulation import Deployment
+from gridloom.models.storage.trade import Subproblem, _relaxation, _within
+from gridloom.solving.methods.disjunctions import without_lazy
+from gridloom.solving.methods.whole import solve_whole
+from gridloom.solving.run import Run
 
 GAP = 1e-4
 MODES = ["none", "net_load", "net_load", "free"]
@@ -65,6 +72,7 @@ def check_agreement(seed, steps):
         ).summary
         for method in ("auto", "direct")
     )
+    assert (auto["method"], direct["method"]) == ("lazy_binaries", "direct")
     assert auto["status"] == direct["status"]
     if direct["status"] == "infeasible":
         assert re.search("cannot be (met|reached|curtailed)", auto["diagnosis"][0])
@@ -83,3 +91,19 @@ def test_auto_and_direct_agree_and_neither_bound_exceeds_the_other_cost(seed):
 @pytest.mark.parametrize("seed", range(100, 200))
 def test_auto_and_direct_agree_on_many_more(seed):
     check_agreement(seed, steps=[5, 12, 26][seed % 3])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_relaxation_of_a_box_of_capacities_bounds_every_solution_in_it(seed):
+    random = np.random.default_rng(seed)
+    changes = {"parameters.clean_share": 0, "parameters.import_mode": MODES[seed % 4]}
+    case = case_of("storage", random_case(seed, 5), set=changes | {"parameters.export_mode": "net_load"})
+    system = Deployment(case)
+    program = system.program(Run())
+    most = program.columns[system.sites.capacity.name].of(program.upper)
+    for _ in range(4):
+        low, high = np.sort(random.uniform(-0.2, 1.2, (2, len(most))).clip(0, 1) * most, axis=0)
+        priced = replace(program, cost=random.normal(size=len(program.cost)) * ~program.lazy)
+        within = _within(system, priced, Subproblem(-np.inf, low, high))
+        relaxed, exact = _relaxation(system, without_lazy(within), Run()), solve_whole(within, Run(gap=1e-3))
+        assert exact.status == "optimal" and relaxed.bound <= exact.objective + 1e-6 * abs(exact.objective)

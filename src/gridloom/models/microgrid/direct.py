@@ -13,7 +13,7 @@ from gridloom.models.extra.addition import Addition, joined
 from gridloom.models.microgrid.formulation import Block, build
 from gridloom.models.microgrid.schedule import Power, complete
 from gridloom.models.microgrid.site import Site
-from gridloom.solving.backends.external import solve_external
+from gridloom.solving.entry import solve_external
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution
 

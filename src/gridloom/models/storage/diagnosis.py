@@ -15,7 +15,7 @@ from gridloom.models.common.wording import (
 )
 from gridloom.models.storage import given
 from gridloom.models.storage.formulation import Deployment
-from gridloom.models.storage.reach import Imbalance, Reach, highest_share, least_imbalance
+from gridloom.models.storage.reach import Imbalance, ShareBounds, highest_share, least_imbalance
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Status
 
@@ -36,7 +36,7 @@ def diagnose(case: Case, status: Status, run: Run) -> list[str]:
     # The share is judged as it would be once the advice so far is followed.
     mended = (rounded_up(part.max()) for part in (imbalance.short, imbalance.over))
     reach = highest_share(system, program, run, *mended)
-    if reach is None or (sentences and reach.thrifty >= case.parameters["clean_share"]):
+    if reach is None or (sentences and reach.least_fuel >= case.parameters["clean_share"]):
         return sentences
     return sentences + _clean_share(case, reach, "Even then, " if sentences else "")
 
@@ -107,17 +107,17 @@ def _surplus(case: Case, imbalance: Imbalance) -> list[str]:
     ]
 
 
-def _clean_share(case: Case, reach: Reach, opening: str) -> list[str]:
+def _clean_share(case: Case, reach: ShareBounds, opening: str) -> list[str]:
     target = case.parameters["clean_share"]
-    if reach.reached >= target + 1e-6 and not opening:
+    if reach.incumbent >= target + 1e-6 and not opening:
         return []
-    thrifty, reached, bound = map(rounded_down, (reach.thrifty, reach.reached, reach.bound))
+    thrifty, reached, bound = map(rounded_down, (reach.least_fuel, reach.incumbent, reach.bound))
     # The bound may be loose. Unless the advice so far changes the case, the target itself is out of reach.
     ceiling = math.ceil(reach.bound * 1e4) / 1e4
     most = f"{reached:g}" if bound - reached < 1.5e-4 else f"between {reached:g} and {min(ceiling, target):g}"
     verdict = "cannot be reached" if reach.bound < target or not opening else "may be out of reach"
     sentences = [f"{opening}clean_share {target:.10g} {verdict}; the most is {most}."]
-    if reach.reached >= target:
+    if reach.incumbent >= target:
         sentences = [f"{opening}clean_share {target:.10g} is only just in reach."]
     if reach.not_clean.any():
         sentences.append(

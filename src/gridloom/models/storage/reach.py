@@ -12,7 +12,7 @@ from gridloom.models.storage.formulation import Deployment
 from gridloom.models.storage.method import solve_built
 from gridloom.solving.infeasibility import without
 from gridloom.solving.methods.auto import solve_program
-from gridloom.solving.methods.sides import Disjunctions
+from gridloom.solving.methods.disjunctions import Disjunctions
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.program import Family, Outcome, Program
 from gridloom.solving.run import Run
@@ -21,7 +21,7 @@ GAP = 1e-6
 # Below this share of peak demand, a flow is the solver's noise.
 NOISE = 1e-6
 # Discharging costs this much beside 1 for what is minimised, so that storage is not cycled for nothing.
-WEAR = 1e-4
+TIE_BREAK = 1e-4
 # An explanation should take about as long as a solve, so branching is kept to small searches.
 SEARCH_BINARIES, SEARCH_NODES, ROUNDS = 300, 300, 4
 
@@ -36,20 +36,20 @@ class Imbalance:
 
 
 @dataclass(frozen=True)
-class Reach:
+class ShareBounds:
     """Clean shares. Storage losses count as demand, so wasting energy on purpose raises the share."""
 
-    thrifty: float  # with the least output that is not clean, and no such waste
-    reached: float  # the best of any schedule found
+    least_fuel: float  # with the least output that is not clean, and no such waste
+    incumbent: float  # the best of any schedule found
     bound: float  # no schedule has more
-    not_clean: np.ndarray  # MW by step, in the thrifty schedule
+    not_clean: np.ndarray  # MW by step, in the schedule of `least_fuel`
     limits: Limits
 
 
 def least_imbalance(system: Deployment, program: Program, run: Run) -> Imbalance | None:
     """Whatever the clean share. None if time ran out."""
     elastic = _elastic(system, program, np.inf, np.inf)
-    cost = elastic.counting("short", "over") + WEAR * elastic.counting(system.stores.discharge.name)
+    cost = elastic.counting("short", "over") + TIE_BREAK * elastic.counting(system.stores.discharge.name)
     outcome = _minimise(system, elastic, cost, run)
     if outcome.x is None:
         return None
@@ -59,33 +59,35 @@ def least_imbalance(system: Deployment, program: Program, run: Run) -> Imbalance
 
 def highest_share(
     system: Deployment, program: Program, run: Run, short_mw: float, over_mw: float
-) -> Reach | None:
+) -> ShareBounds | None:
     """With a further balancing unit of `short_mw`, and further exports of `over_mw`."""
     program = _elastic(system, program, short_mw, over_mw)
     not_clean = program.counting("short", *(source.name for source in system.not_clean))
     losses = program.counting(system.stores.charge.name) - program.counting(system.stores.discharge.name)
     demand = float(system.balance.demand.sum())
-    cost = not_clean + WEAR * program.counting(system.stores.discharge.name)
-    thrifty = _minimise(system, program, cost, run)
-    if thrifty.x is None or not demand:
+    cost = not_clean + TIE_BREAK * program.counting(system.stores.discharge.name)
+    least_fuel = _minimise(system, program, cost, run)
+    if least_fuel.x is None or not demand:
         return None
 
     def share(x: np.ndarray) -> float:
         return float(1 - not_clean @ x / (demand + losses @ x))
 
     # Dinkelbach's method for a ratio N/D: if N − λ·D ≥ F always, with F ≤ 0, then N/D ≥ λ + F/demand.
-    reached, bound = share(thrifty.x), 1.0
+    incumbent, bound = share(least_fuel.x), 1.0
     small = program.integer.sum() <= SEARCH_BINARIES
     for _ in range(ROUNDS if small else 1):
-        allowed = 1 - reached
+        allowed = 1 - incumbent
         outcome = _minimise(system, program, not_clean - allowed * losses, run, only_bound=not small)
-        bound = min(bound, reached - min(outcome.bound / demand - allowed, 0))
-        if outcome.x is None or share(outcome.x) <= reached + GAP:
+        bound = min(bound, incumbent - min(outcome.bound / demand - allowed, 0))
+        if outcome.x is None or share(outcome.x) <= incumbent + GAP:
             break
-        reached = share(outcome.x)
-    by_step = np.bincount(program.step[not_clean > 0], thrifty.x[not_clean > 0], len(system.time))
-    limits = _limits(system, program, cost, thrifty)
-    return Reach(share(thrifty.x), reached, max(bound, reached), _denoised(system, by_step), limits)
+        incumbent = share(outcome.x)
+    by_step = np.bincount(program.step[not_clean > 0], least_fuel.x[not_clean > 0], len(system.time))
+    limits = _limits(system, program, cost, least_fuel)
+    return ShareBounds(
+        share(least_fuel.x), incumbent, max(bound, incumbent), _denoised(system, by_step), limits
+    )
 
 
 def _elastic(system: Deployment, program: Program, short_mw: float, over_mw: float) -> Program:
@@ -109,8 +111,10 @@ def _minimise(
     offset = float(system.balance.demand.sum())
     program, run = replace(program, cost=cost, offset=offset), run.part(gap=GAP)
     if only_bound:
-        sides = Disjunctions(program, program.integer)
-        outcome = replace(solve_program(sides.only(np.zeros(len(sides.columns), dtype=bool)), run), x=None)
+        binaries = Disjunctions(program, program.integer)
+        outcome = replace(
+            solve_program(binaries.only(np.zeros(len(binaries.columns), dtype=bool)), run), x=None
+        )
     else:
         outcome = solve_built(system, program, run, _short_search)
     return replace(outcome, objective=outcome.objective - offset, bound=outcome.bound - offset)
@@ -130,12 +134,12 @@ def _limits(system: Deployment, program: Program, cost: np.ndarray, outcome: Out
     """The limits that are reached, and whose raising would help."""
     if outcome.x is None or outcome.y is None:
         return {}
-    worth = 10 * WEAR
-    full = np.isclose(outcome.x, program.upper, rtol=1e-4, atol=0)
-    tight = full & (program.matrix.T @ outcome.y - cost > worth)
+    least_dual = 10 * TIE_BREAK
+    at_upper = np.isclose(outcome.x, program.upper, rtol=1e-4, atol=0)
+    binding = at_upper & (program.matrix.T @ outcome.y - cost > least_dual)
 
-    flags = {name: family.of(tight) for name, family in program.columns.items()}
-    flags |= {name: abs(family.of(outcome.y)) > worth for name, family in program.rows.items()}
+    flags = {name: family.of(binding) for name, family in program.columns.items()}
+    flags |= {name: abs(family.of(outcome.y)) > least_dual for name, family in program.rows.items()}
     units, stores, sites = system.balancing, system.stores, system.sites
     limits = {
         "max_mw": [

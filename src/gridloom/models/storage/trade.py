@@ -2,6 +2,9 @@
 
 The hull of the net-load rule is nearly exact once the sites' capacities are known. So the search splits
 their ranges: each box gives a bound from its relaxation, and a solution by rounding that.
+
+The lowest of the boxes' bounds is valid as long as the boxes cover all capacities that have a solution, and
+each one's cuts hold for all capacities in it. Halves share their face, and only infeasible boxes are dropped.
 """
 
 import heapq
@@ -14,8 +17,8 @@ import numpy as np
 from gridloom.models.storage.cuts import with_trade_cuts
 from gridloom.models.storage.formulation import Deployment
 from gridloom.solving.methods.chains import solve_chained
+from gridloom.solving.methods.disjunctions import Disjunctions, rounded
 from gridloom.solving.methods.lazy import Search
-from gridloom.solving.methods.sides import Disjunctions, rounded
 from gridloom.solving.methods.whole import with_prices
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, log, solver_log
@@ -32,7 +35,7 @@ def solve_linear(system: Deployment, program: Program, run: Run) -> Outcome:
 
 
 @dataclass(order=True)
-class Box:
+class Subproblem:
     """A range for each site's capacity, and what its relaxation gave."""
 
     bound: float
@@ -50,7 +53,10 @@ def solve_with_trade(
     if not (program.integer & indicators).any():
         return solve_linear(system, program, run)
     sites = program.columns[system.sites.capacity.name]
-    best, boxes = Outcome("no_solution"), [Box(-math.inf, sites.of(program.lower), sites.of(program.upper))]
+    best, boxes = (
+        Outcome("no_solution"),
+        [Subproblem(-math.inf, sites.of(program.lower), sites.of(program.upper))],
+    )
     if not (program.integer & ~indicators).any():
         best, boxes = _split(system, Disjunctions(program, indicators), boxes[0], run)
         if best.settled or not run.remaining:
@@ -61,18 +67,20 @@ def solve_with_trade(
     return replace(best, method="direct", fallback="The net-load indicators had to be searched by branching.")
 
 
-def _split(system: Deployment, sides: Disjunctions, root: Box, run: Run) -> tuple[Outcome, list[Box]]:
+def _split(
+    system: Deployment, binaries: Disjunctions, root: Subproblem, run: Run
+) -> tuple[Outcome, list[Subproblem]]:
     """The best solution, and boxes that hold every cheaper one."""
-    program = sides.program
+    program = binaries.program
     best, fresh = Outcome("no_solution"), [root]
-    boxes: list[Box] = []
+    boxes: list[Subproblem] = []
     bounds: list[float] = []
     while True:
         for box in fresh:
             part = run.part(run.remaining * RELAXATION_SHARE, run.gap / 4)
             relaxed = _relaxation(system, _within(system, program, box), part)
             if relaxed.status != "infeasible":
-                heapq.heappush(boxes, Box(max(box.bound, relaxed.bound), box.low, box.high, relaxed.x))
+                heapq.heappush(boxes, Subproblem(max(box.bound, relaxed.bound), box.low, box.high, relaxed.x))
         if not boxes:
             return (relaxed if best.x is None else best), [root]
         lowest = boxes[0]
@@ -80,7 +88,7 @@ def _split(system: Deployment, sides: Disjunctions, root: Box, run: Run) -> tupl
         if not best.settled and lowest.x is not None:
             best = best.or_better(
                 rounded(
-                    sides, lowest.x, run, partial(solve_linear, system), partial(with_trade_cuts, system)
+                    binaries, lowest.x, run, partial(solve_linear, system), partial(with_trade_cuts, system)
                 ),
                 run,
             )
@@ -107,7 +115,7 @@ def _relaxation(system: Deployment, program: Program, run: Run) -> Outcome:
     return replace(outcome, x=None if outcome.x is None else outcome.x[: len(program.cost)], y=None)
 
 
-def _halves(system: Deployment, program: Program, box: Box) -> list[Box]:
+def _halves(system: Deployment, program: Program, box: Subproblem) -> list[Subproblem]:
     """Split where the relaxation is furthest, in MW, from a corner. At a corner, splitting gains nothing."""
     if box.x is None:
         return []
@@ -120,7 +128,7 @@ def _halves(system: Deployment, program: Program, box: Box) -> list[Box]:
     return [replace(box, high=np.where(at, size, box.high)), replace(box, low=np.where(at, size, box.low))]
 
 
-def _within(system: Deployment, program: Program, box: Box) -> Program:
+def _within(system: Deployment, program: Program, box: Subproblem) -> Program:
     sites = program.columns[system.sites.capacity.name].indices
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[sites], upper[sites] = box.low, box.high
@@ -128,15 +136,23 @@ def _within(system: Deployment, program: Program, box: Box) -> Program:
 
 
 def _search(
-    system: Deployment, search: Search, program: Program, boxes: list[Box], run: Run, start: np.ndarray | None
+    system: Deployment,
+    search: Search,
+    program: Program,
+    boxes: list[Subproblem],
+    run: Run,
+    start: np.ndarray | None,
 ) -> Outcome:
-    """Branch and bound within a box around these and the start, outside of which nothing is cheaper."""
+    """Branch and bound within a box around these and the start, outside of which nothing is cheaper.
+
+    Its bound holds for the whole program, since the boxes left out have bounds above the start's cost.
+    """
     assert system.net_load
     corners = [corner for box in boxes for corner in (box.low, box.high)]
     if start is not None:
         corners.append(program.columns[system.sites.capacity.name].of(start))
         start = np.r_[start, np.maximum(-program.columns[system.net_load.power.name].of(start)[0], 0)]
-    around = _within(system, program, Box(-math.inf, np.min(corners, axis=0), np.max(corners, axis=0)))
+    around = _within(system, program, Subproblem(-math.inf, np.min(corners, axis=0), np.max(corners, axis=0)))
     inner = replace(run.part(run.remaining * 0.9), shows_progress=run.shows_progress)
     found = search(with_trade_cuts(system, around), inner, start)
     if found.x is None:

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import threading
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +15,7 @@ from gridloom.solving.run import Run, solver_log
 
 _Model = highspy.HighsModelStatus
 _FEASIBLE = highspy.SolutionStatus.kSolutionStatusFeasible
-_pool = threading.local()
+_LIMITS = (_Model.kTimeLimit, _Model.kSolutionLimit, _Model.kInterrupt)
 
 
 class _WithoutBanner(highspy.Highs):
@@ -30,7 +29,7 @@ class Highs:
     """A program held by HiGHS. After a change, the next solve starts from the last basis."""
 
     def __init__(self, program: Program, run: Run, quiet: bool = False, **options: Any) -> None:
-        self.run, self.quiet = run, quiet
+        self.run = run
         self.is_mip = bool(program.integer.any())
         self.cost_unit = 1.0  # of the objective, for the progress log
         self._highs = _WithoutBanner()
@@ -39,7 +38,7 @@ class Highs:
         self.set_options(threads=run.threads, mip_rel_gap=run.gap, mip_abs_gap=0.0, small_matrix_value=1e-12)
         self.set_options(**(options | run.options))
         self._load(program)
-        self.set_options(output_flag=not quiet)
+        self.set_options(output_flag=not quiet and run.options.get("output_flag", True))
 
     def _load(self, program: Program) -> None:
         matrix = program.matrix
@@ -117,17 +116,27 @@ class Highs:
         seconds = min(seconds, self.run.remaining)
         if seconds <= 0:
             return Outcome("no_solution")
-        _size_thread_pool(self.run.threads)
         # The clock of a linear program runs on over repeated solves.
         self.set_options(time_limit=seconds + (0.0 if self.is_mip else self._highs.getRunTime()))
         with _Progress(self):
             failed = self._highs.run() == highspy.HighsStatus.kError
-        if failed:
-            # A quiet solve is one of many, and its caller has another way to go on.
-            level = logging.DEBUG if self.quiet else logging.WARNING
-            solver_log.log(level, "HiGHS failed. %s", " ".join(self._errors[-3:]))
-            return Outcome("no_solution")
-        return self._outcome()
+            if failed and self._highs.getModelStatus() == _Model.kNotset:
+                # HiGHS keeps one pool of threads, whoever made it, and refuses to start with another size.
+                highspy.Highs.resetGlobalScheduler(True)
+                self._errors.clear()
+                failed = self._highs.run() == highspy.HighsStatus.kError
+        status = self._highs.getModelStatus()
+        outcome = Outcome("no_solution") if failed else self._outcome()
+        if failed or (
+            outcome.status == "no_solution"
+            and status not in (*_LIMITS, _Model.kIterationLimit)
+            and self.run.remaining
+        ):
+            reason = (
+                " ".join(self._errors[-3:]) or f"Its status is {self._highs.modelStatusToString(status)}."
+            )
+            return replace(outcome, error=f"HiGHS failed. {reason}")
+        return outcome
 
     def _outcome(self) -> Outcome:
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
@@ -139,7 +148,7 @@ class Highs:
             return self._unbounded_or_infeasible()
         if status == _Model.kModelEmpty:
             return self._without_columns()
-        proven = status in (_Model.kOptimal, _Model.kTimeLimit, _Model.kSolutionLimit, _Model.kInterrupt)
+        proven = status in (_Model.kOptimal, *_LIMITS)
         bound = info.mip_dual_bound if self.is_mip and proven else -math.inf
         # HiGHS returns a full vector even when it has found nothing.
         if info.primal_solution_status != _FEASIBLE:
@@ -200,10 +209,3 @@ def _log_to(errors: list[str]) -> Any:
         solver_log.log(logging.DEBUG, line)
 
     return write
-
-
-def _size_thread_pool(threads: int) -> None:
-    """Each calling thread has its own pool, and a solve that asks for another size fails."""
-    if threads != getattr(_pool, "threads", None):
-        highspy.Highs.resetGlobalScheduler(True)
-        _pool.threads = threads

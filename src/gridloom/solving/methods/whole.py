@@ -6,11 +6,8 @@ import numpy as np
 
 from gridloom.solving.backends.highs import Highs
 from gridloom.solving.program import Outcome, Program
-from gridloom.solving.run import Run, solver_log
+from gridloom.solving.run import PRICING_SHARE, Run, solver_log
 from gridloom.solving.scaling import scaling_of
-
-# The share of the time limit that a search leaves for the last solve, which gives the prices.
-PRICING_SHARE = 0.05
 
 
 def solve_whole(program: Program, run: Run, start: np.ndarray | None = None, nodes: int = 0) -> Outcome:

@@ -1,16 +1,7 @@
 """Solvers other than HiGHS. Importing this is cheap, since checking a study needs `missing_solver`."""
 
-from __future__ import annotations
-
 import shutil
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
-
-from gridloom.errors import SolverError
-
-if TYPE_CHECKING:
-    from gridloom.solving.run import Run
-    from gridloom.solving.solution import Solution
 
 # Each solver's Python package, its executable, and how to get one of them.
 KNOWN = {
@@ -49,13 +40,3 @@ def missing_solver(name: str) -> str | None:
     if pyo.SolverFactory(name).available(exception_flag=False):
         return None
     return f"The solver {name} is not installed. Install its Python package, or put it on the PATH."
-
-
-def solve_external(model: Any, run: Run) -> Solution:
-    """Solve a Pyomo model, linear or not, in one piece with the solver `run.name`."""
-    if message := missing_solver(run.name):
-        raise SolverError(message)
-
-    from gridloom.solving.backends.external.claims import solve_model
-
-    return solve_model(model, run)

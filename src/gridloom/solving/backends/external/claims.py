@@ -1,7 +1,6 @@
 """Turns another solver's claims into a status, a bound and prices that can be trusted."""
 
 import math
-import time
 from dataclasses import replace
 from typing import Any
 
@@ -12,11 +11,8 @@ from scipy import sparse
 from gridloom.errors import SolverError
 from gridloom.solving.backends.external import cbc, has_package, pyomo_solvers, scip
 from gridloom.solving.backends.external.answer import Answer
-from gridloom.solving.compile.model import compile_model
-from gridloom.solving.entry import solution_of
-from gridloom.solving.methods.whole import PRICING_SHARE
 from gridloom.solving.program import Outcome, Program
-from gridloom.solving.run import Run, checked_bound, relative_gap
+from gridloom.solving.run import PRICING_SHARE, Run, checked_bound, relative_gap
 from gridloom.solving.scaling import scaling_of
 from gridloom.solving.solution import Solution
 
@@ -24,20 +20,7 @@ from gridloom.solving.solution import Solution
 TOLERANCE = 1e-6
 
 
-def solve_model(model: Any, run: Run) -> Solution:
-    if not _is_linear(model):
-        return _solve_nonlinear(model, run)
-    started = time.monotonic()
-    program = compile_model(model)
-    run.build_s += time.monotonic() - started
-    outcome = _solve_linear(program, run)
-    solution = solution_of(program, outcome, run)
-    if solution.found and outcome.y is None:
-        solution.warnings.append(f"{run.name} gave no duals, so prices and marginal costs are blank.")
-    return solution
-
-
-def _is_linear(model: Any) -> bool:
+def is_linear(model: Any) -> bool:
     parts = model.component_data_objects((pyo.Objective, pyo.Constraint), active=True)
     return all(
         getattr(side, "polynomial_degree", int)() in (0, 1)
@@ -46,7 +29,7 @@ def _is_linear(model: Any) -> bool:
     )
 
 
-def _solve_linear(program: Program, run: Run) -> Outcome:
+def solve_linear(program: Program, run: Run) -> Outcome:
     if not program.integer.any():
         return _solve_scaled(program, run)
     outcome = _solve_scaled(program, run.part(run.remaining * (1 - PRICING_SHARE)))
@@ -121,7 +104,7 @@ def _holds(program: Program, x: np.ndarray) -> bool:
     )
 
 
-def _solve_nonlinear(model: Any, run: Run) -> Solution:
+def solve_nonlinear(model: Any, run: Run) -> Solution:
     if run.name in ("cbc", "glpk"):
         raise SolverError(f"{run.name} solves linear models only, and this one is not. Use scip.")
     families = list(model.component_objects(pyo.Var, active=True))
@@ -152,7 +135,7 @@ def _unbounded_or_infeasible(model: Any, objective: Any, run: Run) -> Solution:
     if pyo.is_constant(cost):
         return Solution("infeasible")
     objective.set_value(0)
-    free = _solve_nonlinear(model, run)
+    free = solve_nonlinear(model, run)
     objective.set_value(cost)
     return Solution("unbounded" if free.found else free.status)
 

@@ -1,4 +1,4 @@
-"""Solve a long linear program: follow the path, keep what its points prove, and finish at a corner."""
+"""Solve a long linear program: follow the central path, keep what its iterates prove, and end at a vertex."""
 
 import math
 from dataclasses import replace
@@ -6,125 +6,121 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from gridloom.solving.backends.highs import Highs
 from gridloom.solving.methods.interior import proof
-from gridloom.solving.methods.interior.face import faces
-from gridloom.solving.methods.interior.layout import Layout, is_narrow, layout_of
-from gridloom.solving.methods.interior.path import Path
+from gridloom.solving.methods.interior.crossover import at_vertex
+from gridloom.solving.methods.interior.form import StandardForm, standard_form
+from gridloom.solving.methods.interior.path import CentralPath
 from gridloom.solving.methods.interior.presolve import presolved
 from gridloom.solving.program import Outcome, Program, Unsuited
 from gridloom.solving.run import Run, solver_log
 from gridloom.solving.scaling import scaling_of
 
-MOST_ITERATIONS = 400
+MOST_ITERATIONS = 800
 # The path is followed to this gap whatever was asked: the last digits are cheap, and show which limits bind.
 END_GAP = 1e-13
 # Iterations without progress that end the path: in general, and once the gap is nearly closed.
-PATIENCE, LATE_PATIENCE, LATE_GAP = 30, 3, 1e-8
-# Further than this from its end, the path does not show which limits bind.
-NEAR_GAP = 1e-6
-# Once there is a solution, the path leaves this share of the time limit for making it a corner.
-CORNER_SHARE = 0.2
+PATIENCE, LATE_PATIENCE, LATE_GAP = 40, 3, 1e-10
+# Until then, only every so many iterates are checked for what they prove.
+CHECK_EVERY = 10
+# After this share of a time limit, becoming feasible goes before becoming cheap, for so many iterations.
+FEASIBLE_BY, MOST_CENTRING = 0.5, 20
 # Duals below this, in scaled units, are what the path leaves of zero.
-NO_PRICE = 1e-10
+ZERO_DUAL = 1e-10
 
 
 def solve_on_path(program: Program, run: Run) -> Outcome:
     """Short of the gap, this returns the best that it has."""
+    # Having freed a block of this size, glibc reuses smaller ones, so temporaries cost no page faults.
+    np.empty(30 << 20, dtype=np.uint8)
     scaling = scaling_of(program)
     smaller = presolved(scaling.apply(program))
     if smaller is None:
         raise Unsuited("Some limits contradict one another, which leaves no interior to search.")
-    layout = layout_of(smaller.program)
-    if not is_narrow(layout, smaller.program):
-        raise Unsuited("Too few constraints link neighbouring steps only, so the matrix has no narrow band.")
-    solver_log.debug("Interior point: a band of %d rows, %d wide", len(layout.band), layout.width)
-    with threadpool_limits(run.threads), np.errstate(all="ignore"):
-        kept = smaller.rows[program.policy_rows]
-        policies = (np.cumsum(smaller.rows) - 1)[program.policy_rows[kept]]
-        outcome = _solve(smaller.program, layout, run, 1 / scaling.cost, policies)
-    outcome = replace(outcome, unique_duals=outcome.unique_duals and bool(kept.all()))
+    kept = np.flatnonzero(smaller.rows)
+    policies = np.flatnonzero(np.isin(kept, program.policy_rows))
+    with threadpool_limits(run.threads, "blas"), np.errstate(all="ignore"):
+        outcome = _solve(smaller.program, policies, run, 1 / scaling.cost)
+    outcome = replace(outcome, unique_duals=tuple(kept[row] for row in outcome.unique_duals))
     if outcome.x is not None:
         outcome = replace(outcome, x=smaller.values(outcome.x))
     if outcome.y is not None:
-        outcome = replace(outcome, y=smaller.duals(np.where(abs(outcome.y) > NO_PRICE, outcome.y, 0.0)))
+        outcome = replace(outcome, y=smaller.duals(np.where(abs(outcome.y) > ZERO_DUAL, outcome.y, 0.0)))
     return scaling.undo(outcome)
 
 
-def _solve(program: Program, layout: Layout, run: Run, cost_unit: float, policies: np.ndarray) -> Outcome:
-    try:
-        path = Path(program, layout)
-    except np.linalg.LinAlgError:
-        return Outcome("no_solution")
-    best = _follow(path, run, cost_unit)
+def _solve(program: Program, policies: np.ndarray, run: Run, cost_unit: float) -> Outcome:
+    form = standard_form(program, policies)
+    solver_log.debug("Interior point: a band of %d rows, %d wide", form.band_rows, form.bandwidth)
+    best, path = _follow(program, form, run, cost_unit)
     if best.x is None and best.status != "infeasible" and program.cost.any():
         # Without costs, the duals say nothing but whether there is a solution at all.
-        free = Path(replace(program, cost=np.zeros(path.width), offset=0.0), layout)
-        anywhere = _follow(free, run.part(), cost_unit)
+        free = replace(program, cost=np.zeros_like(program.cost), offset=0.0)
+        anywhere, _ = _follow(free, replace(form, cost=0 * form.cost, offset=0.0), run.part(), cost_unit)
         if anywhere.status == "infeasible":
-            return Outcome("infeasible")
+            return anywhere
         if anywhere.x is None:  # and so a ray proves nothing
             best = replace(best, status="no_solution")
     if best.status in ("infeasible", "unbounded"):
         return Outcome(best.status)
-    best = replace(_at_corner(path, best, run), unique_duals=all(map(path.has_unique_dual, policies)))
+    if path:
+        unique = tuple(filter(path.has_unique_dual, policies))
+        best = replace(at_vertex(program, path, best, run), unique_duals=unique)
+    best = best.judged(run)
     # Duals price a solution only if their bound is close to its cost.
     return best if best.status == "optimal" else replace(best, y=None)
 
 
-def _follow(path: Path, run: Run, cost_unit: float) -> Outcome:
+def _follow(
+    program: Program, form: StandardForm, run: Run, cost_unit: float
+) -> tuple[Outcome, CentralPath | None]:
     """The cheapest feasible point on the way, and the duals that prove the highest bound."""
-    program, best = path.program, Outcome("no_solution")
-    reserve = CORNER_SHARE * run.remaining if math.isfinite(run.remaining) else 0.0
-    records, idle = path.errors, 0
-    for iteration in range(MOST_ITERATIONS):
-        late = path.relative_gap < LATE_GAP and best.x is not None
-        if run.remaining <= (0 if best.x is None or late else reserve):
-            break
-        if idle >= (LATE_PATIENCE if late else PATIENCE) or (late and path.relative_gap < END_GAP):
-            break
-        last_x, last_y = path.point.x, path.y
+    no_prices = proof.repaired(program, form, np.zeros(len(form.b)), form.sign)
+    best = proof.improved(Outcome("no_solution"), program, proof.idle_point(program), no_prices)
+    if not run.remaining:
+        return best, None
+    try:
+        path = CentralPath(form)
+    except np.linalg.LinAlgError:
+        return best, None
+    hurry = (1 - FEASIBLE_BY) * run.remaining if math.isfinite(run.remaining) else 0.0
+    records, idle, centred = np.full(3, np.inf), 0, 0
+    for iteration in range(1, MOST_ITERATIONS + 1):
+        centre = path.primal_error > proof.TOLERANCE and run.remaining < hurry and centred < MOST_CENTRING
+        centred += centre
         try:
-            path.advance()
+            last = path.iterate
+            path.advance(centre)
         except np.linalg.LinAlgError:
-            break
-        x, y = path.point.x, path.y
-        cost, bound = program.objective(x), proof.lower_bound(program, y, x)
+            idle = PATIENCE
+        errors = np.array([path.gap, path.primal_error, path.dual_error])
         solver_log.debug(
             "%4d  cost %.10e  gap %.1e  primal error %.1e  dual error %.1e",
-            *(iteration, cost * cost_unit, path.relative_gap, *path.errors[1:]),
+            *(iteration, path.objective * cost_unit, path.relative_gap, *errors[1:]),
         )
-        if cost < best.objective and proof.is_feasible(program, x):
-            best = replace(best, objective=cost, x=x)
-        if bound > best.bound:
-            best = replace(best, bound=bound, y=y)
+        late = path.relative_gap < LATE_GAP and path.primal_error <= proof.TOLERANCE
+        better = errors < 0.8 * records
+        records, idle = np.where(better, errors, records), 0 if better[: 1 if late else 3].any() else idle + 1
+        ended = idle >= (LATE_PATIENCE if late else PATIENCE) or (late and path.relative_gap < END_GAP)
+        ended |= not run.remaining or iteration == MOST_ITERATIONS
+        if ended or late or iteration % CHECK_EVERY == 0:
+            best = _checked(best, program, path, last)
+        note = f"iteration {iteration}, estimated gap {path.relative_gap:.1e}"
+        run.progress(best.objective * cost_unit, best.bound * cost_unit, note)
+        if ended or best.settled:
+            break
+    return best, path
+
+
+def _checked(best: Outcome, program: Program, path: CentralPath, last: tuple[np.ndarray, ...]) -> Outcome:
+    """With what the iterate proves. Without an optimum, the iterates or their steps tend to a ray."""
+    x, y = path.form.in_program(*path.iterate)
+    best = proof.improved(best, program, x, y)
+    if best.x is None or best.y is None:
+        last_x, last_y = path.form.in_program(*last)
         if best.x is None and any(proof.shows_infeasible(program, ray) for ray in (y, y - last_y)):
             return Outcome("infeasible")
         if best.y is None and any(proof.is_ray(program, ray) for ray in (x, x - last_x)):
             return replace(best, status="unbounded")
-        run.progress(best.objective * cost_unit, best.bound * cost_unit)
-        better = path.errors < 0.8 * records
-        records, idle = (
-            np.where(better, path.errors, records),
-            0 if better[: 1 if late else 3].any() else idle + 1,
-        )
+    if path.dual_error > proof.TOLERANCE:
+        best = proof.improved(best, program, x, proof.repaired(program, path.form, path.y, path.z))
     return best
-
-
-def _at_corner(path: Path, best: Outcome, run: Run) -> Outcome:
-    def with_corner_of(part: Program) -> Outcome:
-        corner = Highs(part, run.part(), solver="simplex").solve()
-        if corner.x is None:
-            return best.judged(run)
-        # No relative gap closes on an optimum of zero.
-        exact = corner.objective - best.bound <= proof.TOLERANCE
-        found = replace(best, objective=corner.objective, x=corner.x)
-        return found.judged(run, corner.objective if exact else -math.inf)
-
-    for face in faces(path) if path.relative_gap < NEAR_GAP else ():
-        outcome = with_corner_of(face)
-        if outcome.status == "optimal" and outcome.x is not best.x:
-            return outcome
-    if best.x is None:
-        return best
-    return with_corner_of(path.program.fixed(path.program.design, best.x))

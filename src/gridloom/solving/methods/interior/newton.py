@@ -1,105 +1,141 @@
-"""The Newton system  H·dx − Aᵀ·dy = f,  A·dx + D·dy = g,  for positive diagonal H and D.
+"""The Newton system of a standard form, for the diagonal weights W = Z/S and a small diagonal D:
 
-Limit rows are eliminated first, then operation. That leaves a banded matrix, with a dense border for
-the design and the long rows. So the work grows only in proportion to the number of steps.
+    A·dx + B·du + D·dy = g      Aᵀ·dy + Gᵀ·dz = f_x      Bᵀ·dy − Hᵀ·dz = f_u
+    dz = q − W·(G·dx − H·du)
+
+dz and dx are eliminated in closed form, with Θ = (Gᵀ·W·G)⁻¹ and F = Θ·Gᵀ·W·H. That leaves
+
+    [ A·Θ·Aᵀ + D   B + A·F ] [dy]
+    [ (B + A·F)ᵀ   −K      ] [du]      K = Hᵀ·W·H − Fᵀ·Θ⁻¹·F,
+
+a band with a dense border for the design and the long rows. So the work grows in proportion to the steps.
 """
 
-import numpy as np
-from scipy import linalg, sparse
-from scipy.linalg import lapack
+from dataclasses import dataclass
+from itertools import combinations
 
-from gridloom.solving.methods.interior.layout import Layout
-from gridloom.solving.program import Program
+import numpy as np
+from scipy import sparse
+
+from gridloom.solving.methods.interior.band import FLOOR, BorderedBand
+from gridloom.solving.methods.interior.form import StandardForm
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """Entries of a matrix that are sums of factor·weight, for weights that change in each iteration."""
+
+    places: np.ndarray
+    factors: np.ndarray
+    weights: np.ndarray  # positions
+
+    def add(self, weights: np.ndarray, to: np.ndarray) -> None:
+        np.add.at(to.reshape(-1), self.places, self.factors * weights[self.weights])
 
 
 class Newton:
-    def __init__(self, program: Program, layout: Layout) -> None:
-        self.layout, self.matrix = layout, program.matrix
-        self.design = np.flatnonzero(program.design)
-        self.operates = (~program.design).astype(float)
-        self.rows = np.r_[layout.band, layout.border]
-        self.limits = program.matrix[layout.limits]
-        self.limits_squared = self.limits.power(2).T.tocsr()
-        self.limits_by_design = self.limits[:, self.design]
-        self.identity = sparse.eye_array(len(program.cost), format="csr")[:, self.design]
-        self.by_design = program.matrix[self.rows][:, self.design].tocoo()
-        self.by_operation = program.matrix[self.rows] @ sparse.diags_array(self.operates)
-        self.by_operation.eliminate_zeros()
-        self.long = self.by_operation[len(layout.band) :].T.tocsr()
-        self.products = _band_products(self.by_operation[: len(layout.band)], layout.width)
+    def __init__(self, form: StandardForm) -> None:
+        self.form, self.height = form, len(form.b)
+        operation, design = form.operation, form.H.shape[1]
+        self.A = form.matrix[:, :operation]
+        self.At, self.Ht = self.A.T.tocsr(), form.H.T
+        self.own_bounds = slice(form.layers[-1][0].stop if form.layers else 0, None)
+        by_design = form.matrix[:, operation:].tocoo()
+        operated = np.r_[
+            by_design.col[by_design.row < form.band_rows], form.H.col[form.H.row < self.own_bounds.start]
+        ]
+        coupled = np.r_[
+            np.diff(self.A.indptr)[form.band_rows :] > 0, np.bincount(operated, minlength=design) > 0
+        ]
+        self.normal = normal = BorderedBand(form.band_rows, form.bandwidth, coupled)
 
-    def factor(self, h: np.ndarray, d: np.ndarray) -> None:
-        layout, count = self.layout, len(self.layout.band)
-        self.h, self.d, self.w = h, d, 1 / d[layout.limits]
-        weigh = sparse.diags_array(self.w)
-        self.theta = self.operates / (h + self.limits_squared @ self.w)
-        theta = sparse.diags_array(self.theta)
-        # How all variables move with the design, when those at their limits follow it.
-        self.follow = self.identity - theta @ (self.limits.T @ (weigh @ self.limits_by_design))
-        self.strain = self.limits @ self.follow
-        # A sum of squares: the textbook difference of the two large terms would lose every digit.
-        stiffness = self.follow.T @ (sparse.diags_array(h) @ self.follow) + self.strain.T @ (
-            weigh @ self.strain
+        first, second, factors, columns = _products(self.At, self.At, lower_half=True)
+        banded = second < form.band_rows
+        self.band = Assembly(normal.band_places(first, second)[banded], factors[banded], columns[banded])
+        self.long_rows = self._in_border(first[~banded], second[~banded], factors[~banded], columns[~banded])
+
+        by_bound = form.H.tocsr()
+        layers = [by_bound[bounds] for bounds, _ in form.layers]
+        self.coupling = [self._in_border(*_products(self.At, layer), shift=(0, 1)) for layer in layers]
+        self.constant = (
+            normal.border_places(by_design.row.astype(int), self.height + by_design.col),
+            by_design.data,
         )
+        # K as a sum of squares, over the pairs of a variable's bounds. The difference would lose every digit.
+        differences = [one[: other.shape[0]] - other for one, other in combinations(layers, 2)]
+        self.squares = [
+            self._in_border(*_products(rows, -rows, lower_half=True), shift=(1, 1))
+            for rows in (by_bound[self.own_bounds], *differences)
+        ]
 
-        self.cholesky = self._band_cholesky(d[layout.band])
-        long = len(layout.border)
-        coupling = self.by_operation @ sparse.hstack([theta @ self.long, self.follow], format="csr")
-        self.spikes = coupling[:count].toarray(order="F")
-        side = coupling[count:].toarray()
-        entries = self.by_design
-        banded = entries.row < count
-        self.spikes[entries.row[banded], long + entries.col[banded]] += entries.data[banded]
-        side[entries.row[~banded] - count, long + entries.col[~banded]] += entries.data[~banded]
-        side[:, :long] += np.diag(d[layout.border])
-        self.spikes = self._triangular(self.spikes, "N")
-        corner = np.vstack([side, np.hstack([side[:, long:].T, -stiffness.toarray()])])
-        corner -= self.spikes.T @ self.spikes
-        self.unit = 1 / np.sqrt(np.maximum(abs(corner.diagonal()), 1e-12))
-        self.corner = linalg.lu_factor(corner * np.outer(self.unit, self.unit), check_finite=False)
+    def _in_border(
+        self,
+        first: np.ndarray,
+        second: np.ndarray,
+        factors: np.ndarray,
+        weights: np.ndarray,
+        shift: tuple[int, int] = (0, 0),
+    ) -> Assembly:
+        """`shift` says which of the two indices count design variables, and not rows."""
+        places = self.normal.border_places(first + shift[0] * self.height, second + shift[1] * self.height)
+        return Assembly(places, factors, weights)
 
-    def _band_cholesky(self, d: np.ndarray) -> np.ndarray:
+    def factor(self, w: np.ndarray, free: np.ndarray, d: np.ndarray) -> None:
+        """`free` is a weight for each variable beyond those with a bound, and for the design."""
+        form, normal, operation = self.form, self.normal, self.form.operation
+        bounded = len(form.cost) - len(free)
+        theta = np.zeros(operation)
+        theta[bounded:] = free[: operation - bounded]
+        self.w, self.theta = w, np.reciprocal(form.add_gt_times(w, to=theta), out=theta)
+
+        normal.entries.fill(FLOOR)
+        np.add.at(normal.entries, *self.constant)
+        self.long_rows.add(theta, normal.entries)
+        shares = [theta[columns] * w[bounds] for bounds, columns in form.layers]
+        for assembly, share in zip(self.coupling, shares, strict=True):
+            assembly.add(share, normal.entries)
+        self.squares[0].add(w[self.own_bounds], normal.entries)
+        for assembly, (one, other) in zip(self.squares[1:], combinations(range(len(shares)), 2), strict=True):
+            bounds, columns = form.layers[other]
+            assembly.add(shares[one][columns] * w[bounds], normal.entries)
+        normal.corner[np.diag_indices(normal.size)] += np.r_[d[normal.rows :], -free[operation - bounded :]]
         for shift in (1e-15, 1e-12, 1e-9, 1e-6):
-            band = (self.products @ self.theta).reshape((self.layout.width + 1, -1), order="F")
-            band[0] = band[0] * (1 + shift) + d
-            factor, failed = lapack.dpbtrf(band, lower=1, overwrite_ab=1)
-            if not failed:
-                return factor
+            normal.band.fill(0)
+            self.band.add(theta, normal.band)
+            normal.band[:, 0] = normal.band[:, 0] * (1 + shift) + d[: normal.rows]
+            if normal.factor():
+                return
         raise np.linalg.LinAlgError("the band is not positive definite")
 
-    def _triangular(self, right: np.ndarray, transposed: str) -> np.ndarray:
-        return lapack.dtbtrs(self.cholesky, right, uplo="L", trans=transposed, overwrite_b=1)[0]
-
-    def solve(self, f: np.ndarray, g: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        layout, count, long = self.layout, len(self.layout.band), len(self.layout.border)
-        pull = self.w * g[layout.limits]
-        free = self.theta * (f + self.limits.T @ pull)
-        right = g[self.rows] - self.by_operation @ free
-        forward = self._triangular(right[:count], "N")
-        dense = np.r_[right[count:], -(self.follow.T @ f) - self.strain.T @ pull] - forward @ self.spikes
-        dense = self.unit * linalg.lu_solve(self.corner, self.unit * dense, check_finite=False)
-        duals = np.r_[self._triangular(forward - self.spikes @ dense, "T"), dense[:long]]
-        own = free + self.theta * (self.by_operation.T @ duals)
-        dy = np.empty(len(g))
-        dy[self.rows] = duals
-        dy[layout.limits] = pull - self.w * (self.limits @ own + self.strain @ dense[long:])
-        return own + self.follow @ dense[long:], dy
-
-    def refined(
-        self, f: np.ndarray, g: np.ndarray, dx: np.ndarray, dy: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        more_x, more_y = self.solve(f - self.h * dx + self.matrix.T @ dy, g - self.matrix @ dx - self.d * dy)
-        return dx + more_x, dy + more_y
+    def solve(self, f: np.ndarray, g: np.ndarray, q: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """(dx, du), dy, and G·dx − H·du. Overwrites `q`."""
+        form, w, theta, operation = self.form, self.w, self.theta, self.form.operation
+        move = -f
+        dx = form.add_gt_times(q, to=move[:operation])
+        dx *= theta
+        for bounds, columns in form.layers:
+            q[bounds] -= w[bounds] * dx[columns]
+        solved = self.normal.solve(np.concatenate([g - self.A @ dx, f[operation:] + self.Ht @ q]))
+        dy, move[operation:] = solved[: self.height], solved[self.height :]
+        ds = form.H @ -move[operation:]
+        more = self.At @ dy
+        for bounds, columns in form.layers:
+            more[columns] -= w[bounds] * ds[bounds]
+        more *= theta
+        dx += more
+        return move, dy, form.add_g_times(dx, to=ds)
 
 
-def _band_products(rows: sparse.csr_array, width: int) -> sparse.csr_array:
-    """The matrix that takes θ to rows·diag(θ)·rowsᵀ, in LAPACK's storage for a lower band."""
-    entries = rows.tocsc().sorted_indices().tocoo()
-    row, column, value = entries.row.astype(np.int64), entries.col, entries.data
-    parts = []
-    for apart in range(int(np.bincount(column).max(initial=1))):
-        upper = np.flatnonzero(column[: len(column) - apart] == column[apart:])
-        lower = upper + apart
-        parts.append((value[upper] * value[lower], row[upper] * width + row[lower], column[upper]))
-    data, place, columns = map(np.concatenate, zip(*parts, strict=True))
-    return sparse.csr_array((data, (place, columns)), shape=(rows.shape[0] * (width + 1), rows.shape[1]))
+def _products(
+    left: sparse.csr_array, right: sparse.csr_array, lower_half: bool = False
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The terms of leftᵀ·diag(θ)·right: each one's row, column, factor and position in θ."""
+    at = np.repeat(np.arange(right.shape[0]), np.diff(right.indptr))
+    counts = np.diff(left.indptr)[at]
+    second = np.repeat(np.arange(len(at)), counts)
+    first = np.arange(len(second)) + (left.indptr[at] - (np.cumsum(counts) - counts))[second]
+    if lower_half:
+        kept = left.indices[first] <= right.indices[second]
+        first, second = first[kept], second[kept]
+    rows, columns = left.indices[first].astype(int), right.indices[second].astype(int)
+    return rows, columns, left.data[first] * right.data[second], at[second]

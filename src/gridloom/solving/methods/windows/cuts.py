@@ -5,6 +5,9 @@ continuous columns from their bounds. For any δ > 0, with f the fractional part
 
     Σ (⌊a/δ⌋ + max(0, frac(a/δ) − f) / (1 − f))·z − s / (δ·(1 − f)) ≤ ⌊b/δ⌋.
 
+That needs only that each z is 0 or 1, and that each distance is from a finite bound that all solutions keep:
+a column's own, or x ≤ limit·z from a row. A row with a column that has neither gives no cut.
+
 The choice of bounds, of δ and of the binaries to complement follows Marchand and Wolsey. It decides
 only how deep a cut is, never whether it is valid. All rows are treated at once, as arrays.
 """

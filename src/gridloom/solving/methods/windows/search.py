@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from gridloom.solving.backends.highs import Highs
-from gridloom.solving.methods.whole import PRICING_SHARE
 from gridloom.solving.methods.windows.cuts import WHOLE, fractional
 from gridloom.solving.methods.windows.split import Split, each, row_steps, windows_of
 from gridloom.solving.program import Outcome, Program
-from gridloom.solving.run import Run, checked_bound
+from gridloom.solving.run import PRICING_SHARE, Run, checked_bound
 
 LENGTH = 48
 # The share of its part of the gap that a window's search may leave. The rest is for the seams.
@@ -114,7 +113,7 @@ class Search:
             found = Highs(program.fixed(program.integer, x), whole, quiet=True).solve()
         else:
             found = Outcome("no_solution")
-        if found.y is None and _is_feasible(program, x):
+        if found.y is None and program.breach(x) <= FEASIBLE:
             found = Outcome("feasible", program.objective(x), x=x)
         if found.x is not None and found.objective < self.best.objective:
             self.best = found
@@ -158,9 +157,3 @@ class Search:
         windows = list(self.bounds)
         pairs = [windows[at : at + 2] for at in range(0, len(windows), 2)]
         self.bounds = {range(p[0].start, p[-1].stop): sum(self.bounds[w] for w in p) for p in pairs}
-
-
-def _is_feasible(program: Program, x: np.ndarray) -> bool:
-    rows = program.matrix @ x
-    excess = np.r_[program.row_lower - rows, rows - program.row_upper, program.lower - x, x - program.upper]
-    return bool(excess.max(initial=0) <= FEASIBLE)

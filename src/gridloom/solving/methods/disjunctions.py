@@ -1,4 +1,7 @@
-"""Binaries that only pick one side of an either-or: they cost nothing, and no row holds two of them."""
+"""Binaries that only pick one branch of a disjunction, and a diving heuristic that rounds them.
+
+They cost nothing, and no row holds two of them.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,11 +18,11 @@ Solve = Callable[[Program, Run], Outcome]
 # Adds, after the program's own, rows and columns that exclude no solution within its bounds.
 Tighten = Callable[[Program], Program]
 
-# A breach below this share of the largest flow is the solver's rounding.
+# A violation below this share of the largest flow is the solver's rounding.
 ROUNDING = 1e-9
 DIVE_ROUNDS = 40
-# The price of staying off a chosen side, and of breaking a limit on a sum, in multiples of real prices.
-PUSH, OVERRUN = 10.0, 1.5
+# The penalties for leaving a chosen branch, and for exceeding a limit on a sum, in multiples of the duals.
+PENALTY, ELASTIC_PENALTY = 10.0, 1.5
 
 
 class Disjunctions:
@@ -41,24 +44,24 @@ class Disjunctions:
         unused[self.columns[~enforced]] = True
         return replace(program.lifted(lifted).fixed(unused, program.lower), lazy=np.zeros_like(unused))
 
-    def breaches(self, x: np.ndarray) -> np.ndarray:
-        """By how much `x` breaks each binary's rows at 0, and at 1. Rounding counts as 0."""
+    def violations(self, x: np.ndarray) -> np.ndarray:
+        """By how much `x` violates each binary's rows at 0, and at 1. Rounding counts as 0."""
         activity = self.others @ np.where(self.which, 0.0, x)
         low, high = self.program.row_lower[self.rows], self.program.row_upper[self.rows]
-        breach = np.zeros((2, len(self.columns)))
-        for side in (0, 1):
-            value = activity + side * self.factor
-            np.maximum.at(breach[side], self.owner, np.maximum(low - value, value - high))
-        breach[breach <= ROUNDING * abs(activity).max(initial=0)] = 0
-        breach[0, self.program.lower[self.columns] > 0] = np.inf
-        breach[1, self.program.upper[self.columns] < 1] = np.inf
-        return breach
+        violation = np.zeros((2, len(self.columns)))
+        for branch in (0, 1):
+            value = activity + branch * self.factor
+            np.maximum.at(violation[branch], self.owner, np.maximum(low - value, value - high))
+        violation[violation <= ROUNDING * abs(activity).max(initial=0)] = 0
+        violation[0, self.program.lower[self.columns] > 0] = np.inf
+        violation[1, self.program.upper[self.columns] < 1] = np.inf
+        return violation
 
     def complete(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """`x` with each binary on the side that suits it best, and the binaries that suit neither."""
-        breach, x = self.breaches(x), x.copy()
-        x[self.columns] = breach[1] < breach[0]
-        return x, breach.min(axis=0) > 0
+        """`x` with each binary on the branch that suits it best, and the binaries that suit neither."""
+        violation, x = self.violations(x), x.copy()
+        x[self.columns] = violation[1] < violation[0]
+        return x, violation.min(axis=0) > 0
 
 
 def without_lazy(program: Program) -> Program:
@@ -79,30 +82,32 @@ def with_integers_held(program: Program, x: np.ndarray) -> Program:
     )
 
 
-def rounded(sides: Disjunctions, x: np.ndarray, run: Run, solve: Solve, tighten: Tighten) -> Outcome:
+def rounded(binaries: Disjunctions, x: np.ndarray, run: Run, solve: Solve, tighten: Tighten) -> Outcome:
     """A solution near the relaxed `x`, priced with its integers held. It proves no bound."""
-    program = sides.program
-    x, is_solution = _dive(sides, x, run.part(run.remaining / 2), tighten)
+    program = binaries.program
+    x, is_solution = _dive(binaries, x, run.part(run.remaining / 2), tighten)
     held = solve(with_integers_held(program, x), run.part(gap=run.gap / 10))
     if is_solution and program.objective(x) < held.objective:
         held = replace(held, objective=program.objective(x), x=x)
     return replace(held, status="no_solution" if held.x is None else "feasible", bound=-np.inf)
 
 
-def _dive(sides: Disjunctions, x: np.ndarray, run: Run, tighten: Tighten) -> tuple[np.ndarray, bool]:
-    """With the design held, push broken binaries to a side and let operation adapt, until none is broken.
+def _dive(binaries: Disjunctions, x: np.ndarray, run: Run, tighten: Tighten) -> tuple[np.ndarray, bool]:
+    """With the design held, choose a branch for violated binaries and solve again, until none is.
 
-    Pushing by cost, not by bound, keeps each round feasible. Also says whether the result is a solution.
+    A penalty, unlike a bound, keeps each round feasible. Also says whether the result is a solution.
     """
-    program, width = sides.program, len(x)
-    x, broken = sides.complete(x)
-    if not broken.any():
+    program, width = binaries.program, len(x)
+    x, violated = binaries.complete(x)
+    if not violated.any():
         return x, True
-    held = program.design | (program.integer & ~sides.which)
+    held = program.design | (program.integer & ~binaries.which)
     tight = tighten(program.fixed(held, x)).relaxed()
     free = np.r_[~held, np.ones(len(tight.cost) - width, dtype=bool)]
-    linear, overruns = _with_overruns(tight.restricted(free, np.r_[x, tight.lower[width:]]))
-    scaling = scaling_of(replace(linear, integer=np.r_[sides.which[~held], linear.integer[(~held).sum() :]]))
+    linear, elastics = _with_elastic_sums(tight.restricted(free, np.r_[x, tight.lower[width:]]))
+    scaling = scaling_of(
+        replace(linear, integer=np.r_[binaries.which[~held], linear.integer[(~held).sum() :]])
+    )
     linear = scaling.apply(linear)
     # Devex pricing, since the exact weights that are the default take longer to set up than the whole dive.
     solver = Highs(
@@ -111,14 +116,14 @@ def _dive(sides: Disjunctions, x: np.ndarray, run: Run, tighten: Tighten) -> tup
     outcome = solver.solve()
     if outcome.x is None or outcome.y is None:
         return x, False
-    price = max(abs(outcome.y).max(), abs(linear.cost).max(), 1.0)
-    solver.set_bounds(overruns, np.zeros(len(overruns)), np.full(len(overruns), np.inf))
-    worth = abs(outcome.y @ linear.matrix[:, overruns])
-    solver.set_costs(overruns, np.where(worth > 0, OVERRUN * worth, price))
+    largest_price = max(abs(outcome.y).max(), abs(linear.cost).max(), 1.0)
+    solver.set_bounds(elastics, np.zeros(len(elastics)), np.full(len(elastics), np.inf))
+    shadow_price = abs(outcome.y @ linear.matrix[:, elastics])
+    solver.set_costs(elastics, np.where(shadow_price > 0, ELASTIC_PENALTY * shadow_price, largest_price))
 
-    at = (np.cumsum(~held) - 1)[sides.columns]
-    push = PUSH * price * abs(linear.matrix[:, at]).max(axis=0).toarray().ravel()
-    pushed = np.zeros(len(at), dtype=int)  # how often
+    at = (np.cumsum(~held) - 1)[binaries.columns]
+    penalty = PENALTY * largest_price * abs(linear.matrix[:, at]).max(axis=0).toarray().ravel()
+    penalised = np.zeros(len(at), dtype=int)  # how often
     towards = np.zeros(len(at))  # −1 for 0, and 1 for 1
     for turn in range(DIVE_ROUNDS):
         if outcome.x is None:
@@ -126,29 +131,29 @@ def _dive(sides: Disjunctions, x: np.ndarray, run: Run, tighten: Tighten) -> tup
         values = outcome.x
         x = x.copy()
         x[~held] = (values * scaling.column)[: (~held).sum()]
-        x, broken = sides.complete(x)
+        x, violated = binaries.complete(x)
         solver_log.debug(
-            "Rounding: %d binaries are broken at a cost of %.9g", broken.sum(), program.objective(x)
+            "Rounding: %d binaries are violated at a cost of %.9g", violated.sum(), program.objective(x)
         )
-        if not broken.any():
-            return x, not values[overruns].any()
-        chosen = broken & (pushed < 2)
+        if not violated.any():
+            return x, not values[elastics].any()
+        chosen = violated & (penalised < 2)
         if turn < DIVE_ROUNDS / 2:
             # Neighbouring steps can make up for one another, so only the first of each run is decided.
-            chosen[1:] &= ~chosen[:-1].copy() | (np.diff(program.step[sides.columns]) != 1)
+            chosen[1:] &= ~chosen[:-1].copy() | (np.diff(program.step[binaries.columns]) != 1)
         if not chosen.any():
             break
-        towards[chosen] = np.where(pushed > 0, -towards, 2 * x[sides.columns] - 1)[chosen]
-        pushed += chosen
-        solver.set_costs(at[chosen], -(push * towards)[chosen])
+        towards[chosen] = np.where(penalised > 0, -towards, 2 * x[binaries.columns] - 1)[chosen]
+        penalised += chosen
+        solver.set_costs(at[chosen], -(penalty * towards)[chosen])
         outcome = solver.solve()
     return x, False
 
 
-def _with_overruns(program: Program) -> tuple[Program, np.ndarray]:
+def _with_elastic_sums(program: Program) -> tuple[Program, np.ndarray]:
     """With a column, still held at 0, by which each limit on a sum over many steps may be exceeded.
 
-    The design was sized to meet such a limit exactly, and is sized again once the sides are chosen.
+    The design was sized to meet such a limit exactly, and is sized again once the branches are chosen.
     """
     one_sided = np.isfinite(program.row_lower) != np.isfinite(program.row_upper)
     entries = program.matrix.tocoo()

@@ -1,0 +1,199 @@
+"""A program in the form that the interior-point method takes, ordered so that its algebra is cheap.
+
+    minimise c·(x, u)   such that   A·x + B·u = b   and   s = G·x − H·u − h has a given sign
+
+u is the design, and x is operation with a slack for each inequality row. A row of G is a unit vector or zero:
+s is a variable's distance from a bound, which may move with the design, as in output ≤ profile·capacity.
+An upper bound has a negative s and a negative multiplier z, which spares every product with a sign.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from gridloom.solving.program import Program, Unsuited
+
+# Past these, the dense part would take longer, or more memory, than a general solver does.
+MOST_WORK, MOST_DENSE_BYTES = 1e6, 8e9
+# A row counts as a bound if it has at most this many design entries, and its variable this many such rows.
+MOST_DESIGN_ENTRIES, MOST_VARIABLE_BOUNDS = 2, 4
+
+
+@dataclass(frozen=True)
+class StandardForm:
+    cost: np.ndarray
+    offset: float
+    matrix: sparse.csr_array  # [A B]: first the rows of the band, in the order of time, and then the border
+    b: np.ndarray
+    H: sparse.coo_array
+    h: np.ndarray
+    sign: np.ndarray
+    # Layer k of s has the k-th bound of each x. Those with most bounds come first, so it is a prefix of x.
+    layers: list[tuple[slice, slice]]  # in s, and in x. The design's own bounds follow them
+    band_rows: int
+    bandwidth: int
+    rows: np.ndarray  # the program's row for each of the form's
+    places: np.ndarray  # the form's column for each of the program's
+    owners: np.ndarray  # of each bound: a column of the program, or one of its rows, counted after those
+    factors: np.ndarray  # of the bounded variable in its owner
+
+    @property
+    def operation(self) -> int:
+        return len(self.cost) - self.H.shape[1]
+
+    def add_g_times(self, x: np.ndarray, to: np.ndarray) -> np.ndarray:
+        for bounds, columns in self.layers:
+            to[bounds] += x[columns]
+        return to
+
+    def add_gt_times(self, z: np.ndarray, to: np.ndarray) -> np.ndarray:
+        for bounds, columns in self.layers:
+            to[columns] += z[bounds]
+        return to
+
+    def fitted(self, y: np.ndarray, z: np.ndarray) -> np.ndarray:
+        """z, changed so that each operating variable's bounds on one side bear all of its reduced cost."""
+        reduced = self.add_g_times(self.cost - y @ self.matrix, to=np.zeros(len(z)))
+        bearing = np.where(reduced * z > 0, z, 0.0)
+        total = self.add_gt_times(bearing, to=np.zeros(len(self.cost)))
+        total = self.add_g_times(total, to=np.zeros(len(z)))
+        return np.divide(bearing * reduced, total, out=bearing, where=total != 0)
+
+    def in_program(self, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The program's values and duals."""
+        width = len(self.places)
+        duals = np.bincount(self.owners, z / self.factors, width + self.rows.max() + 1)[width:]
+        duals[self.rows] = y
+        return x[self.places], duals
+
+
+def standard_form(program: Program, kept_rows: np.ndarray) -> StandardForm:
+    """Of a program without fixed columns or free rows. `kept_rows` do not become bounds."""
+    height, width = program.matrix.shape
+    design, operation = np.flatnonzero(program.design), np.flatnonzero(~program.design)
+    if not height or not np.isfinite(np.r_[program.lower, program.upper]).any():
+        raise Unsuited("The constraints leave too little to choose for the interior-point method to pay.")
+    by_operation = program.matrix[:, operation]
+    limits = _variable_bounds(program, by_operation, kept_rows)
+    others = np.delete(np.arange(height), limits)
+    order, band_rows, bandwidth = _by_time(by_operation[others], program.step[operation], len(design))
+    rows = others[order]
+
+    loose = np.flatnonzero(program.row_lower[rows] != program.row_upper[rows])
+    slacks = sparse.csr_array((-np.ones(len(loose)), (loose, np.arange(len(loose)))), (len(rows), len(loose)))
+    matrix = sparse.hstack([program.matrix[rows], slacks], format="csr")
+    count = matrix.shape[1]
+    b = program.row_lower[rows]
+    b[loose] = 0
+
+    # Every column, slack and limit row says: lower ≤ factor·(its column) + (design entries) ≤ upper.
+    first = by_operation.indptr[limits]
+    column = np.r_[np.arange(count), operation[by_operation.indices[first]]]
+    factor = np.r_[np.ones(count), by_operation.data[first]]
+    sides = np.r_[
+        program.lower, program.row_lower[rows[loose]], program.row_lower[limits],
+        program.upper, program.row_upper[rows[loose]], program.row_upper[limits],
+    ]  # fmt: skip
+    finite = np.flatnonzero(np.isfinite(sides))
+    is_design = np.r_[program.design, np.zeros(len(loose), dtype=bool)]
+    last_row = _extremes(matrix[:band_rows].T.tocsr(), np.arange(band_rows))[1]
+    places, bounds, layers = _in_layers(column[finite % len(column)], is_design, last_row)
+    finite = finite[bounds]
+    source = finite % len(column)
+    factor = factor[source]
+
+    own = sparse.eye_array(count, format="csr")[:, design]
+    entries = sparse.vstack([own, program.matrix[limits][:, design]], format="csr")[source].tocoo()
+    entries.data /= -factor[entries.row]
+    cost = np.zeros(count)
+    cost[places[:width]] = program.cost
+    return StandardForm(
+        cost,
+        program.offset,
+        sparse.csr_array((matrix.data, places[matrix.indices].astype(np.int32), matrix.indptr), matrix.shape),
+        b,
+        entries,
+        sides[finite] / factor,
+        np.where(finite < len(column), 1.0, -1.0) * np.sign(factor),
+        layers,
+        band_rows,
+        bandwidth,
+        rows,
+        places[:width],
+        np.r_[np.arange(width), width + rows[loose], width + limits][source],
+        factor,
+    )
+
+
+def _variable_bounds(program: Program, by_operation: sparse.csr_array, kept_rows: np.ndarray) -> np.ndarray:
+    """The inequalities in one operating variable."""
+    single = (np.diff(by_operation.indptr) == 1) & (program.row_lower != program.row_upper)
+    single &= np.diff(program.matrix.indptr) <= 1 + MOST_DESIGN_ENTRIES
+    single[kept_rows] = False
+    rows = np.flatnonzero(single)
+    columns = by_operation.indices[by_operation.indptr[rows]]
+    return rows[np.bincount(columns)[columns] <= MOST_VARIABLE_BOUNDS]
+
+
+def _in_layers(
+    column: np.ndarray, is_design: np.ndarray, time: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, list[tuple[slice, slice]]]:
+    """Given each bound's column: the place of each column, the order of the bounds, and their layers."""
+    counts = np.where(is_design, -1, np.bincount(column, minlength=len(is_design)))
+    places = np.empty(len(counts), dtype=int)
+    places[np.lexsort((np.where(is_design, 0, time), -counts))] = np.arange(len(counts))
+    by_column = np.argsort(places[column], kind="stable")
+    sizes = [int((counts > k).sum()) for k in range(counts.max())]
+    starts = np.r_[0, np.cumsum(np.sort(counts)[::-1])]
+    order = [by_column[starts[:size] + k] for k, size in enumerate(sizes)]
+    ends = np.cumsum([0, *sizes]).tolist()
+    layers = [(slice(start, end), slice(end - start)) for start, end in pairwise(ends)]
+    return places, np.concatenate([*order, by_column[ends[-1] :]]), layers
+
+
+def _by_time(rows: sparse.csr_array, step: np.ndarray, design: int) -> tuple[np.ndarray, int, int]:
+    """An order of the rows, the number of them that form a band, and its width.
+
+    The border has the rest: yearly sums, the seam of a cyclic balance, and rows of the design alone.
+    """
+    first, last = _extremes(rows, step)
+    span = np.where(last >= 0, last - first, np.inf)
+    by_column, choices = rows.T.tocsr(), []
+    # Daily sums either widen the band, or lengthen the border.
+    for longest in {span[span <= steps].max(initial=0) for steps in (1, 24, 96)}:
+        band = np.flatnonzero(span <= longest)
+        band = band[np.argsort(last[band], kind="stable")]
+        place = np.full(len(span), -1)
+        place[band] = np.arange(len(band))
+        top, bottom = _extremes(by_column, place)
+        width, dense = (
+            int((bottom - top).max(initial=0)),
+            int(np.count_nonzero(np.diff(rows.indptr))) - len(band) + design,
+        )
+        # Roughly the arithmetic of one factorisation, for each row of the band.
+        work = (
+            (width + 20) * (width / 4 + dense)
+            + dense**2 / 8
+            + (len(span) - len(band)) ** 3 / 8 / max(len(band), 1)
+        )
+        if (
+            work <= MOST_WORK
+            and 8 * (dense + width) * len(band) <= MOST_DENSE_BYTES
+            and 2 * len(band) > len(span)
+        ):
+            choices.append((work, np.r_[band, np.flatnonzero(place < 0)], len(band), width))
+    if not choices:
+        raise Unsuited("Too many variables or constraints span many steps for the interior-point method.")
+    return min(choices, key=lambda choice: choice[0])[1:]
+
+
+def _extremes(matrix: sparse.csr_array, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the greatest label among each row's columns; −1 if none has one."""
+    rows, values = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)), labels[matrix.indices]
+    greatest = np.full(matrix.shape[0], -1, dtype=values.dtype)
+    np.maximum.at(greatest, rows, values)
+    least = greatest.copy()
+    np.minimum.at(least, rows, np.where(values < 0, greatest[rows], values))
+    return least, greatest
