@@ -84,6 +84,8 @@ def _values(column: Column) -> str:
     limits = [f"{sign} {limit:g}" for sign, limit in signs.items() if limit is not None]
     if column.not_above:
         limits.append(f"≤ `{column.not_above}`")
+    if column.unlimited:
+        limits.append("or `inf`")
     return ", ".join(["whole"] * (column.kind == "integer") + limits) or "any number"
 
 

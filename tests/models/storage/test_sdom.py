@@ -253,3 +253,34 @@ def test_file_that_is_cut_short_or_not_text_gets_our_own_error(folder, name):
         (path / f"{name}.csv").write_bytes(damage)
         spare = name.lower().startswith("export")
         assert name in (" ".join(case_of("storage", path).warnings) if spare else refusal(path))
+
+
+def test_trade_files_may_be_headed_as_in_sdoms_template(folder):
+    headers = {"Import_Cap": "Imports", "import_prices": "Imports_price", "export_prices": "Exports_price"}
+    path = folder(*((file, header, header[:6]) for file, header in headers.items()))
+    assert_same(case_of("storage", path), case_of("storage", folder()))
+
+
+OLDER = {name: text for name, text in FILES.items() if name.startswith(("C", "Load", "Nucl", "otre"))} | {
+    "lahy_hourly": FILES["lahy_hourly_2019"],
+    "Scalars": FILES["scalars"].replace("Parameter", "ScalarInputs")
+    + "MaxCycles,3000\nCapexGasCC,900\nLifeTimeGasCC,30\nHR,6.5\nGasPrice,4\nFOM_GasCC,13\nVOM_GasCC,2\n",
+    "StorageData": FILES["StorageData_2030"].replace("MaxCycles,3250,100000\nCoupled,1,0\n", ""),
+    "Set_b(j)_CoupledStorageTech": "H2\n",
+}
+
+
+def test_the_older_layout_has_its_gas_plant_cycles_and_coupling_elsewhere(folder):
+    case, newer = case_of("storage", folder(files=OLDER)), case_of("storage", folder())
+    gas = newer.tables["balancing"].assign(name="GasCC", min_mw=0.0, max_mw=float("inf"))
+    pd.testing.assert_frame_equal(case.tables["balancing"], gas)
+    storage = newer.tables["storage"].assign(coupled=[False, True], lifetime_cycles=[3000, float("inf")])
+    pd.testing.assert_frame_equal(case.tables["storage"], storage)
+    assert [case.parameters[f"{name}_mode"] for name in ("hydro", "import")] == ["run_of_river", "none"]
+
+
+def test_the_older_layout_uses_only_what_its_sets_list(folder):
+    sets = {"Set_j_StorageTechs": "H2\n", "Set_k_SolarPV": "8\n", "Set_w_Wind": "7\n"}
+    case = case_of("storage", folder(files=OLDER | sets))
+    assert [case.tables[table]["name"].tolist() for table in ("storage", "sites")] == [["H2"], ["wind_7"]]
+    assert "leaves out Li-Ion" in " ".join(case.warnings)

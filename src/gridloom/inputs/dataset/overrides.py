@@ -62,7 +62,7 @@ def _scale(draft: Draft, path: str, factor: float, targets: list[tuple[Row, Cell
         if cell.fault or value is REQUIRED:
             changed = True  # it is reported as it stands
         elif value is not None and math.isfinite(value):
-            scaled = value * factor
+            scaled = float(f"{value * factor:.15g}")  # 1.1 times 100 is 110, and not a hair more
             if column.kind == "integer" and math.isclose(scaled, round(scaled, 0), rel_tol=1e-12):
                 scaled = round(scaled, 0)
             row[column.name] = Cell(scaled, cell.place.noting(f"after scale {path} by {shown(factor)}"))

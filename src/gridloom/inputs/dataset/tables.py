@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridloom.inputs.dataset.draft import Draft
 from gridloom.inputs.schema.declare import REQUIRED, Column, Table
-from gridloom.inputs.schema.rules import explain, explain_unusual, rules_of, unusual
+from gridloom.inputs.schema.rules import explain, explain_unusual, rules_of, snapped, unusual
 from gridloom.inputs.schema.standard import parameters_of
 from gridloom.inputs.schema.validation import Expected, breaches
 from gridloom.inputs.values.cells import Cell, Place
@@ -90,6 +90,10 @@ class _Checked:
         self.draft, self.table, self.cells, self.length = draft, table, cells, length
         self.columns = {column.name: column for column in declared}
         self.values = {name: self._filled(column) for name, column in self.columns.items()}
+        for name, column in self.columns.items():
+            for limit in (column.at_most, self.values.get(column.not_above or "")):
+                if limit is not None:
+                    self.values[name] = snapped(self.values[name], limit)
 
     def _filled(self, column: Column) -> np.ndarray:
         values = [None if column.default is REQUIRED else column.default] * self.length

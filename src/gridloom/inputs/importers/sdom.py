@@ -10,10 +10,11 @@ import numpy as np
 from gridloom.errors import InputError
 from gridloom.inputs.dataset.contents import Dataset, SeriesFile
 from gridloom.inputs.files.grid import Grid, read_grid
-from gridloom.inputs.importers.sdom_files import ALWAYS, BY_MODE, ZONAL, Folder, ZonalError
+from gridloom.inputs.importers.sdom_files import ALWAYS, BY_MODE, ZONAL, Folder, ZonalError, named_rows
+from gridloom.inputs.importers.sdom_older import OlderLayout
 from gridloom.inputs.series.columns import read_series
 from gridloom.inputs.values.cells import Cell, Row
-from gridloom.inputs.values.names import is_notes, listed, nearest, squeezed, suggest
+from gridloom.inputs.values.names import is_notes, listed, squeezed, suggest
 
 LAYOUT, MODEL = "an SDOM folder", "storage"
 KW_PER_MW = 1000
@@ -108,6 +109,7 @@ class _SdomReader:
         self.folder = folder
         self.data = Dataset(tables={"sites": [], "balancing": [], "storage": []})
         self.grids: list[Grid] = []
+        self.older: OlderLayout | None = None
         self.zonal = [file.name for prefix in ZONAL for file in folder.matching(prefix)]
 
     def attempt(self, step: Callable[[], None], table: str) -> None:
@@ -122,19 +124,22 @@ class _SdomReader:
         return grid
 
     def scalars(self) -> None:
-        grid = self.grid("scalars", ["Parameter", "Value"])
+        grid = self.grid("scalars", ["Parameter", "Value", "ScalarInputs"])
         self.data.origins["parameters"] = grid.file
-        grid.require("Parameter", "Value")
-        rows = _named_rows(grid, "Parameter", SCALARS.values())
+        grid.require("Value")
+        self.older = OlderLayout(self.folder, grid, self.data.warnings)
+        rows = named_rows(grid, grid.label, SCALARS.values())
         self.data.parameters |= {name: grid.cell("Value", rows[row]) for name, row in SCALARS.items()}
 
     def formulations(self) -> None:
+        if self.older and self.older.stands_in("formulations", "MaxCycles"):
+            return  # run-of-river hydro and no trade, which are our defaults too
         grid = self.grid("formulations", ["Component", "Formulation", "Description"])
         grid.require("Component", "Formulation")
         for component, cell in zip(grid.texts("Component"), grid.cells("Formulation", "text"), strict=True):
             if squeezed(component) == "network" and squeezed(cell.value or "") != "copperplatenetwork":
                 self.zonal.append(str(cell.place))
-        rows = _named_rows(grid, "Component", ["Hydro", "Imports", "Exports"])
+        rows = named_rows(grid, "Component", ["Hydro", "Imports", "Exports"])
         for mode, row, choices in (
             ("hydro_mode", "Hydro", HYDRO_MODES),
             ("import_mode", "Imports", TRADE_MODES),
@@ -143,6 +148,11 @@ class _SdomReader:
             self.data.parameters[mode] = _mode(grid.cell("Formulation", rows[row], "text"), choices)
 
     def balancing(self) -> None:
+        if self.older and self.older.stands_in("Data_BalancingUnits", "CapexGasCC"):
+            row = self.older.gas_plant()
+            fuel = _fuel(row.pop("heat_rate"), row.pop("fuel_price"))
+            self.data.tables["balancing"].append(_per_mw(row) | {"fuel_cost_per_mwh": fuel})
+            return
         headers = ["Plant_id", "HeatRate", "FuelCost", *BALANCING_COLUMNS.values()]
         grid = self.grid("Data_BalancingUnits", headers)
         self.data.origins["balancing"] = grid.file
@@ -155,16 +165,24 @@ class _SdomReader:
         # The technologies' names are not known beforehand, so the header is the first full row.
         grid = self.grid("StorageData", [])
         self.data.origins["storage"] = grid.file
-        rows = _named_rows(grid, grid.headers[0], STORAGE_ROWS.values())
+        written = set(map(squeezed, grid.texts(grid.headers[0])))
+        older = self.older if self.older and self.older.has("MaxCycles") else None
+        elsewhere = {"MaxCycles", "Coupled"} if older else set()
+        labels = {
+            c: row for c, row in STORAGE_ROWS.items() if row not in elsewhere or squeezed(row) in written
+        }
+        rows = named_rows(grid, grid.headers[0], labels.values())
         for name in grid.headers[1:]:
             if is_notes(name) and grid.cell(name, rows["Eff"]).value is None:
                 continue
             row = {
                 column: grid.cell(name, rows[label], "flag" if column == "coupled" else "number")
-                for column, label in STORAGE_ROWS.items()
+                for column, label in labels.items()
             }
             header = Cell(name, row["max_mw"].place._replace(row=None, label=""))
             self.data.tables["storage"].append({"name": header} | _per_mw(row))
+        if older and len(labels) < len(STORAGE_ROWS):
+            self.data.tables["storage"] = older.completed(self.data.tables["storage"])
 
     def sites(self, technology: str) -> None:
         grid = self.grid(f"Cap{technology.title()}", ["sc_gid", *SITE_COLUMNS.values()])
@@ -181,10 +199,13 @@ class _SdomReader:
         names: dict[str, str] = {}
         kept = []
         left_out: dict[str, list[str]] = {}
+        chosen = set(map(_site_id, self.older.sites(technology))) if self.older else set()
         for row in rows:
             site, place = _site_id(row["name"].value or ""), row["name"].place
             if site not in offered:
                 reason = f"{profiles.file} has no column for them"
+            elif chosen and site not in chosen:
+                reason = "the folder's set of sites does not list them"
             elif any(row[column].value is None and not row[column].fault for column in SITE_COLUMNS):
                 reason = f"one of {listed(SITE_COLUMNS.values())} is blank"
             else:
@@ -227,7 +248,10 @@ class _SdomReader:
 
     def _hourly(self, prefix: str) -> SeriesFile:
         header, name = SERIES[prefix]
-        grid = self.grid(prefix, ["Hour", header])
+        # SDOM's own template heads both files of imports Import, and both of exports Export.
+        others = [header[:6], header[:7], prefix] if header.startswith(("Import", "Export")) else []
+        grid = self.grid(prefix, ["Hour", header, *others])
+        header = grid.find(header, *others) or header
         grid.require("Hour", header)
         return read_series(grid, {header: name})
 
@@ -235,27 +259,6 @@ class _SdomReader:
 def _site_id(text: str) -> str:
     """Spreadsheets and pandas write the number 7 as 7.0, in one file and perhaps not in the other."""
     return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
-
-
-def _named_rows(grid: Grid, column: str, names: Iterable[str]) -> dict[str, int]:
-    """The position of each name in a column. Each must be there once."""
-    labels, names = grid.texts(column), list(names)
-    known = set(map(squeezed, names))
-    positions, problems = {}, []
-    for name in names:
-        found = [at for at, label in enumerate(labels) if squeezed(label) == squeezed(name)]
-        if len(found) == 1:
-            positions[name] = found[0]
-        elif found:
-            rows = listed(str(grid.rows[at]) for at in found)
-            problems.append(f"{grid.file}, rows {rows}: each is {name}. Keep one.")
-        else:
-            near = nearest(name, (label for label in labels if squeezed(label) not in known), 0.8)
-            hint = f" Is it {listed([near])}? Then rename that." if near else ""
-            problems.append(f"{grid.file}: the row {name} is missing.{hint}")
-    if problems:
-        raise InputError(problems)
-    return positions
 
 
 def _mode(cell: Cell, choices: dict[str, str]) -> Cell:

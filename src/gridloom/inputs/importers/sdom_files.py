@@ -1,10 +1,12 @@
 """Which file of an SDOM folder is which."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from gridloom.errors import InputError
 from gridloom.inputs.files.folders import data_files
-from gridloom.inputs.values.names import listed, squeezed
+from gridloom.inputs.files.grid import Grid
+from gridloom.inputs.values.names import listed, nearest, squeezed
 
 ALWAYS = (
     "formulations",
@@ -55,3 +57,24 @@ class ZonalError(InputError):
             "would drop the limits of the lines between them. Give a folder with one area's data, or with "
             "the sums, and without areas, interconnections, area_id columns or @area@ tags."
         )
+
+
+def named_rows(grid: Grid, column: str, names: Iterable[str]) -> dict[str, int]:
+    """The position of each name in a column. Each must be there once."""
+    labels, names = grid.texts(column), list(names)
+    known = set(map(squeezed, names))
+    positions, problems = {}, []
+    for name in names:
+        found = [at for at, label in enumerate(labels) if squeezed(label) == squeezed(name)]
+        if len(found) == 1:
+            positions[name] = found[0]
+        elif found:
+            rows = listed(str(grid.rows[at]) for at in found)
+            problems.append(f"{grid.file}, rows {rows}: each is {name}. Keep one.")
+        else:
+            near = nearest(name, (label for label in labels if squeezed(label) not in known), 0.8)
+            hint = f" Is it {listed([near])}? Then rename that." if near else ""
+            problems.append(f"{grid.file}: the row {name} is missing.{hint}")
+    if problems:
+        raise InputError(problems)
+    return positions

@@ -13,7 +13,10 @@ NO_LIMIT = math.inf
 
 @dataclass(frozen=True)
 class Usual:
-    """The range in which real values lie. A non-zero value outside it is warned about, with `hint`."""
+    """The range in which real values lie. A non-zero value outside it is warned about, with `hint`.
+
+    If `low` is above zero, the range is one of sizes, of either sign.
+    """
 
     low: float
     high: float
@@ -37,6 +40,7 @@ class Column:
     above: float | None = None
     at_most: float | None = None
     below: float | None = None
+    unlimited: bool = False  # it may be infinite, although a blank is not
     usual: Usual | None = None
     choices: tuple[str, ...] = ()
     refers_to: str | None = None  # the table whose first column holds this text

@@ -33,7 +33,7 @@ def explain(column: Column, rule: str, value: Any) -> str:
 
 
 def _in_range(column: Column, values: Any) -> Any:
-    within = np.isfinite(values) | (values == column.default if column.default == math.inf else False)
+    within = np.isfinite(values) | ((values == math.inf) & (column.unlimited or column.default == math.inf))
     for name, compare in _BOUNDS.items():
         if (bound := getattr(column, name)) is not None:
             within = within & compare(values, bound)
@@ -54,11 +54,18 @@ def _outside(column: Column, value: float) -> str:
     return message
 
 
+def snapped(values: np.ndarray, limit: Any) -> np.ndarray:
+    """Values that exceed their limit only by rounding, as 1.1 times 100 does 110, are put on it."""
+    with np.errstate(invalid="ignore"):
+        return np.where((values > limit) & (values - limit <= 1e-9 * np.abs(limit)), limit, values)
+
+
 def unusual(column: Column, values: np.ndarray) -> np.ndarray:
     """The positions of valid values that suggest a mistaken unit."""
     if column.usual is None:
         return np.empty(0, int)
-    odd = (values < column.usual.low) | (values > column.usual.high)
+    sizes = np.abs(values) if column.usual.low > 0 else values
+    odd = (sizes < column.usual.low) | (sizes > column.usual.high)
     if odd.any():
         odd &= (values != 0) & np.isfinite(values) & _in_range(column, values)
     return np.flatnonzero(odd)

@@ -4,9 +4,14 @@ from gridloom.inputs.schema.declare import NO_LIMIT, Column, Usual
 
 PER_KW = "Is it per kW? Multiply by 1,000."
 PER_KWH = "Is it per kWh? Multiply by 1,000."
+FREE_CAPITAL = "capital that lasts for ever costs nothing at a discount rate of 0."
+FUEL_PRICE = Usual(0.5, NO_LIMIT, f"Fuel is seldom this cheap. {PER_KWH}")
+SHORTAGE_COST = Usual(20, NO_LIMIT, PER_KWH)
 
 NAME = Column("name", "The name used in results.", kind="text")
-DEMAND = Column("demand_mw", "Demand, as the step's average.", "MW", at_least=0)
+DEMAND = Column(
+    "demand_mw", "Demand, as the step's average.", "MW", at_least=0, usual=Usual(0, 3e6, "Is it in kW or W?")
+)
 PROFILE = Column(
     "profile",
     "Output per unit of capacity.",
@@ -14,7 +19,9 @@ PROFILE = Column(
     at_least=0,
     usual=Usual(0, 1, "A profile is output per unit of capacity. Is it in per cent, or in MW?"),
 )
-LIFETIME = Column("lifetime_years", "The years over which capital is paid off.", "years", above=0)
+LIFETIME = Column(
+    "lifetime_years", "The years over which capital is paid off.", "years", above=0, unlimited=True
+)
 DISCOUNT_RATE = Column(
     "discount_rate",
     "The yearly cost of capital.",
@@ -33,7 +40,11 @@ FIXED_OM = Column(
     usual=Usual(500, NO_LIMIT, PER_KW),
 )
 VARIABLE_OM = Column(
-    "variable_om_per_mwh", "Variable operation and maintenance.", "currency/MWh", default=0.0
+    "variable_om_per_mwh",
+    "Variable operation and maintenance.",
+    "currency/MWh",
+    default=0.0,
+    usual=Usual(0.01, NO_LIMIT, PER_KWH),
 )
 MIN_MW = Column("min_mw", "The least capacity to build.", "MW", default=0.0, at_least=0, not_above="max_mw")
 MAX_MW = Column("max_mw", "The most capacity to build.", "MW", default=NO_LIMIT, at_least=0)
@@ -49,4 +60,11 @@ SELF_DISCHARGE = Column(
     below=1,
 )
 DURATION = Column("duration_hours", "Energy capacity over power.", "hours", above=0)
-CO2_PRICE = Column("co2_price_per_t", "The price of emissions.", "currency/t", default=0.0, at_least=0)
+CO2_PRICE = Column(
+    "co2_price_per_t",
+    "The price of emissions.",
+    "currency/t",
+    default=0.0,
+    at_least=0,
+    usual=Usual(0.5, NO_LIMIT, "Is it per kg? Multiply by 1,000."),
+)

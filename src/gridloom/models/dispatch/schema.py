@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from gridloom.inputs.dataset.case import Case
-from gridloom.inputs.schema.declare import NO_LIMIT, Column, Finding, Schema, Table, Usual
+from gridloom.inputs.dataset.effects import no_effect
+from gridloom.inputs.schema.declare import Column, Finding, Schema, Table, Usual
 from gridloom.models.common import columns as common
 
 CARRIER = Column("carrier", "The fuel: a row of `carriers`.", kind="text", refers_to="carriers")
@@ -106,7 +107,7 @@ CARRIERS = Table(
             "cost_per_mwh",
             "The price of the fuel.",
             "currency/MWh of fuel",
-            usual=Usual(0.5, NO_LIMIT, f"Fuel is seldom this cheap. {common.PER_KWH}"),
+            usual=common.FUEL_PRICE,
         ),
         Column(
             "co2_t_per_mwh",
@@ -157,7 +158,7 @@ PARAMETERS = (
         "currency/MWh",
         default=3000.0,
         at_least=0,
-        usual=Usual(20, NO_LIMIT, common.PER_KWH),
+        usual=common.SHORTAGE_COST,
     ),
     common.CO2_PRICE,
     Column(
@@ -209,10 +210,55 @@ def renewables_do_not_emit(case: Case) -> Iterator[Finding]:
             yield Finding("renewables", row, "carrier", message, warning=True)
 
 
+def carriers_are_used(case: Case) -> Iterator[Finding]:
+    used = {*case.tables["generators"]["carrier"], *case.tables["renewables"]["carrier"]}
+    for row, name in enumerate(case.tables["carriers"]["name"]):
+        if name not in used:
+            yield Finding("carriers", row, "name", "it has no effect, as no unit uses it.", warning=True)
+
+
+def _nothing_emits(case: Case) -> bool:
+    carriers = case.tables["carriers"]
+    return not carriers["co2_t_per_mwh"][carriers["name"].isin(case.tables["generators"]["carrier"])].any()
+
+
+EFFECTS = (
+    carriers_are_used,
+    no_effect(
+        "generators",
+        GENERATORS.columns,
+        "min_load",
+        lambda case: ~case.tables["generators"]["must_run"] & (not case.parameters["commitment"]),
+        "parameters.commitment is off and the unit is not must_run.",
+    ),
+    no_effect(
+        "generators",
+        GENERATORS.columns,
+        "no_load_fuel_mw marginal_fuel",
+        lambda case: not case.parameters["part_load"],
+        "parameters.part_load is off.",
+    ),
+    no_effect(
+        "parameters",
+        PARAMETERS,
+        "commitment",
+        lambda case: not (case.parameters["part_load"] or case.tables["generators"]["min_load"].any()),
+        "no generator has a min_load, and part_load is off.",
+    ),
+    no_effect("parameters", PARAMETERS, "co2_price_per_t", _nothing_emits, "no generator's fuel emits."),
+    no_effect(
+        "parameters",
+        PARAMETERS,
+        "water_shortage_cost_per_m3",
+        lambda case: case.tables["water"].empty,
+        "the table water has no rows.",
+    ),
+)
+
 SCHEMA = Schema(
     "dispatch",
     (GENERATORS, RENEWABLES, STORAGE, CARRIERS, WATER),
     parameters=PARAMETERS,
     series=(common.DEMAND,),
-    checks=(part_load_has_commitment, part_load_has_fuel_curves, renewables_do_not_emit),
+    checks=(part_load_has_commitment, part_load_has_fuel_curves, renewables_do_not_emit, *EFFECTS),
 )

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from gridloom.inputs.dataset.effects import no_effect
 from gridloom.inputs.schema.declare import NO_LIMIT, Column, Schema, Table, Usual
 from gridloom.models.common import columns as common
 from gridloom.models.procurement.checks import (
@@ -161,5 +162,17 @@ SCHEMA = Schema(
     (ZONES, GENERATORS, STORAGE),
     parameters=PARAMETERS,
     needs_dates=True,
-    checks=(check_target, check_price_units, check_hybrids, check_exclusive_limits),
+    checks=(
+        check_target,
+        check_price_units,
+        check_hybrids,
+        check_exclusive_limits,
+        no_effect(
+            "parameters",
+            PARAMETERS,
+            "exclusive_storage",
+            lambda case: case.tables["storage"].empty,
+            "the table storage has no rows.",
+        ),
+    ),
 )

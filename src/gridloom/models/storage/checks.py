@@ -6,6 +6,7 @@ import numpy as np
 
 from gridloom.inputs.dataset.case import Case
 from gridloom.inputs.schema.declare import Finding
+from gridloom.models.common.columns import FREE_CAPITAL, PER_KWH
 from gridloom.models.storage import given
 
 
@@ -66,3 +67,44 @@ def built_in_names(case: Case) -> Iterator[Finding]:
                     f"in the results' `generation`, {name} is the sum of all {name} sites, not this one."
                 )
                 yield Finding(table, row, "name", message, warning=True)
+
+
+def endless_cycles(case: Case) -> Iterator[Finding]:
+    stores = case.tables["storage"]
+    message = "over an infinite lifetime it allows no cycle in any year. Leave it blank, or give years."
+    for row in np.flatnonzero(np.isinf(stores["lifetime_years"]) & np.isfinite(stores["lifetime_cycles"])):
+        yield Finding("storage", int(row), "lifetime_cycles", message)
+
+
+def price_units(case: Case) -> Iterator[Finding]:
+    for name in ("import_price", "export_price"):
+        if name in case.series and 0 < case.series[name].abs().max() < 1:
+            yield Finding("timeseries", None, name, f"no price reaches 1 per MWh. {PER_KWH}", warning=True)
+
+
+def idle_trade(case: Case) -> Iterator[Finding]:
+    for direction in ("import", "export"):
+        mode, limit = f"{direction}_mode", f"{direction}_limit_mw"
+        if case.parameters[mode] == "none":
+            message = f"it has no effect, as parameters.{mode} is none. Set that to free or net_load."
+            for name in (name for name in (limit, f"{direction}_price") if name in case.series):
+                yield Finding("timeseries", None, name, message, warning=True)
+        elif limit in case.series and not case.series[limit].any():
+            yield Finding("parameters", None, mode, f"it has no effect, as {limit} is 0.", warning=True)
+
+
+def idle_factors(case: Case) -> Iterator[Finding]:
+    for source in ("nuclear", "hydro", "other_renewables"):
+        if case.parameters[f"{source}_factor"] not in (0, 1) and not case.series[f"{source}_mw"].any():
+            message = f"it has no effect, as {source}_mw is 0."
+            yield Finding("parameters", None, f"{source}_factor", message, warning=True)
+
+
+def free_capital(case: Case) -> Iterator[Finding]:
+    if case.parameters["discount_rate"] == 0:
+        message = f"the capital cost has no effect, as {FREE_CAPITAL}"
+        if np.isinf(case.parameters["renewable_lifetime_years"]):
+            yield Finding("parameters", None, "renewable_lifetime_years", message, warning=True)
+        for table in ("balancing", "storage"):
+            for row in np.flatnonzero(np.isinf(case.tables[table]["lifetime_years"])):
+                yield Finding(table, int(row), "lifetime_years", message, warning=True)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from gridloom.inputs.dataset.effects import no_effect
 from gridloom.inputs.schema.declare import NO_LIMIT, Column, Schema, Table, Usual
 from gridloom.models.common import columns as common
 from gridloom.models.storage import checks
@@ -39,7 +40,12 @@ BALANCING = Table(
         common.CAPEX,
         common.LIFETIME,
         common.FIXED_OM,
-        Column("fuel_cost_per_mwh", "The cost of fuel per unit of output.", "currency/MWh"),
+        Column(
+            "fuel_cost_per_mwh",
+            "The cost of fuel per unit of output.",
+            "currency/MWh",
+            usual=common.FUEL_PRICE,
+        ),
         common.VARIABLE_OM,
     ),
     required=False,
@@ -131,7 +137,14 @@ SERIES = (
     Column("nuclear_mw", "Nuclear output, which must be taken.", "MW", default=0.0),
     Column("other_renewables_mw", "Other clean output that must be taken.", "MW", default=0.0),
     Column("hydro_mw", "Hydro output; with a budget, only its sums count.", "MW", default=0.0, at_least=0),
-    Column("hydro_min_mw", "With a budget, the least hydro output.", "MW", default=0.0, at_least=0),
+    Column(
+        "hydro_min_mw",
+        "With a budget, the least hydro output.",
+        "MW",
+        default=0.0,
+        at_least=0,
+        not_above="hydro_max_mw",
+    ),
     Column("hydro_max_mw", "With a budget, the most hydro output.", "MW", default=None, at_least=0),
     Column("import_limit_mw", "The most that can be imported.", "MW", default=None, at_least=0),
     Column("export_limit_mw", "The most that can be exported.", "MW", default=None, at_least=0),
@@ -139,10 +152,38 @@ SERIES = (
     Column("export_price", "What exports earn.", "currency/MWh", default=None),
 )
 
+EFFECTS = (
+    checks.idle_trade,
+    checks.idle_factors,
+    checks.free_capital,
+    no_effect(
+        "timeseries",
+        SERIES,
+        "hydro_min_mw hydro_max_mw",
+        lambda case: case.parameters["hydro_mode"] not in BUDGET_HOURS,
+        "parameters.hydro_mode is run_of_river. Set it to daily_budget or monthly_budget.",
+    ),
+    no_effect(
+        "parameters",
+        PARAMETERS,
+        "hydro_mode",
+        lambda case: not case.series["hydro_mw"].any(),
+        "hydro_mw is 0.",
+    ),
+)
+
 SCHEMA = Schema(
     "storage",
     (SITES, BALANCING, STORAGE),
     PARAMETERS,
     SERIES,
-    checks=(checks.trade_series, checks.site_limits, checks.hydro_budget, checks.built_in_names),
+    checks=(
+        checks.trade_series,
+        checks.site_limits,
+        checks.hydro_budget,
+        checks.built_in_names,
+        checks.endless_cycles,
+        checks.price_units,
+        *EFFECTS,
+    ),
 )
