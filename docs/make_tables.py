@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from gridloom.inputs.schema.declare import REQUIRED, Column, Schema, Table
-from gridloom.inputs.schema.standard import FILL_GAPS, SERIES_ALIASES, TIMEZONE
+from gridloom.inputs.schema.standard import SERIES, SERIES_ALIASES, STANDARD
 from gridloom.models import MODELS
 
 PAGE = Path(__file__).with_name("tables.md")
@@ -31,7 +31,10 @@ def page() -> str:
         "\n".join(["| model | question |", "|---|---|", *contents]),
         "## Every model",
         "`parameters` has the columns `name` and `value`, and a row per parameter. All models accept these:",
-        _columns("parameter", (TIMEZONE, FILL_GAPS)),
+        _columns("parameter", STANDARD),
+        "### Every model: `series`",
+        f"{_about(SERIES)} [downloads.md](downloads.md) has examples.",
+        _columns("column", SERIES.columns),
         *(part for model in MODELS.values() for part in _model(model.schema)),
     ]
     return "\n\n".join(parts) + "\n"

@@ -12,7 +12,7 @@ from gridloom.imports import quick_imports
 from gridloom.inputs.dataset.cases import make_case
 from gridloom.inputs.reading import read_dataset
 from gridloom.models import MODELS
-from gridloom.stages.hashes import extra_hash, file_hashes
+from gridloom.stages.hashes import extra_hash, file_hashes, set_file_hashes
 from gridloom.stages.postprocess import Result, postprocess
 from gridloom.stages.solve import solve_case
 from gridloom.study.folders import source_path
@@ -38,7 +38,7 @@ def solve(*, model: str, inputs: Inputs, **keys: Any) -> Result:
         schema = MODELS[model].schema
     source = inputs if isinstance(inputs, Mapping) else source_path(scenario.inputs)
     case = make_case(read_dataset(source, schema), schema, scenario)
-    files = {} if isinstance(source, Mapping) else file_hashes(source)
+    files = {} if isinstance(source, Mapping) else file_hashes(source) | set_file_hashes(source, scenario)
     return postprocess(
         solve_case(case, scenario, files if function else files | extra_hash(scenario), function)
     )

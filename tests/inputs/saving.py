@@ -2,6 +2,8 @@
 
 import csv
 import io
+import re
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import openpyxl
@@ -43,10 +45,17 @@ def save(folder, **tables):
     return folder
 
 
-def read(source, model="expansion", **keys):
+def read(source, model="expansion", idle=False, **keys):
+    """The small data set leaves some cells without effect. Only with `idle` are those warnings kept."""
     schema = MODELS[model].schema
     scenario = Scenario(model=model, inputs="data", **keys)
-    return make_case(read_dataset(source, schema), schema, scenario)
+    case = make_case(read_dataset(source, schema), schema, scenario)
+    kept = [
+        text
+        for text in case.warnings
+        if idle or not re.search("(efficiency|t\\), value): it has no effect", text)
+    ]
+    return replace(case, warnings=kept)
 
 
 def problems(source, **keys):
@@ -118,3 +127,11 @@ def moments(start, count, hours=1):
 def series(times, header="time"):
     """Demand counts the rows from 1, so it shows where each of them has gone."""
     return f"{header},demand_mw,sun\n" + "".join(f"{time},{at},0.5\n" for at, time in enumerate(times, 1))
+
+
+def followed(folder, message, rows=1):
+    """The folder with a table `series` of the header and the first rows that a message offers."""
+    (folder / "series.csv").write_text(
+        "".join(f"{line.strip()}\n" for line in message.split("\n")[1 : 2 + rows]), "utf-8"
+    )
+    return folder

@@ -1,11 +1,12 @@
 """Inputs that have no effect are warned about, and ordinary ones are not blocked."""
 
-from gridloom.errors import InputError
 import math
 
 import pytest
 from inputs.saving import GENERATORS, problem, read, save
 from support import EXAMPLES
+
+from gridloom.errors import InputError
 
 NO_TRADE = {"parameters.import_mode": "none", "parameters.export_mode": "none"}
 UNCOMMITTED = {"parameters.commitment": False, "parameters.part_load": False}
@@ -28,7 +29,7 @@ IDLE = [
 
 @pytest.mark.parametrize(("model", "changes", "named"), IDLE)
 def test_an_input_without_effect_gets_one_warning(model, changes, named):
-    warnings = read(EXAMPLES / model, model, set=changes).warnings
+    warnings = read(EXAMPLES / model, model, idle=True, set=changes).warnings
     assert sum(named in text.partition(": ")[0] and "no effect" in text for text in warnings) == 1
 
 

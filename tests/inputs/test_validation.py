@@ -118,7 +118,7 @@ def test_a_sweep_validates_only_what_it_changes(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_every_example_passes_pandera_without_a_warning(model):
-    assert read(EXAMPLES / model, model).warnings == []
+    assert read(EXAMPLES / model, model, idle=True).warnings == []
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,9 @@ def importers() -> list[Importer]:
 
 def importer_for(path: Path) -> Importer | None:
     """A folder that holds one of our own tables is ours, and loads no importer."""
-    stems = {squeezed(file.stem) for file in folders.data_files(path)} if path.is_dir() else set()
+    stems = (
+        {squeezed(folders.table_name(file)) for file in folders.data_files(path)} if path.is_dir() else set()
+    )
     if stems & {"sites", "generators", "timeseries"}:
         return None
     return next((importer for importer in importers() if importer.recognises(path)), None)
@@ -46,7 +48,7 @@ def read_dataset(source: str | Path | Mapping[str, Any], schema: Schema) -> Data
         dataset = _read_any(path, schema)
     except OSError as error:
         raise InputError(f"{error.filename or path}: it cannot be opened: {error.strerror}.") from None
-    dataset.source = str(source)
+    dataset.source, dataset.folder = str(source), str(path if path.is_dir() else path.parent)
     return dataset
 
 
@@ -55,6 +57,11 @@ def _read_any(path: Path, schema: Schema) -> Dataset:
         beside = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
         hint = f" Did you mean {path.with_name(near)}?" if (near := nearest(path.name, beside)) else ""
         raise InputError(f"{path}: there is no such folder or workbook.{hint}")
+    if path.suffix.lower() == ".zip" and path.is_file():
+        from gridloom.inputs.files.archives import unpacked
+
+        with unpacked(path, path.name) as folder:
+            return _read_any(folder, schema)
     if importer := importer_for(path):
         if schema.model != importer.MODEL:
             raise InputError(
@@ -64,5 +71,7 @@ def _read_any(path: Path, schema: Schema) -> Dataset:
         return importer.read(path)
     if not path.is_dir() and path.suffix.lower() not in folders.WORKBOOK:
         remedy = "Save it as xlsx." if path.suffix.lower() in folders.UNSUPPORTED else "Name its folder."
-        raise InputError(f"{path}: `inputs` must be a folder of tables or an xlsx workbook. {remedy}")
+        raise InputError(
+            f"{path}: `inputs` must be a folder of tables, a zip of one, or a workbook. {remedy}"
+        )
     return read_path(path, schema)

@@ -1,9 +1,15 @@
 """Which files a source consists of. Imports nothing heavy, so that planning a study stays quick."""
 
+import re
+import zipfile
+import zlib
 from pathlib import Path
 
 from gridloom.errors import InputError
-from gridloom.inputs.files.folders import data_files, subfolders
+from gridloom.inputs.files.folders import TEXT, WORKBOOK, data_files, subfolders, table_name
+from gridloom.inputs.values.names import squeezed
+
+_NAMING = re.compile(rb'(?i)\.json|name="\W*series\W*"')
 
 
 def _named(source: Path) -> list[Path]:
@@ -19,6 +25,33 @@ def _named(source: Path) -> list[Path]:
     return [folder] if folder.is_dir() else []
 
 
+def _may_name_files(file: Path) -> bool:
+    """A quick look, which spares most sources the reading of their tables."""
+    name, suffix = squeezed(table_name(file)), file.suffix.lower()
+    if name == "series" or (name == "parameters" and suffix not in TEXT):
+        return True
+    if name == "parameters":
+        return file.stat().st_size < 1e7 and bool(_NAMING.search(file.read_bytes().replace(b"\0", b"")))
+    if suffix in (".xlsx", ".xlsm") and zipfile.is_zipfile(file):
+        with zipfile.ZipFile(file) as book:
+            # A sheet of parameters is small, unless its texts are among the shared ones.
+            parts = (p for p in book.infolist() if p.file_size < (5e7 if "shared" in p.filename else 2e5))
+            return any(_NAMING.search(book.read(part)) for part in parts)
+    return suffix in WORKBOOK and name != "timeseries"
+
+
+def _pointed_at(source: Path, files: list[Path]) -> list[Path]:
+    """The files that the tables `series` and `parameters` name."""
+    try:
+        if any(map(_may_name_files, files)):
+            from gridloom.inputs.native.collecting import named_files
+
+            return named_files(source)
+    except (InputError, zipfile.BadZipFile, zlib.error, RuntimeError):
+        pass  # reading the source will say why
+    return []
+
+
 def source_files(source: str | Path) -> list[Path]:
     """Every file that reading `source` may depend on, in any layout. Empty if there is no such source."""
     source = Path(source)
@@ -30,6 +63,8 @@ def source_files(source: str | Path) -> list[Path]:
         else:
             files = [source]
             settings = [source.parent / "config.toml", source.absolute().parent.parent / "config.toml"]
-        return [path for path in files + settings if path.is_file()] if source.exists() else []
+        own = [path for path in files if path.is_file() and source in (path, path.parent)]
+        found = dict.fromkeys(files + settings + _pointed_at(source, own))
+        return [path for path in found if path.is_file()] if source.exists() else []
     except OSError:
         return []  # reading the source will say why

@@ -16,7 +16,14 @@ from gridloom.errors import GridloomError
 from gridloom.pipeline.files import read_json
 from gridloom.pipeline.fingerprints import code_key, key_of
 from gridloom.pipeline.paths import Paths
-from gridloom.stages.hashes import SOLVER_LIBRARIES, extra_hash, file_hashes, library_version, solver_of
+from gridloom.stages.hashes import (
+    SOLVER_LIBRARIES,
+    extra_hash,
+    file_hashes,
+    library_version,
+    set_file_hashes,
+    solver_of,
+)
 from gridloom.study.folders import source_path
 from gridloom.study.loading import load_study
 from gridloom.study.scenario import Scenario
@@ -55,7 +62,8 @@ class Plan:
             source.scenarios.append(name)
             library = SOLVER_LIBRARIES.get(solver_of(scenario))
             code = code_key("solve", scenario.model), library and library_version(library)
-            self.keys[name] = key_of(source.key, scenario.model_dump(), extra_hash(scenario), code)
+            named = extra_hash(scenario) | set_file_hashes(source.path, scenario)
+            self.keys[name] = key_of(source.key, scenario.model_dump(), named, code)
 
     def _source(self, scenario: Scenario) -> Reading:
         path = source_path(scenario.inputs)
@@ -70,7 +78,8 @@ class Plan:
         """What a solve is told. One string, because Snakemake compares a rule's parameters as a set."""
         unchanged(self.keys.get(name) == key)
         scenario = self.scenarios[name]
-        files = self.source_of[name].files | extra_hash(scenario)
+        source = self.source_of[name]
+        files = source.files | extra_hash(scenario) | set_file_hashes(source.path, scenario)
         return json.dumps({"scenario": scenario.model_dump(), "files": files})
 
     def data(self, name: str) -> Path:

@@ -54,6 +54,17 @@ def inputs(case: Case, schema: Schema) -> Iterator[Section]:
         {name: [as_given(float(f"{v:.6g}")) for v in values] for name, values in ranges.items()}
     )
     yield _section("timeseries", pd.concat([pd.DataFrame({"series": series.columns}), frame], axis=1))
+    if case.understood:
+        yield Section("How the series were read", [_understood(case)])
+
+
+def _understood(case: Case) -> Rows:
+    frame = pd.DataFrame(case.understood)
+    for name in ("least", "mean", "most"):
+        frame[name] = [as_given(float(f"{value:.6g}")) for value in frame[name]]
+    labels = {"unit": "stated unit", "zone": "time zone", "peak": "daily peak"}
+    note = "Over all the data, before the horizon. Numbers are in the model's units, and times start their steps."
+    return Rows("", frame, [Field(name, labels.get(name, name)) for name in frame], table=(), note=note)
 
 
 def _section(name: str, frame: pd.DataFrame, units: Mapping[str, str] | None = None) -> Section:

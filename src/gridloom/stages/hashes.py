@@ -5,6 +5,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from gridloom.inputs.files.folders import ATTACHED
 from gridloom.inputs.files.limits import MAX_BYTES
 from gridloom.inputs.sources import source_files
 from gridloom.models import MODELS
@@ -34,6 +35,13 @@ def extra_hash(scenario: Scenario) -> dict[str, str]:
     if scenario.extra is None:
         return {}
     return {str(extra_file(scenario.extra)): file_hash(extra_file(scenario.extra))}
+
+
+def set_file_hashes(source: Path, scenario: Scenario) -> dict[str, str]:
+    """Those of the files that the scenario's `set` gives to parameters."""
+    names = (value for path, value in scenario.set.items() if path.startswith("parameters."))
+    base = source if source.is_dir() else source.parent
+    return {name: file_hash(base / name) for name in map(str, names) if name.lower().endswith(ATTACHED)}
 
 
 def file_hash(path: Path) -> str:

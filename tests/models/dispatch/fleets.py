@@ -29,7 +29,9 @@ def inputs(
     demand, generators=(BASE, PEAKER), *, renewables=(), storage=(), water=(), series=None, step="1h", **keys
 ):
     rows = {"generators": generators, "renewables": renewables, "storage": storage, "water": water}
-    rows |= {"carriers": CARRIERS, "parameters": [{"name": k, "value": v} for k, v in keys.items()]}
+    used = {unit.get("carrier") for unit in (*generators, *renewables)}
+    rows["carriers"] = [carrier for carrier in CARRIERS if carrier["name"] in used] or CARRIERS
+    rows |= {"parameters": [{"name": k, "value": v} for k, v in keys.items()]}
     time = pd.date_range("2030-01-01", periods=len(demand), freq=step)
     timeseries = pd.DataFrame({"time": time, "demand_mw": demand, **(series or {})})
     return {name: pd.DataFrame(list(table)) for name, table in rows.items() if table} | {

@@ -1,7 +1,7 @@
 """A case: one scenario's data, validated, with overrides and horizon applied."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -84,6 +84,24 @@ class TimeAxis:
         return f"{stamp:%Y-%m-%d %H:%M}" if self.dated else f"hour {stamp:.10g}"
 
 
+class Understood(NamedTuple):
+    """How a series was read. Times are the case's, and numbers are in the model's unit, over all the data."""
+
+    series: str
+    file: str
+    column: str
+    unit: str
+    conversion: str
+    step: str
+    zone: str
+    first: str
+    last: str
+    least: float
+    mean: float
+    most: float
+    peak: str  # the hour at which its mean day is highest
+
+
 @dataclass(frozen=True)
 class Case:
     """Every declared table, column and parameter is present, with defaults filled in.
@@ -98,6 +116,9 @@ class Case:
     warnings: list[str] = field(default_factory=list)
     colors: dict[str, str] = field(default_factory=dict)
     extended: bool = False  # by a user's own constraints, which may tell equally good solutions apart
+    files: dict[str, str] = field(default_factory=dict)  # the text of each file that a parameter names
+    unmerged: pd.DataFrame | None = None  # `series` at the data's own steps, if step_hours merged them
+    understood: list[Understood] = field(default_factory=list)
 
     def rows(self, table: str) -> list[Any]:
         """A table's rows, with columns as attributes."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
@@ -14,8 +15,13 @@ from gridloom.inputs.dataset.draft import Draft
 from gridloom.inputs.dataset.horizon import Window, window
 from gridloom.inputs.dataset.overrides import apply_overrides
 from gridloom.inputs.dataset.tables import as_frame, check_parameters, check_tables
+from gridloom.inputs.dataset.timeline import Timeline
 from gridloom.inputs.dataset.timeseries import check_series
 from gridloom.inputs.dataset.tracks import Track
+from gridloom.inputs.dataset.understanding import understood
+from gridloom.inputs.files.encodings import decode
+from gridloom.inputs.files.folders import ATTACHED
+from gridloom.inputs.files.limits import check_bytes
 from gridloom.inputs.schema.declare import Finding, Schema
 from gridloom.inputs.values.cells import Place
 
@@ -36,21 +42,22 @@ def make_case(dataset: Dataset, schema: Schema, scenario: Variation) -> Case:
     apply_overrides(draft, scenario.set, scenario.scale)
     tables = check_tables(draft)
     parameters = check_parameters(draft)
-    time, tracks = check_series(draft, parameters)
-    part = None if time is None else _window(draft, time, scenario)
-    if draft.errors or time is None or part is None:
+    files = _attached(draft, parameters)
+    timeline, tracks = check_series(draft, parameters)
+    part = None if timeline is None else _window(draft, timeline, scenario)
+    if draft.errors or timeline is None or part is None:
         raise InputError(draft.errors.lines())
 
-    axis = part.axis(time, bool(scenario.horizon and scenario.horizon.annualise))
-    series = np.empty((len(tracks), len(axis)))
-    for values, track in zip(series, tracks.values(), strict=True):
-        values[:] = part.of(track.values, track.flag)
+    axis = part.axis(timeline.time, bool(scenario.horizon and scenario.horizon.annualise))
     case = Case(
         {table.name: as_frame(table, tables[table.name]) for table in schema.tables},
         parameters,
-        pd.DataFrame(series.T, columns=list(tracks), copy=False),
+        _frame(tracks, part),
         axis,
         colors=dict(dataset.colors),
+        files=files,
+        unmerged=_frame(tracks, part._replace(merged=1)) if part.merged > 1 else None,
+        understood=understood(tracks, timeline.time),
     )
     for check in schema.checks:
         for finding in check(case):
@@ -62,15 +69,62 @@ def make_case(dataset: Dataset, schema: Schema, scenario: Variation) -> Case:
     return replace(case, warnings=draft.warnings.lines())
 
 
-def _window(draft: Draft, time: TimeAxis, scenario: Variation) -> Window | None:
+def _frame(tracks: dict[str, Track], part: Window) -> pd.DataFrame:
+    series = np.empty((len(tracks), (part.end - part.first) // part.merged))
+    for values, track in zip(series, tracks.values(), strict=True):
+        values[:] = part.of(track.values, track.flag)
+    return pd.DataFrame(series.T, columns=list(tracks), copy=False)
+
+
+def _attached(draft: Draft, parameters: dict[str, Any]) -> dict[str, str]:
+    """The text of each file that a parameter names."""
+    texts = {}
+    for name in (
+        column.name for column in draft.schema.parameters if column.file and parameters[column.name]
+    ):
+        path, place = Path(draft.dataset.folder, parameters[name]), draft.parameter(name).place
+        try:
+            if path.suffix.lower() not in ATTACHED or not path.is_file():
+                raise InputError(
+                    f"{path} is no {' or '.join(ATTACHED)} file. Give its path from the inputs' folder."
+                )
+            check_bytes(path.name, path.stat().st_size)
+            texts[name] = decode(path.read_bytes(), path.name)[0]
+        except (InputError, OSError) as error:
+            draft.errors.add(f"{place}: {error}")
+    return texts
+
+
+def _window(draft: Draft, timeline: Timeline, scenario: Variation) -> Window | None:
+    horizon = scenario.horizon
+    settings = (
+        {name: getattr(horizon, name) for name in ("start", "hours", "step_hours")} if horizon else None
+    )
+    settings = settings or draft.dataset.horizon
+    _judge_steps(draft, timeline, settings.get("step_hours"))
     try:
-        if (horizon := scenario.horizon) is None:
-            return window(time, **draft.dataset.horizon)
-        return window(time, horizon.start, horizon.hours, horizon.step_hours)
+        return window(timeline.time, **settings)
     except InputError as error:
         whose = "" if scenario.horizon else f"{draft.file('horizon')}: the data's own "
         draft.errors.extend(whose + problem for problem in error.problems)
         return None
+
+
+def _judge_steps(draft: Draft, timeline: Timeline, step_hours: float | None) -> None:
+    """Files with different steps are joined only at a step that the user has chosen."""
+    (short, fine), *_ = timeline.steps.items()
+    *_, (long, coarse) = timeline.steps.items()
+    if long == timeline.time.step_hours:
+        return
+    if step_hours is None:
+        other = f"those of {fine} last {short:g} h" if short < long else "other files' begin at other minutes"
+        draft.errors.add(
+            f"{coarse}: its steps last {long:g} h, but {other}. To join them, set horizon.step_hours to {long:g}."
+        )
+    elif step_hours < long:
+        draft.warnings.add(
+            f"{coarse}: its steps last {long:g} h, so each value holds for several of the case's."
+        )
 
 
 def _place(finding: Finding, draft: Draft, tracks: dict[str, Track], part: Window, axis: TimeAxis) -> Place:

@@ -82,8 +82,14 @@ def _targets(
         parameters = parameters_of(draft.schema)
         if rest not in parameters:
             raise _PathError(f"there is no parameter {rest}. {suggest(rest, parameters)}")
+        if rest == "encoding":
+            raise _PathError("the files are read before any scenario. Write it in the table parameters.")
         yield draft.parameters, draft.parameter(rest), parameters[rest]
         return
+    if name == "series":
+        raise _PathError(
+            "the table series is read before any scenario. Give it a row for each choice, and set the cell that names the series."
+        )
     if name not in tables:
         raise _PathError(f"there is no table {name}. {suggest(name, [*tables, 'parameters', 'timeseries'])}")
     label, _, column_name = rest.rpartition(".")  # a row's name may hold dots

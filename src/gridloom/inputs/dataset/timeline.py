@@ -1,232 +1,209 @@
 """One axis of equal steps for all the files of series."""
 
-from dataclasses import dataclass, field
-from datetime import UTC, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo, available_timezones
+from dataclasses import dataclass
+from datetime import timezone, tzinfo
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gridloom.errors import InputError
 from gridloom.inputs.dataset.case import TimeAxis
+from gridloom.inputs.dataset.clocks import (
+    HOUR,
+    CaseClock,
+    RowTimes,
+    SkippedTimeError,
+    ahead,
+    fixed,
+    row_times,
+)
 from gridloom.inputs.dataset.contents import SeriesFile
+from gridloom.inputs.dataset.evenness import Evenness, Pointing, standard_time_advice
 from gridloom.inputs.dataset.messages import Messages
 from gridloom.inputs.files import limits
-from gridloom.inputs.values.cells import Place
-from gridloom.inputs.values.names import and_more, clipped, nearest
+from gridloom.inputs.values.dates import DAY, in_year
+from gridloom.inputs.values.zones import find_zone, offset_name, standard_offset
 
-HOUR = 3600
-_CLOCK_CHANGE = (
-    "If the clocks changed then, set parameters.timezone (such as Europe/Berlin), or give the times offsets."
-)
+
+class Placement(NamedTuple):
+    """How one file lies on the axis."""
+
+    at: np.ndarray  # for each step, the position of its row in the file, or -1
+    hours: np.ndarray  # for each step, how long that row lasts; one number if all last the same
+    clock: str
 
 
 @dataclass(frozen=True)
 class Timeline:
+    """Where files differ in their steps, the axis has steps that divide them all."""
+
     time: TimeAxis
-    steps: list[np.ndarray]  # for each file, the step of each of its rows
-    warnings: list[str] = field(default_factory=list)
+    files: list[SeriesFile]
+    placements: list[Placement]
+    warnings: list[str]
+
+    @cached_property
+    def steps(self) -> dict[float, str]:
+        """Each length of step, and the first file that has it."""
+        pairs = zip(self.files[::-1], self.placements[::-1], strict=True)
+        found = {hours: file.file for file, placed in pairs for hours in np.unique(placed.hours).tolist()}
+        return dict(sorted(found.items()))
 
 
-def find_zone(name: str) -> ZoneInfo:
-    """Raises ValueError."""
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        zones = sorted(available_timezones())
-    for zone in zones:
-        if zone.casefold() == name.casefold().replace(" ", "_"):
-            return ZoneInfo(zone)
-    cities = {zone.rpartition("/")[2]: zone for zone in zones}
-    near = cities.get(nearest(name.rpartition("/")[2], cities, 0.8) or "")
-    hint = f"Did you mean {near}?" if near else "Write an IANA name, such as Europe/Berlin."
-    raise ValueError(f"'{clipped(name)}' is not a time zone. {hint}")
-
-
-def fill_advice(hours: float) -> str:
-    return f"Supply the values, or set parameters.fill_gaps_hours to {hours:g} or more to interpolate."
-
-
-def join(files: list[SeriesFile], zone: tzinfo | None, fill_hours: float) -> Timeline:
+def join(
+    files: list[SeriesFile], zone: tzinfo | None, fill: float, trim: bool, pointing: Pointing
+) -> Timeline:
     """Raises InputError for repeats, gaps, uneven steps, and files that do not agree."""
-    _check_kinds(files, zone)
-    clock = _Clock(files, zone)
-    errors, warnings = Messages(), Messages(clock.warnings)
-    moments, steps = [clock.seconds(file) for file in files], []
-    for file, seconds in zip(files, moments, strict=True):
-        steps.append(_check_steps(file, seconds, clock, fill_hours, errors, warnings))
-    spans = [(int(seconds.min()), int(seconds.max())) for seconds in moments]
-    first = files[0].file
-    for file, step, span in zip(files, steps, spans, strict=True):
-        if step != steps[0]:
-            errors.add(
-                f"{file.file}: its steps last {step / HOUR:g} h, but those of {first} last "
-                f"{steps[0] / HOUR:g} h. All series need the same steps."
-            )
-        elif span != spans[0]:
-            errors.add(
-                f"{file.file}: it covers {' to '.join(map(clock.label, span))}, but {first} covers "
-                f"{' to '.join(map(clock.label, spans[0]))}. All series must cover the same period.",
-                "period",
-            )
-    (start, end), step = spans[0], steps[0]
+    errors, warnings = Messages(), Messages()
+    clock, all_times = _read_clocks(files, zone, pointing, warnings)
+    evenness = Evenness(clock, fill, pointing, errors, warnings)
+    all_times = [evenness.judged(file, times) for file, times in zip(files, all_times, strict=True)]
+    pairs = list(zip(files, all_times, strict=True))
+    # A typical year fits any year, so the other files say which.
+    anchors = [(file, times) for file, times in pairs if not file.typical] or pairs[:1]
+    start, end = _common_span(anchors, clock, trim, errors, warnings)
     if errors:
         raise InputError(errors.lines())
-    limits.check_shape(first, (end - start) // step + 1, sum(len(file.series) for file in files))
-    time = TimeAxis(clock.stamps(np.arange(start, end + 1, step)), step / HOUR)
-    if clock.dated and clock.zone is None and files[0].offsets is None:
-        _doubt_endings(files[0], start, end, step, warnings)
-    return Timeline(time, [(seconds - start) // step for seconds in moments], warnings.lines())
+    offsets = [times.starts[0] - start for _, times in pairs]
+    step = int(np.gcd.reduce(np.concatenate([offsets, *(np.unique(times.lengths) for _, times in pairs)])))
+    limits.check_shape(files[0].file, (end - start) // step, sum(len(file.series) for file in files))
+    moments = np.arange(start, end, step)
+    time = TimeAxis(clock.stamps(moments), step / HOUR)
+    placements = []
+    for file, times in pairs:
+        own = _in_typical_year(file, times, moments, time, warnings) if file.typical else moments
+        row = np.searchsorted(times.starts, own, "right") - 1
+        at = np.where((row >= 0) & (own < times.starts[row] + times.lengths[row]), times.at[row], -1)
+        hours = times.lengths[row if np.ptp(times.lengths) else slice(1)] / HOUR
+        placements.append(Placement(at, hours, _clock_name(file, times)))
+    return Timeline(time, files, placements, warnings.lines())
 
 
-def _check_kinds(files: list[SeriesFile], zone: tzinfo | None) -> None:
+def _read_clocks(
+    files: list[SeriesFile], zone: tzinfo | None, pointing: Pointing, warnings: Messages
+) -> tuple[CaseClock, list[RowTimes]]:
+    def read(file: SeriesFile, zone: tzinfo | None) -> RowTimes:
+        try:
+            return row_times(file, zone)
+        except SkippedTimeError as error:
+            local = find_zone(file.zones[0]) if file.zones else zone
+            assert local is not None
+            winter = standard_offset(local, pd.Timestamp(file.stamps[0]).year)
+            raise InputError(f"{error} {standard_time_advice(file, winter, pointing)}") from None
+
     dated, numbered = ([file.file for file in files if file.dated == kind] for kind in (True, False))
     if dated and numbered:
         raise InputError(
             f"{numbered[0]}: it numbers its hours, but {dated[0]} has dates. Use one form in all."
         )
-    stated, local = (
-        [file.file for file in files if (file.offsets is None) == kind] for kind in (False, True)
-    )
-    if stated and local and zone is None:
+    if zone or numbered:
+        return CaseClock(not numbered, zone, aware=True), [read(file, zone) for file in files]
+    certain = [file for file in files if file.offsets is not None]
+    silent = [file for file in files if file.offsets is None and not file.zones]
+    if certain and silent:
         raise InputError(
-            f"{local[0]}: its times have no offset from UTC, but those of {stated[0]} do. "
-            "Set parameters.timezone to the zone that they are in."
+            f"{silent[0].file}: its times have no offset from UTC, but {certain[0].file} is in "
+            f"{_offsets_name(certain[0])}. Set parameters.timezone to the zone that they are in, or to UTC."
         )
-
-
-class _Clock:
-    """Between the times in the files and seconds on one line, on which clocks never change."""
-
-    def __init__(self, files: list[SeriesFile], zone: tzinfo | None) -> None:
-        self.dated = files[0].dated
-        self.warnings: list[str] = []
-        self.zone = zone
-        self.shift = 0
-        if zone is None and files[0].offsets is not None:
-            offsets = np.unique(np.concatenate([f.offsets for f in files if f.offsets is not None]))
-            if files[0].zone and files[0].zone != "UTC":
-                self.zone = find_zone(files[0].zone)
-            elif len(offsets) == 1:
-                self.shift = int(offsets[0])  # times stay as written
-            else:
-                self.zone = timezone(timedelta(seconds=int(files[0].offsets.min())))
-                self.warnings.append(
-                    f"{files[0].file}: the offsets from UTC differ, so days, months and results are in "
-                    f"{self.zone}. Set parameters.timezone to have them in local time."
-                )
-
-    def seconds(self, file: SeriesFile) -> np.ndarray:
-        if not self.dated:
-            return _hour_seconds(file.stamps)
-        written = file.stamps.astype(np.int64)
-        if file.offsets is not None:
-            return written - file.offsets + self.shift
-        return written if self.zone is None else self._localised(file)
-
-    def _localised(self, file: SeriesFile) -> np.ndarray:
-        """Of a time that occurs twice, the earlier row is the earlier moment, unless rows run backwards."""
-        local = pd.DatetimeIndex(file.stamps)
-        moves = np.diff(file.stamps.astype(np.int64))
-        backwards = (moves < 0).sum() > (moves > 0).sum()
-        earlier = ~local.duplicated(keep="last" if backwards else "first")
-        moments = local.tz_localize(self.zone, ambiguous=earlier, nonexistent="NaT")
-        if moments.hasnans:
-            at = int(np.argmax(moments.isna()))
-            raise InputError(
-                f"{_place(file, at)}: {local[at]:%Y-%m-%d %H:%M} does not exist in {self.zone}, as the "
-                "clocks went forward. If the file is in standard time all year, remove parameters.timezone."
+    zoned = {at: read(file, None) for at, file in enumerate(files) if file.offsets is None and file.zones}
+    for at, times in list(zoned.items())[:1]:
+        zone = times.zone
+        for file in silent:
+            warnings.add(
+                f"{file.file}: its times state no zone, and are taken to be in {zone}, which is that of "
+                f"{files[at].file}. If they are not, set parameters.timezone to the zone that they are in."
             )
-        twice = np.flatnonzero(local.tz_localize(self.zone, ambiguous="NaT").isna() & ~earlier)
-        shuffled = ((moves > 0) if backwards else (moves < 0)).sum() > len(twice)
-        if shuffled and len(twice):
-            raise InputError(
-                f"{_place(file, twice[0])}: {local[twice[0]]:%Y-%m-%d %H:%M} occurs twice as the clocks go "
-                "back, and the rows are not in order, so nothing shows which came first. Sort the rows, or "
-                "give the times offsets."
-            )
-        return moments.tz_convert(None).to_numpy().astype("datetime64[s]").astype(np.int64)
-
-    def stamps(self, seconds: np.ndarray) -> pd.Index:
-        if not self.dated:
-            return pd.Index(seconds / HOUR if (seconds % HOUR).any() else seconds // HOUR)
-        stamps = pd.DatetimeIndex(seconds.astype("datetime64[s]")).as_unit("us")
-        return stamps if self.zone is None else stamps.tz_localize(UTC).tz_convert(self.zone)
-
-    def label(self, second: int) -> str:
-        return TimeAxis(self.stamps(np.array([second], np.int64)), 1).label(0)
+    all_times = [zoned.get(at) or read(file, zone) for at, file in enumerate(files)]
+    return _inferred_clock(files, all_times, warnings), all_times
 
 
-def _hour_seconds(hours: np.ndarray) -> np.ndarray:
-    """1.17 is ten past: hours written with few decimals are put on their minute."""
-    minutes = np.round(hours * 60)
-    near = np.abs(hours * 60 - minutes).max() < 0.21 and len(np.unique(minutes)) == len(np.unique(hours))
-    return (minutes * 60 if near else np.round(hours * HOUR)).astype(np.int64)
+def _inferred_clock(files: list[SeriesFile], all_times: list[RowTimes], warnings: Messages) -> CaseClock:
+    """Without parameters.timezone, times stay as written if all have one offset."""
+    if carried := next((file.zone for file in files if file.zone not in ("", "UTC")), None):
+        return CaseClock(True, find_zone(carried), aware=True)
+    offsets = [
+        ahead(times.zone, times.starts[:: 1 if times.zone else len(times.at)])
+        if file.offsets is None
+        else file.offsets
+        for file, times in zip(files, all_times, strict=True)
+    ]
+    first = int(offsets[0].min())
+    if all((each == first).all() for each in offsets):
+        return CaseClock(True, fixed(first) if first else None)
+    if local := next((t.zone for t in all_times if t.zone and not isinstance(t.zone, timezone)), None):
+        return CaseClock(True, local, aware=True)
+    warnings.add(
+        f"{files[0].file}: the offsets from UTC differ, so days, months and results are in {fixed(first)}. "
+        "Set parameters.timezone to have them in local time."
+    )
+    return CaseClock(True, fixed(first), aware=True)
 
 
-def _place(file: SeriesFile, at: int) -> Place:
-    return Place(file.file, int(file.rows[at]), column=file.time_header)
+def _offsets_name(file: SeriesFile) -> str:
+    assert file.offsets is not None
+    return file.zone or " and ".join(offset_name(offset) for offset in np.unique(file.offsets)[:3].tolist())
 
 
-def _check_steps(
-    file: SeriesFile,
-    seconds: np.ndarray,
-    clock: _Clock,
-    fill_hours: float,
+def _clock_name(file: SeriesFile, times: RowTimes) -> str:
+    if file.offsets is not None:
+        return _offsets_name(file)
+    return f"{times.zone} ({file.publisher})" if file.publisher else str(times.zone or "")
+
+
+def _common_span(
+    anchors: list[tuple[SeriesFile, RowTimes]],
+    clock: CaseClock,
+    trim: bool,
     errors: Messages,
     warnings: Messages,
-) -> int:
-    """The file's step: its most common one."""
-    order = np.argsort(seconds, kind="stable")
-    ordered = seconds[order]
-    moves = np.diff(ordered)
-    lengths, counts = np.unique(moves[moves > 0], return_counts=True)
-    step = int(lengths[np.argmax(counts)]) if len(lengths) else HOUR
-    plain = clock.dated and clock.zone is None and file.offsets is None
+) -> tuple[int, int]:
+    def covered(times: RowTimes) -> str:
+        return f"{clock.label(times.starts[0])} to {clock.label(times.starts[-1])}"
 
-    def report(to: Messages, where: np.ndarray, what: str) -> None:
-        found = np.flatnonzero(where)
-        for at in found[:5]:
-            before, after, hours = int(ordered[at]), int(ordered[at + 1]), (moves[at] - step) / HOUR
-            missing = clock.label(before + step)
-            at_night = plain and step <= HOUR and _may_be_clock_change(after)
-            if what == "repeat":
-                text = f"{clock.label(after)} is also in row {file.rows[order[at]]}. "
-                text += _CLOCK_CHANGE if at_night else "Each time needs exactly one row."
-            elif what == "uneven":
-                text = (
-                    f"{clock.label(after)} comes {moves[at] / HOUR:g} h after {clock.label(before)}, but the "
-                    f"other steps last {step / HOUR:g} h. Steps must be equal."
+    start, end = max(times.span[0] for _, times in anchors), min(times.span[1] for _, times in anchors)
+    first, expected = anchors[0]
+    for file, times in anchors:
+        if trim and start < end and times.span != (start, end):
+            lost = (times.span[1] - times.span[0] - (end - start)) / HOUR
+            warnings.add(
+                f"{file.file}: {lost:g} of its hours are left out, as another file lacks them.", "trim"
+            )
+        elif times.span != expected.span and not (trim and start < end):
+            text = f"{file.file}: it covers {covered(times)}, but {first.file} covers {covered(expected)}."
+            clocks = [_clock_name(*pair) for pair in ((file, times), anchors[0])]
+            if clocks[0] != clocks[1]:
+                text += (
+                    f" {file.file} is in {clocks[0]} and {first.file} in {clocks[1]}; both are shown in "
+                    f"{clock.zone or 'UTC'}."
                 )
-            else:
-                text = f"{hours:g} h are missing before this row, from {missing}"
-                text += ", and were interpolated." if what == "filled" else f". {fill_advice(hours)}"
-                if at_night and hours == 1:
-                    text += f" {_CLOCK_CHANGE}"
-                elif hours == 24 and "-02-29 00:00" in missing:
-                    text += " For a year of 365 days, date the rows in a year that is not a leap year."
-            more = and_more(len(found) - 5, "places") if at == found[:5][-1] else ""
-            to.add(f"{_place(file, order[at + 1])}: {text}{more}")
-
-    gaps = (moves > step) & (moves % step == 0)
-    fillable = moves - step <= fill_hours * HOUR + 1e-6
-    report(errors, moves == 0, "repeat")
-    report(errors, moves % step != 0, "uneven")
-    report(errors, gaps & ~fillable, "gap")
-    report(warnings, gaps & fillable, "filled")
-    return step
+            text += " They cover different hours, and all series must cover the same period."
+            if start < end:
+                hours = (end - start) / HOUR
+                text += f" To use only the {hours:g} hours that all have, set parameters.trim_series to true."
+            errors.add(text, "period")
+    return start, end
 
 
-def _may_be_clock_change(second: int) -> bool:
-    moment = pd.Timestamp(second, unit="s")
-    return moment.hour in (23, 0, 1, 2, 3, 4) and moment.month in (2, 3, 4, 9, 10, 11)
-
-
-def _doubt_endings(file: SeriesFile, start: int, end: int, step: int, warnings: Messages) -> None:
-    day = 24 * HOUR
-    if step <= HOUR and start % day == step and end % day == 0:
-        warnings.add(
-            f"{file.file}, {file.time_header}: the times begin one step after midnight and end at midnight, "
-            "as if they named the end of each step. They are read as its start; if they are ends, move them "
-            "back by one step."
+def _in_typical_year(
+    file: SeriesFile, times: RowTimes, moments: np.ndarray, time: TimeAxis, warnings: Messages
+) -> np.ndarray:
+    """The moments of the same day and time in the file's own year. Without a 29 February, the 28th."""
+    offset = int(ahead(times.zone, times.starts[:1])[0] if file.offsets is None else file.offsets[0])
+    year = pd.Timestamp(times.starts[0] + offset, unit="s").year
+    wall = (moments + offset).astype("datetime64[s]")
+    own = in_year(wall, year)
+    own = (
+        np.where(np.isnan(own), in_year(wall - np.timedelta64(DAY, "s"), year), own).astype(np.int64) - offset
+    )
+    if ((own < times.span[0]) | (own >= times.span[1])).any():
+        raise InputError(
+            f"{file.file}: it is part of a typical year, and lacks some of the days from {time.label(0)} to "
+            f"{time.label(len(time) - 1)}. All series must cover the same period."
         )
+    warnings.add(
+        f"{file.file}, {file.time_header}: it is a typical year, whose months are of different years or of none. "
+        f"Each row is used for its day and time from {time.label(0)} to {time.label(len(time) - 1)}."
+    )
+    return own

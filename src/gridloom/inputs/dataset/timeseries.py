@@ -6,116 +6,105 @@ from typing import Any
 import numpy as np
 
 from gridloom.errors import InputError
-from gridloom.inputs.dataset.case import TimeAxis
-from gridloom.inputs.dataset.catalogue import Catalogue, SeriesKey
+from gridloom.inputs.dataset.catalogue import SeriesKey
+from gridloom.inputs.dataset.conversion import Converted, converted
 from gridloom.inputs.dataset.draft import Draft
+from gridloom.inputs.dataset.needs import Needs, Rules
 from gridloom.inputs.dataset.overrides import given
-from gridloom.inputs.dataset.timeline import Timeline, find_zone, join
-from gridloom.inputs.dataset.tracks import Track, mended, on_axis
+from gridloom.inputs.dataset.timeline import Timeline, join
+from gridloom.inputs.dataset.tracks import Track, mended
 from gridloom.inputs.schema.declare import REQUIRED, Column
-from gridloom.inputs.schema.rules import explain, explain_unusual, unusual
+from gridloom.inputs.schema.rules import explain, explain_unusual, snapped, unusual
 from gridloom.inputs.schema.validation import Expected, breaches
-from gridloom.inputs.values import units
 from gridloom.inputs.values.cells import Place
-from gridloom.inputs.values.names import clipped, is_notes, key, listed, misspelling_of, suggest
+from gridloom.inputs.values.names import suggest
 from gridloom.inputs.values.numbers import shown
+from gridloom.inputs.values.zones import find_zone
+
+IDLE_DRAW = 0.02  # of its capacity: what a plant may take while it stands still
 
 
-def check_series(draft: Draft, parameters: dict[str, Any]) -> tuple[TimeAxis | None, dict[str, Track]]:
-    """No axis means that errors have been reported."""
-    memo = draft.dataset.memo
-    if "catalogue" not in memo:
-        memo["catalogue"] = Catalogue(draft.dataset)
-    builder = _Builder(
-        draft, memo["catalogue"], _timeline(draft, parameters), parameters["fill_gaps_hours"] or 0
-    )
-    if not draft.dataset.series:
-        return None, {}
-    tracks = builder.build()
-    return builder.timeline.time if builder.timeline else None, tracks
+def check_series(draft: Draft, parameters: dict[str, Any]) -> tuple[Timeline | None, dict[str, Track]]:
+    """No timeline means that errors have been reported."""
+    needs = Needs(draft)
+    timeline = _timeline(draft, needs, parameters)
+    builder = _Builder(draft, needs, timeline, parameters["fill_gaps_hours"] or 0)
+    if draft.dataset.series or draft.dataset.offers:
+        return timeline, builder.build()
+    return None, {}
 
 
-def _timeline(draft: Draft, parameters: dict[str, Any]) -> Timeline | None:
-    dataset, name, fill = draft.dataset, parameters["timezone"], parameters["fill_gaps_hours"] or 0
+def _timeline(draft: Draft, needs: Needs, parameters: dict[str, Any]) -> Timeline | None:
+    dataset, name, chosen = draft.dataset, parameters["timezone"], needs.files()
     try:
         zone = find_zone(name) if name else None
     except ValueError as error:
         draft.errors.add(f"{draft.parameter('timezone').place}: {error}")
         return None
-    if not dataset.series:
-        if "timeseries" not in dataset.unreadable:
+    if not chosen:
+        if needs.complete:
             draft.errors.add(
                 f"{dataset.source}: the table timeseries is missing. It is a file such as timeseries.csv, "
-                "a sheet of that name, or a folder timeseries/ of files."
+                "a sheet of that name, or a folder timeseries/ of files. Or a table series names other files."
             )
         return None
-    first = dataset.series[0]
-    if draft.schema.needs_dates and not first.dated:
+    files = [dataset.series[at] for at in chosen]
+    if draft.schema.needs_dates and not files[0].dated:
         draft.errors.add(
-            f"{first.file}, {first.time_header}: the model {draft.schema.model} needs dates, for its days "
+            f"{files[0].file}, {files[0].time_header}: the model {draft.schema.model} needs dates, for its days "
             "and months. Give a column time, as in 2030-01-31 13:00."
         )
+    if zone and not files[0].dated:
+        draft.warnings.add(
+            f"{draft.parameter('timezone').place}: it has no effect, as the hours are numbered."
+        )
+    if long := [at for at in chosen if dataset.series[at].filters]:
+        for at in long:
+            needs.report_kinds(at)
+        return None
+    settings = (parameters["fill_gaps_hours"] or 0, bool(parameters["trim_series"]))
+    mark = ("timeline", name, *settings, *chosen)
     try:
-        if ("timeline", name, fill) not in dataset.memo:
-            dataset.memo["timeline", name, fill] = join(dataset.series, zone, fill)
+        if mark not in dataset.memo:
+            dataset.memo[mark] = join(files, zone, *settings, needs.pointing)
     except InputError as error:
         draft.errors.extend(error.problems)
         return None
-    timeline = dataset.memo["timeline", name, fill]
-    draft.warnings.extend(timeline.warnings)
-    return timeline
+    draft.warnings.extend(dataset.memo[mark].warnings)
+    return dataset.memo[mark]
 
 
 class _Builder:
-    def __init__(
-        self, draft: Draft, catalogue: Catalogue, timeline: Timeline | None, fill_hours: float
-    ) -> None:
-        self.draft, self.catalogue, self.timeline, self.fill_hours = draft, catalogue, timeline, fill_hours
-        self.complete = "timeseries" not in draft.dataset.unreadable
-        self.declared = {column.name: column for column in draft.schema.series}
-        self.needs = self._needs()
+    def __init__(self, draft: Draft, needs: Needs, timeline: Timeline | None, fill_hours: float) -> None:
+        self.draft, self.needs, self.timeline, self.fill_hours = draft, needs, timeline, fill_hours
+        self.catalogue = needs.catalogue
+        self.placements = dict(zip(needs.files(), timeline.placements, strict=True)) if timeline else {}
         self.sets = self._resolved("set", draft.set_series)
         self.scales = self._resolved("scale", draft.scaled_series)
-        self._rows: dict[int, np.ndarray] = {}
-        self._missing = 0  # each suggestion compares with every name, so only the first few get one
-
-    def _needs(self) -> dict[str, dict[Column, Place | None]]:
-        """Each series that the case uses: the rules that it is under, and the cell that asks for them."""
-        needs: dict[str, dict[Column, Place | None]] = {
-            n: {column: None} for n, column in self.declared.items()
-        }
-        for table in self.draft.schema.tables:
-            for column in table.columns:
-                for row in self.draft.tables[table.name] if column.series else ():
-                    cell = self.draft.cell(row, column.name)
-                    name = cell.value or (column.default if isinstance(column.default, str) else None)
-                    if name and column.series:
-                        needs.setdefault(name, {}).setdefault(column.series, cell.place)
-        return needs
 
     def _identity(self, name: str) -> SeriesKey | str:
         """An override reaches a series under whichever of its names it is used."""
-        return next(iter(self.catalogue.find(name)), name)
+        return next(iter(self.needs.found.get(name) or self.catalogue.find(name)), name)
 
     def _resolved(self, verb: str, overrides: dict[str, Any]) -> dict[SeriesKey | str, list[tuple[str, Any]]]:
         resolved: dict[SeriesKey | str, list[tuple[str, Any]]] = {}
-        used = {self._identity(name) for name in self.needs} if overrides else set()
+        used = {self._identity(name) for name in self.needs.rules} if overrides else set()
         for name, value in overrides.items():
             identity, path = self._identity(name), f"{verb} timeseries.{name}"
             if identity in used:
                 resolved.setdefault(identity, []).append((path, value))
             elif isinstance(identity, SeriesKey):
                 self.draft.warnings.add(f"{path}: it changes nothing, as the case does not use that series.")
-            elif self.complete:
+            elif self.needs.complete:
                 self.draft.errors.add(f"{path}: there is no series {name}. {suggest(name, self._names())}")
         return resolved
 
     def _names(self) -> list[str]:
-        return [*(source.name for source in self.catalogue.all), *self.declared]
+        return [*(source.name for source in self.catalogue.all), *self.needs.declared]
 
     def build(self) -> dict[str, Track]:
-        tracks = {}
-        for name, rules in self.needs.items():
+        tracks, needed = {}, self.needs.rules
+        for name, rules in needed.items():
             track = self._track(name, rules)
             flag = any(column.kind == "flag" for column in rules)
             for path, factor in self.scales.get(self._identity(name), ()):
@@ -123,22 +112,39 @@ class _Builder:
                     what = "it is yes or no" if track else "the data has no such series"
                     self.draft.errors.add(f"{path}: it cannot be scaled, as {what}. Use set.")
                 elif np.isfinite(track.values[0]):
+                    self._doubt_scale(path, factor, track)
                     origin = track.origin.noting(f"after {path} by {shown(factor)}")
                     track = replace(track, values=track.values * factor, origin=origin)
             if track is not None:
                 tracks[name] = replace(track, flag=flag)
-        for column in dict.fromkeys(column for rules in self.needs.values() for column in rules):
-            self._validate(column, [track for name, track in tracks.items() if column in self.needs[name]])
-        self._judge_unused()
+        for name, column in self.needs.declared.items():
+            if self.timeline and name in tracks and column.not_above in tracks:
+                values = snapped(tracks[name].values, tracks[column.not_above].values)
+                tracks[name] = replace(tracks[name], values=values)
+        for column in dict.fromkeys(column for rules in needed.values() for column in rules):
+            self._validate(column, [track for name, track in tracks.items() if column in needed[name]])
+        signs = sorted({t.converted.currency for t in tracks.values() if t.converted} - {"", "$", "currency"})
+        if len(signs) > 1:
+            self.draft.warnings.add(f"The series mix {' and '.join(signs)}. No currency is converted.")
+        self.needs.judge_unused()
         return tracks
+
+    def _doubt_scale(self, path: str, factor: float, track: Track) -> None:
+        """A study may have used `scale` to convert a unit, which would now be done twice."""
+        if track.converted and track.converted.how and np.allclose(track.converted.factor, factor):
+            message = f"{path}: {track.origin.column} is converted already, from {track.converted.how}."
+            if 0.02 < factor < 50:
+                self.draft.warnings.add(f"{message} If this scale is meant to do that, remove it.")
+            else:
+                self.draft.errors.add(f"{message} This scale would do that again: remove it.")
 
     def _constant(self, value: float, origin: Place) -> Track:
         return Track(np.full(len(self.timeline.time) if self.timeline else 1, float(value)), origin)
 
-    def _track(self, name: str, rules: dict[Column, Place | None]) -> Track | None:
-        found, column = self.catalogue.find(name), next(iter(rules))
+    def _track(self, name: str, rules: Rules) -> Track | None:
+        found, column = self.needs.found[name], next(iter(rules))
         named_by = next((place for place in rules.values() if place), None)
-        optional = name in self.declared and column.default is not REQUIRED
+        optional = name in self.needs.declared and column.default is not REQUIRED
         for path, value in self.sets.get(self._identity(name), [])[-1:]:
             cell = given(value, column, Place(path))
             if cell.fault or (cell.value is None and not optional):
@@ -148,45 +154,48 @@ class _Builder:
                 return self._constant(cell.value, cell.place)
             found = []
         if len(found) > 1:
-            places = " and ".join(f"({self.catalogue.place(source)})" for source in found[:2])
-            self.draft.errors.add(f"{places}: both stand for the series {clipped(name)}. Keep or rename one.")
+            self.needs.report_ambiguous(name)
         if found and not (
             optional and not named_by and np.isnan(self.catalogue.series(found[0]).values).all()
         ):
             return self._read(found[0], rules)
         if optional and column.default is not None:
             return self._constant(column.default, Place("timeseries", column=name))
-        if self.complete and named_by:
-            self._missing += 1
-            hint = suggest(name, (source.name for source in self.catalogue.all)) if self._missing < 10 else ""
-            self.draft.errors.add(
-                f"{named_by}: there is no series {clipped(name)}. {hint}".strip(), "no series"
-            )
-        elif self.complete and not optional:
-            file = self.catalogue.files[0].file if len(self.catalogue.files) == 1 else "timeseries"
-            self.draft.errors.add(f"{file}: the column {name} is missing. {column.meaning}")
+        if self.needs.complete and (named_by or not optional):
+            self.needs.report_missing(name)
         return None
 
-    def _read(self, source: SeriesKey, rules: dict[Column, Place | None]) -> Track:
+    def _read(self, source: SeriesKey, rules: Rules) -> Track:
         file, series = self.catalogue.files[source.file], self.catalogue.series(source)
-        origin, values = self.catalogue.place(source), series.values
-        step_hours = self.timeline.time.step_hours if self.timeline else 1
-        for column in rules if series.unit else ():
-            conflict = units.conflict(series.unit, column.unit)
-            if conflict := conflict or units.energy_for_power(series.unit, column.unit, step_hours):
-                self.draft.errors.add(f"{origin}: {conflict}", "unit")
-            elif doubt := units.percent_doubt(series.unit):
-                self.draft.warnings.add(f"{origin}: {doubt}", "unit")
-        track = Track(values, origin, file.rows)
-        if self.timeline:
-            steps, time = self.timeline.steps[source.file], self.timeline.time
-            if source.file not in self._rows:
-                self._rows[source.file] = on_axis(file.rows, steps, len(time), 0)
-            track = Track(on_axis(values, steps, len(time), np.nan), origin, self._rows[source.file], time)
-        if np.isfinite(track.values).all():
-            return track
-        flag = any(column.kind == "flag" for column in rules)
-        return mended(self.draft, replace(track, flag=flag), file, series, self.fill_hours)
+        column, origin = next(iter(rules)), self.catalogue.place(source)
+        values, placed = series.values, self.placements.get(source.file)
+        if file.filters:
+            return self._constant(np.nan, origin)  # its values are of several kinds, as has been reported
+        if placed:
+            values = values[placed.at]
+            values[placed.at < 0] = np.nan
+        unit = Converted(np.ones(1))
+        try:
+            unit = converted(series, column, placed.hours if placed else np.ones(1))
+        except ValueError as error:
+            self.draft.errors.add(f"{origin}: {error}", "unit")
+        if unit.warning:
+            self.draft.warnings.add(f"{origin}: {unit.warning}", "unit")
+        if unit.how:
+            values, origin = values * unit.factor, origin.noting(unit.how)
+        time = self.timeline.time if self.timeline else None
+        track = Track(
+            values, origin, file, placed, time, unit, any(column.kind == "flag" for column in rules)
+        )
+        if not np.isfinite(values).all():
+            track = mended(self.draft, track, series, self.fill_hours)
+        if column.unit == "fraction" and column.at_least == 0 and -IDLE_DRAW <= track.values.min() < 0:
+            below = np.flatnonzero(track.values < 0)
+            self.draft.warnings.add(
+                track.message(below[0], "it is just below 0, and is read as 0.", len(below))
+            )
+            track = replace(track, values=np.maximum(track.values, 0))
+        return track
 
     def _validate(self, column: Column, tracks: list[Track]) -> None:
         """Series under the same rules pass pandera end to end, as its cost is by the column."""
@@ -208,31 +217,3 @@ class _Builder:
                 step = int(steps[np.argmax(np.abs(track.values[steps]))])
                 text = explain_unusual(column, track.values[step])
                 self.draft.warnings.add(track.message(step, text, len(steps)), column)
-
-    def _judge_unused(self) -> None:
-        """A series that the data's own tables name is not stray, even if an override has replaced it."""
-        dataset = self.draft.dataset
-        if set(dataset.unreadable) - {"parameters"}:
-            return
-        named = {
-            row[column.name].value
-            for table in self.draft.schema.tables
-            for column in table.columns
-            if column.series
-            for row in dataset.tables.get(table.name, [])
-            if column.name in row
-        }
-        used = {source for name in {*named, *self.needs} if name for source in self.catalogue.find(name)}
-        absent = [name for name in self.declared if not self.catalogue.find(name)]
-        ignored: dict[str, list[str]] = {}
-        for source in self.catalogue.all:
-            if source in used or is_notes(source.name) or key(source.name) == "unnamed_0":
-                continue
-            place = self.catalogue.place(source)
-            if meant := misspelling_of(source.name, absent):
-                self.draft.errors.add(f"{place}: {units.misspelt(source.name, meant, 'series')}")
-            else:
-                ignored.setdefault(place.file, []).append(place.column)
-        for file, headers in ignored.items():
-            message = f"{file}: no table names these columns, so they are ignored: {listed(headers)}."
-            self.draft.warnings.add(message, "unused series")

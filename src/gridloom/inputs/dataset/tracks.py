@@ -6,8 +6,10 @@ import numpy as np
 
 from gridloom.inputs.dataset.case import TimeAxis
 from gridloom.inputs.dataset.contents import Series, SeriesFile
+from gridloom.inputs.dataset.conversion import Converted
 from gridloom.inputs.dataset.draft import Draft
-from gridloom.inputs.dataset.timeline import fill_advice
+from gridloom.inputs.dataset.evenness import fill_advice
+from gridloom.inputs.dataset.timeline import Placement
 from gridloom.inputs.values.cells import Place
 from gridloom.inputs.values.names import and_more
 
@@ -18,30 +20,38 @@ class Track:
 
     values: np.ndarray
     origin: Place
-    rows: np.ndarray | None = None  # each value's row in the file, or 0 if it has none
+    file: SeriesFile | None = None  # None: a constant
+    placed: Placement | None = None
     time: TimeAxis | None = None
+    converted: Converted | None = None
     flag: bool = False
 
+    def position(self, step: int) -> int:
+        """That of the step's row in the file, or -1."""
+        return step if self.placed is None else int(self.placed.at[step])
+
     def place(self, step: int | None) -> Place:
-        if step is None or self.rows is None:
+        if step is None or self.file is None:
             return self.origin
-        label = self.time.label(step) if self.time else ""
-        return self.origin._replace(row=int(self.rows[step]) or None, label=label)
+        place = self.origin._replace(label=self.time.label(step) if self.time else "")
+        if (at := self.position(step)) < 0:
+            return place
+        return place._replace(file=self.file.place(at).file, row=int(self.file.rows[at]))
 
     def message(self, step: int, text: str, count: int = 1) -> str:
         """About one of `count` values with the same fault."""
-        more = and_more(count - 1, "in this column") if self.rows is not None else ""
-        return f"{self.place(step)}: {text}{more}"
+        return f"{self.place(step)}: {text}{and_more(count - 1, 'in this column') if self.file else ''}"
 
 
-def mended(draft: Draft, track: Track, file: SeriesFile, series: Series, fill_hours: float) -> Track:
+def mended(draft: Draft, track: Track, series: Series, fill_hours: float) -> Track:
     """Interpolate the gaps that the user allows, and report all others."""
     errors, values = draft.errors, track.values.copy()
-    assert track.rows is not None
-    bad = np.isinf(values)
-    if bad.any():
-        first = int(np.argmax(track.rows == file.rows[np.argmax(np.isinf(series.values))]))
-        errors.add(track.message(first, series.fault, int(bad.sum())), "unreadable series")
+    bad = np.flatnonzero(np.isinf(values))
+    if len(bad):
+        described = int(np.argmax(np.isinf(series.values)))
+        first = next((step for step in bad if track.position(step) == described), None)
+        fault = "it is not a number." if first is None else series.fault
+        errors.add(track.message(bad[0] if first is None else first, fault, len(bad)), "unreadable series")
     edges = np.flatnonzero(np.diff(np.isnan(values), prepend=False, append=False))
     values[bad] = np.nan
     refused, filled = [], []
@@ -56,16 +66,11 @@ def mended(draft: Draft, track: Track, file: SeriesFile, series: Series, fill_ho
             refused.append((start, "Supply the value: it lies between a yes and a no."))
         else:
             values[start:end] = np.linspace(values[start - 1], values[end], end - start + 2)[1:-1]
-            filled += [step for step in range(start, end) if track.rows[step]]
-    for count, (step, advice) in enumerate(refused[:3], 1):
+            filled += [step for step in range(start, end) if track.position(step) >= 0]
+    # Without an axis, a blank may be the hour that the clocks skip, and the fault of the times comes first.
+    for count, (step, advice) in enumerate(refused[: 3 if track.time else 0], 1):
         message = track.message(step, f"it is blank. {advice}", len(refused) - 2 if count == 3 else 1)
-        errors.add(message, ("blank series", file.file))
+        errors.add(message, ("blank series", track.origin.file))
     if filled:
         draft.warnings.add(track.message(filled[0], "it is blank, and was interpolated.", len(filled)))
     return replace(track, values=values)
-
-
-def on_axis(values: np.ndarray, steps: np.ndarray, length: int, blank: float) -> np.ndarray:
-    spread = np.full(length, blank, values.dtype)
-    spread[steps] = values
-    return spread

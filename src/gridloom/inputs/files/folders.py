@@ -1,13 +1,18 @@
 """Which files in a folder may hold a table."""
 
+import glob
+import os
 from pathlib import Path
 
 from gridloom.inputs.values.names import squeezed
 
 TEXT = (".csv", ".tsv", ".txt", ".tab")
 PARQUET = (".parquet", ".pq")
-WORKBOOK = (".xlsx", ".xlsm")
-UNSUPPORTED = (".xls", ".xlsb", ".ods", ".numbers")
+WORKBOOK = (".xlsx", ".xlsm", ".xls", ".ods")
+READABLE = TEXT + PARQUET + WORKBOOK
+ARCHIVE = (".gz", ".zip")
+UNSUPPORTED = (".xlsb", ".numbers")
+ATTACHED = (".json",)  # files that a parameter may name
 
 
 def _is_litter(path: Path) -> bool:
@@ -17,7 +22,7 @@ def _is_litter(path: Path) -> bool:
 
 def data_files(folder: Path) -> list[Path]:
     """The files directly in `folder` that may hold a table."""
-    suffixes = TEXT + PARQUET + WORKBOOK + UNSUPPORTED
+    suffixes = READABLE + ARCHIVE + UNSUPPORTED
     return sorted(
         path
         for path in folder.iterdir()
@@ -33,3 +38,25 @@ def foreign_files(folder: Path) -> list[Path]:
 
 def subfolders(folder: Path, *names: str) -> list[Path]:
     return sorted(path for path in folder.iterdir() if squeezed(path.name) in names and path.is_dir())
+
+
+def table_name(path: Path) -> str:
+    """That of generators.csv.gz is generators."""
+    inner = Path(path.stem)
+    return inner.stem if path.suffix.lower() in ARCHIVE and inner.suffix.lower() in READABLE else path.stem
+
+
+def files_at(base: Path, address: str) -> list[Path]:
+    """The file at a path from `base`, or the files of tables whose names fit one with a * in it."""
+    path = base / address
+    if os.path.isfile(path):  # noqa: PTH113, since Path.is_file raises for a name that is too long
+        return [path]
+    if "*" not in path.name or not os.path.isdir(path.parent):  # noqa: PTH112
+        return []
+    return [
+        file for file in data_files(path.parent) if file.match(glob.escape(path.name).replace("[*]", "*"))
+    ]
+
+
+def address_of(path: Path, base: Path) -> str:
+    return (path.relative_to(base) if path.is_relative_to(base) else path).as_posix()

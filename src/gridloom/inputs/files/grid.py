@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -15,10 +15,10 @@ from gridloom.inputs.files.frames import read_parquet
 from gridloom.inputs.files.header import locate
 from gridloom.inputs.files.sheet import Sheet
 from gridloom.inputs.files.text_files import read_text
-from gridloom.inputs.files.workbooks import read_sheet
+from gridloom.inputs.files.workbooks import is_text, read_sheet
 from gridloom.inputs.values.cells import Cell, Place, Row
 from gridloom.inputs.values.decimals import DecimalMarks, common_numbers
-from gridloom.inputs.values.names import clipped, is_notes, key, nearest
+from gridloom.inputs.values.names import clipped, is_notes, key, listed, nearest
 from gridloom.inputs.values.numbers import flag_of, parse_flag, parse_number, readings
 from gridloom.inputs.values.units import split_unit
 
@@ -36,6 +36,8 @@ class Grid:
     warnings: list[str]
     label: str = ""  # the column that names the rows
     zone: str = ""
+    around: list[list[str]] = field(default_factory=list)  # of series: the rows of text above and below
+    over: dict[str, str] = field(default_factory=dict)  # and the cell just above each header
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -64,6 +66,17 @@ class Grid:
                 + (f" Is it {clipped(n)}? Then rename that." if (n := nearest(name, spare, 0.8)) else "")
                 for name in missing
             )
+
+    def take(self, positions: np.ndarray, headers: list[str]) -> "Grid":
+        columns = {header: self.columns[header].take(positions) for header in headers}
+        typed = {header: self.typed[header][positions] for header in headers if header in self.typed}
+        decimals = self.decimals
+        if len(headers) < len(self.columns):
+            decimals = DecimalMarks(self.file, decimals.dialect, columns, typed, self.warnings)
+        units = {header: self.units[header] for header in headers}
+        return replace(
+            self, rows=self.rows[positions], columns=columns, typed=typed, units=units, decimals=decimals
+        )
 
     def texts(self, name: str) -> list[str]:
         header = self._header(name)
@@ -156,10 +169,19 @@ def _other_numbers(
     return parsed[codes], faults.get(int(bad[0]), "a series must be finite.") if len(bad) else ""
 
 
-def read_grid(path: Path, headers: Iterable[str], sheet: str | None = None, file: str = "") -> Grid:
-    """The table in a file or on a sheet. `headers` are some that it should have, the rows' names first.
+def read_grids(
+    path: Path,
+    headers: Iterable[str],
+    sheet: str | None = None,
+    file: str = "",
+    encoding: str = "",
+    timed: bool = False,
+) -> list[Grid]:
+    """The table in a file or on a sheet, or those in an archive, of which `sheet` may name one.
 
-    They tell the header from a title, and the separator from a decimal comma. Messages call it `file`.
+    `headers` are some that it should have, the rows' names first. They tell the header from a title, and
+    the separator from a decimal comma. Messages call it `file`. `encoding` is that of text which is not
+    Unicode, and `timed` says that it holds series.
     """
     headers, file, suffix = list(headers), file or path.name, path.suffix.lower().strip()
     if suffix in folders.UNSUPPORTED:
@@ -167,15 +189,37 @@ def read_grid(path: Path, headers: Iterable[str], sheet: str | None = None, file
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{file}: it is not an ordinary file.")
-        if suffix in folders.WORKBOOK:
+        if suffix in folders.ARCHIVE:
+            from gridloom.inputs.files.archives import members, unpacked
+
+            with unpacked(path, file) as folder:
+                parts = members(folder, file, None if suffix == ".gz" else sheet)
+                names = [file if suffix == ".gz" else f"{file}/{part.name}" for part in parts]
+                return [
+                    only(read_grids(part, headers, None, name, encoding, timed))
+                    for part, name in zip(parts, names, strict=True)
+                ]
+        if suffix in folders.WORKBOOK and not (suffix == ".xls" and is_text(path)):
             cells = read_sheet(path, file, sheet)
         elif suffix in folders.PARQUET:
             cells = read_parquet(path, file)
         else:
-            cells = read_text(path, file, _matcher(headers))
+            cells = read_text(path, file, _matcher(headers), encoding)
     except OSError as error:
         raise InputError(f"{file}: it cannot be opened: {error.strerror}.") from None
-    return grid_of(cells, headers)
+    return [grid_of(cells, headers, timed)]
+
+
+def only(grids: list[Grid]) -> Grid:
+    if len(grids) > 1:
+        raise InputError(
+            f"{listed(grid.file for grid in grids)}: each of these could be the table. Keep one."
+        )
+    return grids[0]
+
+
+def read_grid(path: Path, headers: Iterable[str], sheet: str | None = None) -> Grid:
+    return only(read_grids(path, headers, sheet))
 
 
 def _matcher(headers: Iterable[str]) -> Callable[[str], bool]:
@@ -189,9 +233,9 @@ def _matcher(headers: Iterable[str]) -> Callable[[str], bool]:
     return is_header
 
 
-def grid_of(sheet: Sheet, expected: Iterable[str]) -> Grid:
+def grid_of(sheet: Sheet, expected: Iterable[str], timed: bool = False) -> Grid:
     expected = list(expected)
-    found = locate(sheet, _matcher(expected))
+    found = locate(sheet, _matcher(expected), timed)
     repeated = [header for header, count in Counter(found.headers.values()).items() if count > 1]
     if repeated:
         raise InputError(f"{sheet.file}: two columns are called {name}. Keep one." for name in repeated)
@@ -206,7 +250,10 @@ def grid_of(sheet: Sheet, expected: Iterable[str]) -> Grid:
     warnings = sheet.warnings + found.warnings
     decimals = DecimalMarks(sheet.file, sheet.dialect, columns, typed, warnings)
     rows = body + (0 if sheet.headed else 1)
-    grid = Grid(sheet.file, rows, columns, typed, units, decimals, warnings, zone=sheet.zone)
+    grid = Grid(
+        sheet.file, rows, columns, typed, units, decimals, warnings, zone=sheet.zone, around=found.around
+    )
+    grid.over = {header: found.over[j] for j, header in found.headers.items() if found.over}
     grid.label = grid.find(*expected[:1]) or grid.headers[0]
     decimals.names = {grid.label, *filter(is_notes, columns)}
     return grid

@@ -8,9 +8,11 @@ import numpy as np
 import pyarrow.compute as pc
 
 from gridloom.errors import InputError
+from gridloom.inputs.files.margins import Anchor, data_rows, dated_header
 from gridloom.inputs.files.sheet import Sheet
 from gridloom.inputs.values.names import clipped, key, listed
 from gridloom.inputs.values.numbers import readings
+from gridloom.inputs.values.quantities import find_units
 from gridloom.inputs.values.units import looks_like_unit
 
 TITLE_ROWS = 100  # the header is looked for in so many rows that are not empty
@@ -24,33 +26,48 @@ class Outline:
     body: np.ndarray
     units: dict[int, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    around: list[list[str]] = field(default_factory=list)  # the rows of text above and below the table
+    over: list[str] = field(default_factory=list)  # the row just above the header
 
 
-def locate(sheet: Sheet, is_header: Callable[[str], bool]) -> Outline:
+def locate(sheet: Sheet, is_header: Callable[[str], bool], timed: bool = False) -> Outline:
+    """`timed` says that each row of the table has a time."""
     filled = np.array([pc.binary_length(column).to_numpy() > 0 for column in sheet.columns])
     if not filled.any():
         raise InputError(f"{sheet.file}: it is empty. It needs a row of headers, and the data below.")
     rows = np.flatnonzero(filled.any(axis=0))
     top = 0 if sheet.headed else _header_row(sheet, rows[:TITLE_ROWS], filled, is_header)
-    headers = {j: " ".join(text.split()) for j, text in enumerate(_row(sheet, top)) if text}
+    anchor = None
+    if timed and not sheet.headed:
+        top, anchor = dated_header(sheet, rows[:TITLE_ROWS], top, any(map(is_header, sheet.row(top))))
+    headers = {j: " ".join(text.split()) for j, text in enumerate(sheet.row(top)) if text}
     if not headers:
         raise InputError(f"{sheet.file}: its columns have no names.")
     found = Outline(headers, rows[rows > top])
     if not sheet.headed:
-        _doubt_titles(sheet, found, rows[rows < top])
+        above = rows[rows < top]
+        if timed:
+            anchor = anchor or Anchor(min(headers), lambda text: text[:1].isdigit())
+            found.body = data_rows(sheet, top, found.body, anchor, found.warnings)
+            below = rows[rows > found.body[-1]] if len(found.body) else rows[:0]
+            found.around = [sheet.row(row) for row in (*above, *below[:TITLE_ROWS])]
+            found.over = sheet.row(top - 1) if top else []
+            above = above[
+                [anchor.holds(sheet.columns[anchor.column][row].as_py()) for row in above] or slice(0)
+            ]
+        _doubt_titles(sheet, found, above)
         _drop_remarks(sheet, found, filled)
         _drop_total(sheet, found)
-    leading = [_row(sheet, row) for row in found.body[:2]]
-    if leading and _is_units(leading[0], leading[-1], min(headers), is_header):
+    leading = [sheet.row(row) for row in found.body[:2]]
+    if leading and (
+        _is_units(leading[0], leading[-1], min(headers), is_header)
+        or (anchor and _labels_times(*leading, anchor=anchor))
+    ):
         found.units = {j: text.strip("()[]") for j, text in enumerate(leading[0])}
         found.body = found.body[1:]
     _check_widths(sheet, found, filled, top)
     _handle_unnamed(sheet, found, filled)
     return found
-
-
-def _row(sheet: Sheet, row: int) -> list[str]:
-    return [column[row].as_py() for column in sheet.columns]
 
 
 def _header_row(sheet: Sheet, rows: np.ndarray, filled: np.ndarray, is_header: Callable[[str], bool]) -> int:
@@ -76,7 +93,7 @@ def _doubt_titles(sheet: Sheet, found: Outline, above: np.ndarray) -> None:
     """Sorting a table together with its header leaves data above it."""
     lost = []
     for row in above:
-        cells = {j: text for j, text in enumerate(_row(sheet, row)) if text}
+        cells = {j: text for j, text in enumerate(sheet.row(row)) if text}
         fits = cells.keys() <= found.headers.keys() and len(cells) >= max(2, len(found.headers) / 3)
         if fits and any(map(readings, cells.values())):
             lost.append(str(row + 1))
@@ -93,7 +110,7 @@ def _drop_remarks(sheet: Sheet, found: Outline, filled: np.ndarray) -> None:
     hashed = pc.starts_with(first, "#").to_numpy(zero_copy_only=False)
     comments, kept = [], []
     for row in found.body[hashed[found.body]]:
-        cells = [text for text in _row(sheet, row) if text]
+        cells = [text for text in sheet.row(row) if text]
         if cells[0].startswith("# ") and not any(map(readings, cells)):
             comments.append(row)
         elif not cells[0][1:2].isdigit():
@@ -106,12 +123,12 @@ def _drop_remarks(sheet: Sheet, found: Outline, filled: np.ndarray) -> None:
     body = np.setdiff1d(found.body, comments, assume_unique=True)
     end = len(body)
     while end > 1 and len(body) - end < TITLE_ROWS and filled[:, body[end - 1]].sum() == 1:
-        text = "".join(_row(sheet, body[end - 1]))
+        text = "".join(sheet.row(body[end - 1]))
         if text[0].isdigit() or " " not in text:
             break
         end -= 1
     if end < len(body) and body[end] > body[end - 1] + 1:
-        text = clipped("".join(_row(sheet, body[end])))
+        text = clipped("".join(sheet.row(body[end])))
         found.warnings.append(f"{sheet.file}, row {body[end] + 1}: '{text}' is taken as a note and ignored.")
         body = body[:end]
     found.body = body
@@ -121,7 +138,7 @@ def _drop_total(sheet: Sheet, found: Outline) -> None:
     """A last row that is called Total, and is one, would otherwise double the fleet."""
     if len(found.body) < 3:
         return
-    above, last = found.body[:-1], _row(sheet, found.body[-1])
+    above, last = found.body[:-1], sheet.row(found.body[-1])
     if key(last[min(found.headers)]) not in ("total", "totals", "sum", "grand_total"):
         return
     for column, text in zip(sheet.columns, last, strict=True):
@@ -152,6 +169,13 @@ def _is_units(cells: list[str], below: list[str], first: int, is_header: Callabl
     return not named and looks_like_unit(lead) and 2 * units > len(written)
 
 
+def _labels_times(cells: list[str], below: list[str] | None = None, *, anchor: Anchor) -> bool:
+    """Above the first time, a row without a number but with a unit."""
+    if below is None or anchor.holds(cells[anchor.column]) or not anchor.holds(below[anchor.column]):
+        return False
+    return not any(map(readings, cells)) and any(find_units(text, alone=True) for text in cells)
+
+
 def _check_widths(sheet: Sheet, found: Outline, filled: np.ndarray, top: int) -> None:
     """In a text file, a separator too many or too few moves values into the wrong columns."""
     if sheet.widths is None:
@@ -172,7 +196,9 @@ def _check_widths(sheet: Sheet, found: Outline, filled: np.ndarray, top: int) ->
             f"{sheet.file}: the rows have more cells than the header, and the surplus is blank. "
             "Check that no number holds the separator without quotes."
         )
-    short = found.body[widths <= max(found.headers)]
+    # ENTSO-E's last header names the zone, and has no cells below it.
+    last = max((j for j, header in found.headers.items() if not header.startswith("BZN|")), default=0)
+    short = found.body[widths <= last]
     if len(short):
         found.warnings.append(
             f"{sheet.file}, row {listed(str(row + 1) for row in short)}: there are fewer cells than headers. "

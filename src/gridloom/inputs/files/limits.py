@@ -18,11 +18,11 @@ def check_bytes(file: str, size: int, unpacked: bool = False) -> None:
         )
 
 
-def check_shape(file: str, rows: int, columns: int) -> None:
+def check_shape(file: str, rows: int, columns: int, cells: int = 0) -> None:
     for count, limit, what in (
         (rows, MAX_STEPS, "rows"),
         (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
+        (cells or rows * columns, MAX_CELLS, "cells"),
     ):
         if count > limit:
             raise InputError(

@@ -26,6 +26,9 @@ class Sheet:
     zone: str = ""
     warnings: list[str] = field(default_factory=list)
 
+    def row(self, row: int) -> list[str]:
+        return [column[row].as_py() for column in self.columns]
+
 
 def trimmed(cells: pa.Array) -> pa.Array:
     return pc.utf8_trim(cells, _SPACE)

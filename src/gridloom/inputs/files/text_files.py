@@ -1,6 +1,5 @@
 """CSV and its relatives, in any encoding and with any separator."""
 
-import codecs
 import csv
 import io
 import re
@@ -15,29 +14,23 @@ import pyarrow.compute as pc
 
 from gridloom.errors import InputError
 from gridloom.inputs.files import limits
+from gridloom.inputs.files.encodings import decode
 from gridloom.inputs.files.sheet import Sheet, trimmed
-from gridloom.inputs.values.names import clipped
 from gridloom.inputs.values.numbers import readings
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
 _SEPARATORS = "\t;,|"
 SAMPLE_ROWS = 100
 
 
-def read_text(path: Path, file: str, is_header: Callable[[str], bool]) -> Sheet:
+def read_text(path: Path, file: str, is_header: Callable[[str], bool], encoding: str = "") -> Sheet:
     _check_size(path, file)
-    text, warnings = _decode(path.read_bytes(), file)
+    text, warnings = decode(path.read_bytes(), file, encoding)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\n\x1a")
     limits.check_shape(file, text.count("\n") + 1, 1)
+    if '"' in text and (text.startswith("#") or "\n#" in text):
+        text = re.sub(r'(?m)^#(?![,;\t|])[^\n"]*".*', _as_comment, text)
     if stated := re.match(r'"?sep=([,;|:\t])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         separator, text = stated[1], text[stated.end() :]
     else:
@@ -54,6 +47,11 @@ def read_text(path: Path, file: str, is_header: Callable[[str], bool]) -> Sheet:
     return Sheet(file, separator, columns, widths=widths, warnings=warnings)
 
 
+def _as_comment(line: re.Match[str]) -> str:
+    """Quotation marks in a comment open no cell. A row whose first cell begins with # keeps them."""
+    return line[0].replace('"', "'") if re.match(r'#+(?:[ {]|[^,;\t|]*")', line[0]) else line[0]
+
+
 def _check_size(path: Path, file: str) -> None:
     """A file with too many lines is refused before it is held in memory."""
     limits.check_bytes(file, size := path.stat().st_size)
@@ -61,63 +59,6 @@ def _check_size(path: Path, file: str) -> None:
         with path.open("rb") as stream:
             lines = sum(chunk.count(b"\n") for chunk in iter(partial(stream.read, 1 << 20), b""))
         limits.check_shape(file, lines, 1)
-
-
-def _decode(data: bytes, file: str) -> tuple[str, list[str]]:
-    if data.startswith((b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError(
-            f"{file}: it is a workbook, a Parquet file or an archive, not text. "
-            "Give it its true extension, or save it as CSV."
-        )
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    head = data[:2000]
-    if encoding is None and head.count(0) > len(head) / 4:
-        encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
-    warnings = []
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(
-                f"{file}: it begins as {encoding.removesuffix('-sig').upper()}, but byte {error.start:,} "
-                "is not. The file is damaged or cut short: save it again as CSV UTF-8."
-            ) from None
-        _refuse_mixture(data, error.start, file)
-        encoding = _code_page(data)
-        text = data.decode(encoding, errors="replace")
-        if letter := re.search(r"[^\W\x00-\x7f]|\ufffd", text):
-            before = re.split(r"[^\w ]", text[max(letter.start() - 20, 0) : letter.start()])[-1]
-            after = re.split(r"[^\w ]", text[letter.end() : letter.end() + 20])[0]
-            warnings.append(
-                f"{file}: it is not UTF-8, and was read in the Windows code page {encoding}. "
-                f"If '{clipped(before + letter[0] + after)}' is misspelt here, save the file as CSV UTF-8."
-            )
-    if "\0" in text:
-        row = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(f"{file}, row {row}: it holds bytes that are not text. Save it again as CSV UTF-8.")
-    return text, warnings
-
-
-def _refuse_mixture(data: bytes, first_fault: int, file: str) -> None:
-    """A code page would garble the rest of a file that is UTF-8 but for a few bytes."""
-    outside_ascii = re.sub(r"[\x00-\x7f]+", "", data.decode(errors="replace"))
-    if len(outside_ascii) >= 3 * outside_ascii.count("\ufffd"):
-        row = data.count(b"\n", 0, first_fault) + 1
-        raise InputError(
-            f"{file}, row {row}: the file is UTF-8, but this row holds a letter in another encoding. "
-            "Type it again, and save the file as CSV UTF-8."
-        )
-
-
-def _code_page(data: bytes) -> str:
-    """Western European, unless whole words lie outside ASCII, as they do in other scripts."""
-    words = re.findall(rb"(?:[\x81-\x9f][\x40-\xfc]){3,}|[\x80-\xff]{4,}", data[:200_000])
-    if not words:
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(b" ".join(words[:200]), cp_isolation=_OTHER_SCRIPTS).best()
-    return best.encoding if best else "cp1252"
 
 
 def _separator(text: str, is_header: Callable[[str], bool]) -> str:

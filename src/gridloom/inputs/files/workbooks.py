@@ -1,10 +1,10 @@
-"""Sheets of an xlsx workbook."""
+"""Sheets of a workbook."""
 
 import html
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,11 @@ from xml.etree import ElementTree
 
 from gridloom.errors import InputError
 from gridloom.inputs.files import limits
+from gridloom.inputs.files.other_workbooks import Pages, read_ods, read_xls
 from gridloom.inputs.files.sheet import Sheet, column_of
 from gridloom.inputs.values.names import clipped, key, suggest
 
+_OLD_FORMAT = b"\xd0\xcf\x11\xe0"
 _FILLED = re.compile(rb"<(?:\w+:)?c\s[^<>]*?\br=[\"']([A-Za-z]+)(\d+)[\"'][^<>]*(?<!/)>(?!</)")
 _ERROR = re.compile(rb"<(?:\w+:)?c\s([^<>]*\bt=[\"']e[\"'][^<>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _UNCOMPUTED = re.compile(
@@ -23,13 +25,17 @@ _UNCOMPUTED = re.compile(
 )
 
 
+def is_text(path: Path) -> bool:
+    """Some publishers call their text files .xls."""
+    with path.open("rb") as stream:
+        return not stream.read(4).startswith((b"PK\x03\x04", _OLD_FORMAT))
+
+
 @contextmanager
-def _opened(path: Path, file: str) -> Iterator[zipfile.ZipFile]:
+def _reading(path: Path, file: str) -> Iterator[None]:
     try:
         limits.check_bytes(file, path.stat().st_size)
-        with zipfile.ZipFile(path) as archive:
-            limits.check_bytes(file, sum(part.file_size for part in archive.infolist()), unpacked=True)
-            yield archive
+        yield
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the Rust reader is not an Exception
@@ -37,6 +43,23 @@ def _opened(path: Path, file: str) -> Iterator[zipfile.ZipFile]:
             f"{file}: it cannot be read as a workbook ({clipped(str(error))}). It may be damaged, protected "
             "by a password, or of another format: open it in a spreadsheet and save it as xlsx."
         ) from None
+
+
+@contextmanager
+def _opened(path: Path, file: str) -> Iterator[zipfile.ZipFile]:
+    with _reading(path, file), zipfile.ZipFile(path) as archive:
+        limits.check_bytes(file, sum(part.file_size for part in archive.infolist()), unpacked=True)
+        yield archive
+
+
+def _other_format(path: Path, file: str) -> Pages | None:
+    """All the sheets of an xls or ods file."""
+    with _reading(path, file):
+        if path.suffix.lower() == ".ods":
+            return read_ods(path, file)
+        if path.suffix.lower() == ".xls" and not zipfile.is_zipfile(path):
+            return read_xls(path, file)
+    return None
 
 
 def _parts(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -51,17 +74,26 @@ def _parts(archive: zipfile.ZipFile) -> dict[str, str]:
 
 
 def sheet_names(path: Path) -> list[str]:
+    if (pages := _other_format(path, path.name)) is not None:
+        return list(pages)
     with _opened(path, path.name) as archive:
         return list(_parts(archive))
 
 
 def read_sheet(path: Path, file: str, sheet: str | None) -> Sheet:
     """The sheet of that name, in any letter case. Without a name: the only one that holds anything."""
+    if (pages := _other_format(path, file)) is not None:
+        name = _choose(list(pages), lambda name: any(any(row) for row in pages[name][0]), path, file, sheet)
+        rows, merges = pages[name]
+        limits.check_bytes(
+            file, sum(len(cell) for row in rows for cell in row if isinstance(cell, str)), unpacked=True
+        )
+        return _sheet(f"{file}, sheet {name.strip()}" if sheet else file, rows, merges)
     from python_calamine import CalamineWorkbook
 
     with _opened(path, file) as archive:
         parts = _parts(archive)
-        name = _choose(archive, parts, path, file, sheet)
+        name = _choose(list(parts), lambda name: _FILLED.search(archive.read(parts[name])), path, file, sheet)
         file = f"{file}, sheet {name.strip()}" if sheet else file
         xml = archive.read(parts[name])
         _check_extent(xml, file)
@@ -70,21 +102,28 @@ def read_sheet(path: Path, file: str, sheet: str | None) -> Sheet:
             content = CalamineWorkbook.from_filelike(stream).get_sheet_by_name(name)
         rows = content.to_python(skip_empty_area=False) if content.start else []
         _restore_faults(rows, xml)
-        _spread_merged(rows, content.merged_cell_ranges or [])
-        columns = [column_of(values) for values in zip(*rows, strict=True)]
+        return _sheet(file, rows, content.merged_cell_ranges or [])
+
+
+def _sheet(file: str, rows: list[list[Any]], merges: list[Any]) -> Sheet:
+    width = max(map(len, rows), default=0)
+    for cells in rows:
+        cells.extend([""] * (width - len(cells)))
+    _spread_merged(rows, merges)
+    columns = [column_of(values) for values in zip(*rows, strict=True)]
     return Sheet(file, "workbook", [text for text, _ in columns], [typed for _, typed in columns])
 
 
-def _choose(archive: zipfile.ZipFile, parts: dict[str, str], path: Path, file: str, sheet: str | None) -> str:
+def _choose(parts: list[str], filled: Callable[[str], Any], path: Path, file: str, sheet: str | None) -> str:
     names = [name for name in parts if name == sheet]
     names = names or [name for name in parts if key(name) == key(sheet or path.stem)]
-    if sheet and not names:
-        raise InputError(f"{file}: it has no sheet {sheet}. {suggest(sheet, parts)}")
-    names = names or [name for name, part in parts.items() if _FILLED.search(archive.read(part))]
+    if not parts or (sheet and not names):
+        raise InputError(f"{file}: it has no sheet {sheet}. {suggest(sheet or '', parts)}")
+    names = names or list(filter(filled, parts))
     if len(names) > 1:
         raise InputError(
             f"{file}: the table could be on any of the sheets {', '.join(names)}. "
-            f"Call one of them, and only one, {sheet or path.stem}."
+            f"Call one of them, and only one, {sheet or path.stem}. In the table series, write {file}/{names[0]} for a sheet."
         )
     return names[0] if names else next(iter(parts))
 
@@ -129,9 +168,6 @@ def _restore_faults(rows: list[list[Any]], xml: bytes) -> None:
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))
             rows[row][column] = html.unescape(text.decode(errors="replace"))
-    width = max(map(len, rows), default=0)
-    for cells in rows:
-        cells.extend([""] * (width - len(cells)))
 
 
 def _spread_merged(rows: list[list[Any]], merged: list[Any]) -> None:

@@ -13,7 +13,7 @@ from gridloom.inputs.files.grid import Grid, read_grid
 from gridloom.inputs.files.workbooks import sheet_names
 from gridloom.inputs.importers.enwajo_config import CONFIG, WORKBOOK, Config, entry
 from gridloom.inputs.series.columns import read_series
-from gridloom.inputs.series.stamps import TIME_HEADERS
+from gridloom.inputs.series.roles import TIME_HEADERS
 from gridloom.inputs.values.cells import Cell
 from gridloom.inputs.values.names import clipped, key, listed, misspelling_of, suggest
 

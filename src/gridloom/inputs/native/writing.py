@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from gridloom.errors import InputError
-from gridloom.inputs.dataset.contents import Dataset, SeriesFile
+from gridloom.inputs.dataset.contents import Dataset, Series, SeriesFile
 from gridloom.inputs.files.sheet import text_of
 from gridloom.inputs.schema.declare import Schema
 from gridloom.inputs.values.names import key
 from gridloom.inputs.values.numbers import shown
+from gridloom.inputs.values.quantities import find_units, without_unit
 
 Lines = Iterable[Iterable[Any]]
 
@@ -65,10 +66,20 @@ def _tables(dataset: Dataset, schema: Schema) -> Iterator[tuple[str, Lines]]:
     for file in dataset.series:
         by_time.setdefault(_times(file), []).append(file)
     for at, (times, files) in enumerate(by_time.items(), 1):
-        series = [(name, s.values.tolist()) for file in files for name, s in file.series.items()]
-        headers = ["time" if files[0].dated else "hour", *(name for name, _ in series)]
+        series = [(_headed(name, s), s.values.tolist()) for file in files for name, s in file.series.items()]
+        headers = [_time_header(files[0]), *(name for name, _ in series)]
         name = "timeseries" if len(by_time) == 1 else f"timeseries/{at}_{key(Path(files[0].file).stem)}"
         yield name, [headers, *zip(times, *(values for _, values in series), strict=True)]
+
+
+def _headed(name: str, series: Series) -> str:
+    """The values are written as they were, so a unit that they need goes with them."""
+    units = [unit.symbol for hint in series.hints for unit in find_units(hint.text, alone=True)]
+    return f"{without_unit(name) or name} ({units[0]})" if units and units[0] != "MW" else name
+
+
+def _time_header(file: SeriesFile) -> str:
+    return ("time ending" if file.ends else "time") if file.dated else "hour"
 
 
 def _times(file: SeriesFile) -> tuple[str, ...]:

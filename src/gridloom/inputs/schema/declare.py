@@ -45,6 +45,7 @@ class Column:
     choices: tuple[str, ...] = ()
     refers_to: str | None = None  # the table whose first column holds this text
     series: Column | None = None  # the text names a column of `timeseries`, with these rules
+    file: bool = False  # a parameter that names a JSON file, whose text the case then holds
     not_above: str | None = None  # the column of the same row that this one may not exceed
 
 

@@ -1,239 +1,263 @@
 """The time of each row of a grid, in all the forms that files give it."""
 
 import re
-from typing import NoReturn
+from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
 
 from gridloom.errors import InputError
+from gridloom.inputs.dataset.contents import SeriesFile
 from gridloom.inputs.files.grid import Grid
+from gridloom.inputs.series.cells import clock_times, dates_in, fail, numbers_in
+from gridloom.inputs.series.days import TimeOfDay, counting_column, time_of_day
+from gridloom.inputs.series.roles import TIME_HEADERS, TimeColumns, edge_of, is_numeric, role_of, time_columns
+from gridloom.inputs.series.statements import Statements
 from gridloom.inputs.values.cells import Place
-from gridloom.inputs.values.dates import (
-    DAY,
-    AmbiguousDatesError,
-    Dates,
-    day_starts,
-    offset_seconds,
-    parse_dates,
-)
-from gridloom.inputs.values.names import and_more, clipped, key
+from gridloom.inputs.values.dates import DAY, Dates, day_starts, in_year
+from gridloom.inputs.values.names import clipped, key, listed, suggest
+from gridloom.inputs.values.zones import find_zone, offset_seconds
 
-_STAMP = ("time", "timestamp", "datetime", "date_time", "time_stamp", "timeindex", "snapshot")
-_UTC = ("time_utc", "utc_time", "timestamp_utc", "utc_timestamp", "datetime_utc")
-_ENDING = ("hour_ending", "he")
-TIME_HEADERS = (*_STAMP, *_UTC, *_ENDING, "date", "year", "month", "day", "hour", "minute")
-_HEADER_ZONE = re.compile(r"(?i)(?<![a-z])(?:utc|gmt)(?: ?([+-] ?\d\d?(?::?[0-5]\d)?)|(?![a-z]|\W*\d))")
-_SERIALS = (18_264, 91_311)  # 1950 and 2150, in a spreadsheet's days
-_SERIAL_1970 = 25_569
+# A typical year that no other file dates is put in the first of these, or with a 29 February in the second.
+TYPICAL_YEARS = (2023, 2024)
 
 
-def _fail(grid: Grid, header: str, bad: np.ndarray, message: str) -> NoReturn:
-    at, count = int(np.argmax(bad)), int(bad.sum())
-    text = clipped(grid.columns[header][at].as_py())
-    what = f"'{text}' {message}" if text else "the cell is blank, but every row needs its time."
-    raise InputError(
-        f"{Place(grid.file, int(grid.rows[at]), column=header)}: {what}{and_more(count - 1, 'rows')}"
-    )
-
-
-def _numbers(grid: Grid, header: str) -> np.ndarray:
-    values = grid.numbers(header)[0]
-    if not np.isfinite(values).all():
-        _fail(grid, header, ~np.isfinite(values), "is not a number.")
-    return values
-
-
-def _is_numeric(grid: Grid, header: str) -> bool:
-    sample = grid.columns[header][:1000]
-    return (
-        pc.mean(
-            pc.match_substring_regex(sample, r"^\d{0,3}(?:[.,' ]?\d{3})*(?:[.,]\d*)?$").cast("int8")
-        ).as_py()
-        > 0.5
-    )
-
-
-def _is_clock(grid: Grid, header: str) -> bool:
-    return pc.match_substring_regex(grid.columns[header][:1], r"^\d\d?:\d\d")[0].as_py()
-
-
-def read_stamps(grid: Grid) -> tuple[str, np.ndarray, np.ndarray | None]:
-    """The header that messages name, the stamps, and their offsets from UTC."""
-    stamp, date, hour = grid.find(*_STAMP, *_UTC), grid.find("date"), grid.find(*_ENDING, "hour")
-    year, month, day = map(grid.find, ("year", "month", "day"))
-    clock = next((header for header in (stamp, hour) if header and _is_clock(grid, header)), None)
-    if stamp and stamp != clock and date and _is_numeric(grid, stamp) and not hour:
-        stamp, hour = None, stamp
-    if stamp and stamp != clock:
-        if _is_numeric(grid, stamp) and _numbers(grid, stamp).min() < _SERIALS[0]:
-            return stamp, _counted_hours(grid, stamp), None
-        dates = _dates(grid, stamp)
-        if not hour or dates.clock.any() or len(np.unique(dates.days)) == len(grid):
-            return _finish(grid, stamp, dates, _names_ends(stamp))
-    elif date:
-        dates = _dates(grid, date)
-    elif year and month and day:
-        days = day_starts(*(_numbers(grid, header) for header in (year, month, day)))
-        if np.isnan(days).any():
-            _fail(grid, day, np.isnan(days), "is not a day of this row's month and year.")
-        dates = Dates(days, np.zeros(len(grid)), np.full(len(grid), np.nan))
-    elif hour and _is_numeric(grid, hour):
-        hours = _hour_numbers(grid, hour)
-        if day and hours.max() < 26 and len(np.unique(hours)) < len(hours):
-            lacking = " and ".join(name for name in ("year", "month") if not grid.find(name))
-            raise InputError(
-                f"{grid.file}: the columns {day} and {hour} are no date without {lacking}. Add it."
-            )
-        return hour, hours, None
-    elif hour and hour != clock:
-        return _finish(grid, hour, _dates(grid, hour), _names_ends(hour))
-    elif not _is_numeric(grid, grid.headers[0]) and not np.isnan(_parse(grid, grid.headers[0]).days[0]):
-        return _finish(grid, grid.headers[0], _dates(grid, grid.headers[0]), _names_ends(grid.headers[0]))
+def read_stamps(grid: Grid, said: Statements, time: str, edge: str) -> tuple[SeriesFile, set[str]]:
+    """The file without its series, and the headers that give the time."""
+    found = time_columns(grid)
+    used = {*found.dated, *found.clocks, *found.counts.get("zone", ())}
+    used |= {header for headers in found.counts.values() for header in headers if key(header) in TIME_HEADERS}
+    if time:
+        _prefer(grid, found, time)
+    if found.dated:
+        header, dates = _best_dates(grid, said, found.dated)
+    elif (
+        found.first("month", "year") and found.first("day", "day of year") and not _numbers_hours(grid, found)
+    ):
+        header, dates = _calendar(grid, found, used)
     else:
+        header, hours = _numbered_hours(grid, found)
+        return SeriesFile(grid.file, grid.rows, header, hours, {}), used | {header}
+    file = _timed(grid, said, found, header, dates, edge, used)
+    yearless = not found.dated and not found.first("year")
+    return _as_typical(file, yearless), used
+
+
+def _prefer(grid: Grid, found: TimeColumns, time: str) -> None:
+    header = time if time in grid.columns else grid.find(time)
+    if header is None:
+        raise InputError(
+            f"{grid.file}: it has no column {clipped(time)} of times. {suggest(time, grid.headers)}"
+        )
+    if header in found.clocks:
+        found.clocks = [header]
+    elif role_of(header) in ("hour", "period") and header not in found.dated:
+        found.clocks, found.counts = [], {role_of(header): [header]}
+        found.dated = [h for h in found.dated if ":" not in grid.columns[h][0].as_py()] or found.dated
+    else:
+        found.dated = [header]
+
+
+def _best_dates(grid: Grid, said: Statements, headers: list[str]) -> tuple[str, Dates]:
+    """Of several columns, the one that tells most rows apart. One in UTC gives local times their offsets."""
+    read, errors = {}, []
+    for header in headers[:8]:
+        try:
+            read[header] = _with_stated_utc(dates_in(grid, header), said.zones(header))
+        except InputError as error:
+            if header == headers[0] and key(header) in TIME_HEADERS and key(header) != "date":
+                raise
+            errors.append(error)
+    if errors and not any(np.ptp(dates.clock) for dates in read.values()):
+        raise errors[0]
+    if len(read) > 1:
+        counts = {header: len(np.unique(dates.days + dates.clock)) for header, dates in read.items()}
+        read = {header: read[header] for header in read if counts[header] >= 0.7 * max(counts.values())}
+    best, dates = next(iter(read.items()))
+    certain = [header for header in read if not np.isnan(read[header].offsets).any()]
+    if certain and best not in certain:
+        other = next((header for header in certain if edge_of(header) == edge_of(best)), certain[0])
+        ahead = dates.days + dates.clock - (read[other].days + read[other].clock - read[other].offsets)
+        alike = said.ends(best) == said.ends(other) and np.ptp(ahead) <= 3600 and not (ahead % 900).any()
+        fits = alike and np.abs(ahead).max() <= 14 * 3600
+        best, dates = (best, dates._replace(offsets=ahead)) if fits else (other, read[other])
+    elif not certain and not edge_of(best) and key(best) not in TIME_HEADERS:
+        rivals = [
+            h
+            for h in read
+            if not edge_of(h) and (read[h].days + read[h].clock != dates.days + dates.clock).any()
+        ]
+        if rivals:
+            grid.warnings.append(
+                f"{grid.file}: the times are taken from {clipped(best)}, and not from {listed(rivals)}. "
+                "To choose, name the column under `time` in the table series."
+            )
+    if dates.doubt:
+        grid.warnings.append(f"{Place(grid.file, column=best)}: {dates.doubt}")
+    return best, dates
+
+
+def _with_stated_utc(dates: Dates, zones: tuple[str, ...]) -> Dates:
+    """A file that says that it is in UTC speaks for cells that state no offset."""
+    if zones == ("UTC",) and np.isnan(dates.offsets).all():
+        return dates._replace(offsets=np.zeros(len(dates.days)))
+    return dates
+
+
+def _numbers_hours(grid: Grid, found: TimeColumns) -> bool:
+    """Beside a month and a day, the hours may count through the whole year."""
+    hour = found.first("hour")
+    return bool(
+        hour and not found.first("year") and is_numeric(grid, hour) and numbers_in(grid, hour).max() > 25
+    )
+
+
+def _calendar(grid: Grid, found: TimeColumns, used: set[str]) -> tuple[str, Dates]:
+    year, month, day = found.first("year"), found.first("month"), str(found.first("day", "day of year"))
+    used |= {header for header in (year, month, day) if header}
+    numbers = numbers_in(grid, day)
+    years = numbers_in(grid, year) if year else np.full(len(grid), TYPICAL_YEARS[1])
+    if month and role_of(day) == "day":
+        days = day_starts(years, numbers_in(grid, month), numbers)
+    elif year and (role_of(day) != "day" or numbers.max() > 31):
+        days = day_starts(years, np.ones(len(grid)), np.ones(len(grid))) + (numbers - 1) * DAY
+        days[(numbers < 1) | (numbers > 366) | (numbers % 1 > 0)] = np.nan
+    else:
+        raise InputError(
+            f"{grid.file}: the column {day} is no date without {'month' if year else 'year'}. Add it."
+        )
+    if np.isnan(days).any():
+        fail(grid, day, np.isnan(days), "is not a day of this row's month and year.")
+    return day, Dates(days, np.zeros(len(grid)), np.full(len(grid), np.nan))
+
+
+def _numbered_hours(grid: Grid, found: TimeColumns) -> tuple[str, np.ndarray]:
+    named = [
+        header for header in (found.first("time"), found.first("hour")) if header and is_numeric(grid, header)
+    ]
+    if not named:
+        if hour := found.first("hour"):
+            dates_in(grid, hour)  # names the cell that is neither a number nor a date
         raise InputError(
             f"{grid.file}: no column gives the time. Begin with a column time (as in 2030-01-31 13:00), "
             "a column hour (1, 2, 3, ...), or the columns year, month, day and hour."
         )
-    if clock:
-        timed = _checked(grid, clock, _parse(grid, clock, "2000-01-01 "))
-        offsets = dates.offsets if np.isnan(timed.offsets).all() else timed.offsets
-        return _finish(grid, clock, Dates(dates.days, timed.clock, offsets), _names_ends(clock))
-    if hour and not dates.clock.any():
-        hours, ends = _hours_of_day(grid, hour)
-        return _finish(grid, hour, dates._replace(clock=hours), ends)
-    return _finish(grid, str(date or day), dates)
-
-
-def _hour_numbers(grid: Grid, header: str) -> np.ndarray:
-    hours = _numbers(grid, header)
-    outside = (hours < 0) | (hours > 1e8)
-    if outside.any():
-        _fail(grid, header, outside, "is not the number of an hour. They are numbered from 1.")
-    return hours + 1 if hours.min() == 0 else hours
-
-
-def _counted_hours(grid: Grid, header: str) -> np.ndarray:
-    """Numbers under `time` could be minutes or seconds, unless they simply count."""
-    hours = _hour_numbers(grid, header)
-    if len(distinct := np.unique(hours)) > 1 and np.diff(distinct).min() != 1:
+    header, hours = named[0], numbers_in(grid, named[0])
+    if (outside := (hours < 0) | (hours > 1e8)).any():
+        fail(grid, header, outside, "is not the number of an hour. They are numbered from 1.")
+    distinct = np.unique(hours)
+    # Numbers under `time` could be minutes or seconds, unless they simply count.
+    if role_of(header) == "time" and len(distinct) > 1 and np.diff(distinct).min() != 1:
         remedy = "Write it as 2030-01-31 13:00 or, if these are hours, call the column hour."
-        _fail(grid, header, hours == hours[0], f"is not a date and time. {remedy}")
-    return hours
-
-
-def _parse(grid: Grid, header: str, prefix: str = "") -> Dates:
-    try:
-        return parse_dates(pc.binary_join_element_wise(prefix, grid.columns[header], ""))
-    except AmbiguousDatesError as error:
-        _fail(grid, header, np.arange(len(grid)) == error.args[0], error.args[1])
-
-
-def _dates(grid: Grid, header: str) -> Dates:
-    dates = _parse(grid, header)
-    unread = np.isnan(dates.days)
-    if unread.any():  # a spreadsheet's day numbers, whose format was lost
-        serials = grid.numbers(header)[0]
-        serial = unread & (serials >= _SERIALS[0]) & (serials < _SERIALS[1])
-        seconds = np.round((serials[serial] - _SERIAL_1970) * DAY / 60) * 60
-        dates.days[serial], dates.clock[serial] = seconds // DAY * DAY, seconds % DAY
-    _checked(grid, header, dates)
-    _refuse_half_converted(grid, header, dates.days)
-    if dates.doubt:
-        grid.warnings.append(f"{Place(grid.file, column=header)}: {dates.doubt}")
-    return _with_header_offset(grid, header, dates)
-
-
-def _refuse_half_converted(grid: Grid, header: str, days: np.ndarray) -> None:
-    """A spreadsheet in another locale takes 05/01 for 1 May, and leaves 13/01 as text.
-
-    Over a year every day is still there once, so nothing later would notice.
-    """
-    if (np.diff(days) >= 0).all() or (np.diff(days) <= 0).all():
-        return
-    text = pc.match_substring_regex(grid.columns[header], r"^\d\d?[-/.]").to_numpy(zero_copy_only=False)
-    dates = days.astype(np.int64).astype("datetime64[s]").astype("datetime64[D]")
-    early = (dates - dates.astype("datetime64[M]")).astype(int) < 12
-    if text.any() and early.any() and (early != text).all():
+        fail(grid, header, hours == hours[0], f"is not a date and time. {remedy}")
+    if (day := found.first("day")) and hours.max() < 26 and len(distinct) < len(hours):
         raise InputError(
-            f"{Place(grid.file, column=header)}: days up to the 12th are stored as dates and later ones as "
-            "text, so a spreadsheet has probably swapped day and month. Import the original file again, "
-            "with this column as text."
+            f"{grid.file}: the columns {day} and {header} are no date without year and month. Add them."
         )
+    return header, hours + 1 if hours.min() == 0 else hours
 
 
-def _checked(grid: Grid, header: str, dates: Dates) -> Dates:
-    bad = np.isnan(dates.days + dates.clock)
-    if bad.any():
-        _fail(grid, header, bad, "is not a date and time. Write it as 2030-01-31 13:00.")
-    return dates
-
-
-def _hours_of_day(grid: Grid, header: str) -> tuple[np.ndarray, bool]:
-    """Seconds into the day, and whether they end their steps: 1 to 24 do, and 0 to 23 begin them."""
-    hours = _numbers(grid, header)
-    if header == grid.find(*_STAMP, *_UTC) and hours.max() <= 1 and (hours % 1 > 0).any():
-        return np.round(hours * DAY / 60) * 60, False  # a spreadsheet's times, whose format was lost
-    outside = (hours < 0) | (hours >= 25)
-    if outside.any():
-        remedy = "For a day on which the clocks change, repeat the hour and set parameters.timezone."
-        _fail(grid, header, outside, f"is not an hour of the day, 0 to 23 or 1 to 24. {remedy}")
-    minute = grid.find("minute")
-    minutes = _numbers(grid, minute) if minute else np.zeros(len(grid))
-    if minute and ((minutes < 0) | (minutes > 60)).any():
-        _fail(grid, minute, (minutes < 0) | (minutes > 60), "is not a minute of the hour.")
-    if hours.min() == 0 and hours.max() == 24 and not minutes.any():
-        _fail(grid, header, hours == 24, "stands in a column that also has hour 0. Use 0 to 23, or 1 to 24.")
-    clock = np.round(hours * 3600 + minutes * 60)
-    if hours.min() < 1 or clock.max() == DAY:
-        return clock, _names_ends(header)
-    if hours.max() < 24 and not _names_ends(header):
-        grid.warnings.append(
-            f"{grid.file}, {header}: there is neither an hour 0 nor an hour 24, so hour 1 is taken to be "
-            "00:00 to 01:00. If it is not, give a column time instead."
-        )
-    return clock - 3600, False
-
-
-def _names_ends(header: str) -> bool:
-    return not {"end", "ending", "he"}.isdisjoint(key(header).split("_"))
-
-
-def _refuse_late_midnights(grid: Grid, header: str, dates: Dates) -> None:
-    """Spreadsheets show 24:00 as 00:00. Sorted, each day's last value would become its first."""
-    seconds = dates.days + dates.clock
-    late = np.append(
-        False, (dates.clock[1:] == 0) & (dates.clock[:-1] >= DAY / 2) & (np.diff(dates.days) == 0)
+def _timed(
+    grid: Grid, said: Statements, found: TimeColumns, day: str, dates: Dates, edge: str, used: set[str]
+) -> SeriesFile:
+    header, within = day, TimeOfDay(dates.clock)
+    daily = not np.ptp(dates.clock) and not (found.dated and _one_row_a_day(day, dates))
+    if daily and found.clocks:
+        header, timed = found.clocks[0], clock_times(grid, found.clocks[0])
+        within = TimeOfDay(timed.clock)
+        dates = dates if np.isnan(timed.offsets).all() else dates._replace(offsets=timed.offsets)
+    elif daily and not dates.clock.any():
+        header = found.first("hour", "time", "period") or counting_column(grid, dates.days, used) or day
+        if header != day:
+            within = time_of_day(grid, header, found, dates.days, edge, used)
+    used.add(header)
+    ends = within.ends
+    if ends is None:
+        ends = edge == "end" if edge else _says_ends(said, header, day, within)
+    starts = within.ends is False or "start" in (edge, edge_of(header), edge_of(day))
+    clock = _late_midnights(grid, header, dates.days, within.clock, ends)
+    stamps = (dates.days + clock).astype(np.int64).astype("datetime64[s]")
+    file = SeriesFile(
+        grid.file, grid.rows, header, stamps, {}, zone=grid.zone, edge="end" if ends else "start" * starts
     )
-    if late.any() and late.sum() == (dates.clock == 0).sum() and (np.diff(seconds + late * DAY) >= 0).all():
+    return _with_clock(
+        grid, said, found, replace(file, counted=clock if within.counted else None), day, dates.offsets
+    )
+
+
+def _one_row_a_day(header: str, dates: Dates) -> bool:
+    """Then a column `hour` beside a column `time` is not its time of day."""
+    return role_of(header) == "time" and 1 < len(dates.days) == len(np.unique(dates.days))
+
+
+def _says_ends(said: Statements, header: str, day: str, within: TimeOfDay) -> bool:
+    """As the file says, or as a time of 24:00 shows."""
+    late = (within.clock == DAY).any() and not (within.clock == 0).any()
+    return bool(late or (said.ends(header if edge_of(header) else day) and within.clock.any()))
+
+
+def _late_midnights(grid: Grid, header: str, days: np.ndarray, clock: np.ndarray, ends: bool) -> np.ndarray:
+    """Spreadsheets show 24:00 as 00:00. Sorted, each day's last value would become its first."""
+    late = np.append(False, (clock[1:] == 0) & (clock[:-1] >= DAY / 2) & (np.diff(days) == 0))
+    mended = clock + late * DAY
+    if not (late.any() and late.sum() == (clock == 0).sum() and (np.diff(days + mended) >= -3600).all()):
+        return clock
+    if not ends:
         remedy = (
-            "If it is the end of that day, write 24:00, or hour 24. If it is the beginning, sort the rows."
+            "If it is the end of that day, write 24:00, or `end` under `stamps` in the table series. "
+            "If it is the beginning, sort the rows."
         )
-        _fail(grid, header, late, f"is the midnight that begins a day, but is that day's last row. {remedy}")
+        fail(grid, header, late, f"is the midnight that begins a day, but is that day's last row. {remedy}")
+    return mended
 
 
-def _finish(
-    grid: Grid, header: str, dates: Dates, ends: bool = False
-) -> tuple[str, np.ndarray, np.ndarray | None]:
-    """Steps that are named by their end, as a header or a time of 24:00 shows, are moved to their start."""
-    _refuse_late_midnights(grid, header, dates)
-    seconds = (dates.days + dates.clock).astype(np.int64)
-    if (ends and dates.clock.any()) or ((dates.clock == DAY).any() and not (dates.clock == 0).any()):
-        distinct = np.unique(seconds)
-        seconds -= np.diff(distinct).min() if len(distinct) > 1 else 3600
-    offsets = _with_header_offset(grid, header, dates).offsets
+def _with_clock(
+    grid: Grid, said: Statements, found: TimeColumns, file: SeriesFile, day: str, offsets: np.ndarray
+) -> SeriesFile:
+    """The cells' own offsets come first, then a column of zones, then what the file says, then its publisher."""
+    header = file.time_header
+    zones = next(filter(None, (said.zones(header, alone=True), said.zones(day), said.zones(header))), ())
+    if (column := found.first("zone")) and np.isnan(offsets).all():
+        offsets, named = _zone_column(grid, column)
+        zones = named or zones
     stated = ~np.isnan(offsets)
-    if stated.any() and not stated.all():
-        _fail(grid, header, ~stated, "has no offset from UTC, but other rows do. Give it to all or to none.")
-    return header, seconds.astype("datetime64[s]"), offsets.astype(np.int64) if stated.all() else None
+    if stated.all():
+        return replace(file, offsets=offsets.astype(np.int64), counted=None)
+    if stated.any() and not zones:  # with one, they only mark the hour that occurs twice
+        fail(grid, header, ~stated, "has no offset from UTC, but other rows do. Give it to all or to none.")
+    if len(zones) == 1 and (
+        zones == ("UTC",) or (zones[0][:3] == "UTC" and re.search("(?i)utc|gmt", header + day))
+    ):
+        return replace(file, offsets=np.full(len(grid), int(offset_seconds(zones[0].lower()))), counted=None)
+    if not np.ptp(file.stamps.astype(np.int64) % DAY):  # whole days are equal only on a clock that stays
+        return file
+    if not zones and said.publisher:
+        return replace(file, zones=(said.publisher.zone,), publisher=said.publisher.name)
+    return replace(file, zones=zones)
 
 
-def _with_header_offset(grid: Grid, header: str, dates: Dates) -> Dates:
-    """A header such as "time (UTC+1)" speaks for cells that state no offset."""
-    zone = _HEADER_ZONE.search(f"{header} {grid.units[header]}".replace("−", "-"))
-    if zone is None or not np.isnan(dates.offsets).all():
-        return dates
-    offset = offset_seconds(zone[1].replace(" ", "") if zone[1] else "utc")
-    if np.isinf(offset):
-        raise InputError(f"{Place(grid.file, column=header)}: {zone[0]} is not an offset from UTC.")
-    return dates._replace(offsets=np.full(len(grid), offset))
+def _zone_column(grid: Grid, header: str) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Each row's offset, as in EST and EDT; or else the one zone that all rows name."""
+    encoded = pc.utf8_lower(grid.columns[header]).dictionary_encode()
+    names = encoded.dictionary.to_pylist()
+    central = {"cst": "-6", "cdt": "-5"} if "cdt" in names else {}
+    offsets = np.array([offset_seconds(central.get(name, name)) for name in names])
+    if np.isfinite(offsets).all():
+        return offsets[encoded.indices.to_numpy()], ()
+    try:
+        zones = (str(find_zone(grid.columns[header][0].as_py())),) if len(names) == 1 else ()
+    except ValueError:
+        zones = ()
+    return np.full(len(grid), np.nan), zones
+
+
+def _as_typical(file: SeriesFile, yearless: bool) -> SeriesFile:
+    """A typical year has its months in order, each from whichever year was most usual."""
+    moments = file.stamps - np.timedelta64(int(file.ends), "s")
+    written = moments.astype("datetime64[M]").astype(np.int64)
+    months = written[np.append(True, np.diff(written) != 0)]
+    if not yearless and not ((np.diff(months % 12) == 1).all() and (np.diff(months) != 1).any()):
+        return file
+    dated = (in_year(moments, year) for year in TYPICAL_YEARS)
+    seconds = next(seconds for seconds in dated if not np.isnan(seconds).any()).astype(np.int64)
+    return replace(file, stamps=(seconds + file.ends).astype("datetime64[s]"), typical=True, counted=None)

@@ -8,6 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gridloom.inputs.values.zones import offset_seconds
+
 DAY = 86_400
 _YEARS = range(1700, 2251)
 _COMPACT = r"^((?:19|2[01])\d\d)(\d\d)(\d\d)"
@@ -19,8 +21,12 @@ _PATTERN = (
     r"\s*(?P<half>[ap]\.?m\.?)?\s*(?P<zone>[a-z]{1,4}|(?:utc|gmt)?[+-]\d\d?(?::?[0-5]\d)?)?)?$"
 )
 _MONTH_NAMES = "january february march april may june july august september october november december"
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
-_ZONES |= {"est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATED = re.compile(
+    rf"(?i)(?:[a-z]{{3,9}},? +)??(?:\d{{1,4}}|{_MONTH})(?:st|nd|rd|th)?[-/. 年]+(?:\d\d?|{_MONTH})(?:st|nd|rd|th)?"
+    r"[-/., 月]+\d{1,4}(?![\d,])|(?:19|2[01])\d{6}[T :_]\d\d"
+)
+COMPACT = re.compile(r"(?:19|2[01])\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:\d\d){0,3}")
 
 
 class Dates(NamedTuple):
@@ -44,18 +50,53 @@ def day_starts(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarr
     return np.where(valid & (days.astype("datetime64[M]") == months), days.astype(np.int64) * DAY, np.nan)
 
 
-def parse_dates(column: pa.Array) -> Dates:
+def in_year(moments: np.ndarray, year: int) -> np.ndarray:
+    """The same days and times in another year, as seconds from 1970. NaN for a 29 February that it lacks."""
+    months, days = moments.astype("datetime64[M]"), moments.astype("datetime64[D]")
+    day = (days - months).astype(np.int64) + 1
+    clock = (moments - days).astype("timedelta64[s]").astype(np.int64)
+    return day_starts(np.full(len(day), year), months.astype(np.int64) % 12 + 1, day) + clock
+
+
+def looks_dated(text: str) -> bool:
+    return _DATED.match(text) is not None
+
+
+def _beginnings(column: pa.Array) -> pa.Array:
+    """Of spans such as 13:00 - 14:00. Without spaces, an end that hardly changes is an offset from UTC."""
+    first = column[0].as_py()
+    if len(re.findall(r"[-–/]|to|bis", first.partition(":")[2] or first[10:])) == 0:
+        return column
+    column = pc.replace_substring_regex(
+        column, r"(:\d\d[^/]*?)(?: +(?:[-–]|to|bis) .*\d:\d\d|/\d{4}-).*$", r"\1"
+    )
+    ends = pc.extract_regex(column, r" \d\d?(?::\d\d)? *[-–] *(?P<end>\d\d?(?::\d\d)?)$").flatten()[0]
+    if len(pc.unique(ends.drop_null())) > 2:
+        return pc.replace_substring_regex(column, r" *[-–] *\d\d?(?::\d\d)?$", "")
+    return column
+
+
+def parse_dates(column: pa.Array, header: str = "") -> Dates:
+    """A header such as "Date (MM/DD/YYYY)" settles an order that the cells leave open."""
     if plain := _plain_iso(column):
         return plain
     column = pc.replace_substring_regex(column, r"[\x{a0}\x{202f}]", " ")
-    column = pc.replace_substring_regex(column, r"(:\d\d) [-–] .*\d:\d\d$", r"\1")  # from - to
+    column = _beginnings(column)
+    if pc.any(pc.match_substring_regex(column, r"[(年]|DST")).as_py():
+        for written, plain in (
+            (r" *\(([A-Z]{3,4})\)$", r" \1"),
+            (r" *DST$", ""),
+            ("[年月]", "-"),
+            ("日 *", " "),
+        ):
+            column = pc.utf8_rtrim_whitespace(pc.replace_substring_regex(column, written, plain))
     if pc.any(pc.match_substring_regex(column, _COMPACT)).as_py():
         for clock, written in (
             (r"(\d\d)(\d\d)(\d\d)", r"\4:\5:\6"),
             (r"(\d\d)(\d\d)", r"\4:\5"),
             (r"(\d\d)", r"\4"),
         ):
-            column = pc.replace_substring_regex(column, f"{_COMPACT}[T :]?{clock}", rf"\1-\2-\3 {written}")
+            column = pc.replace_substring_regex(column, f"{_COMPACT}[T :_]?{clock}", rf"\1-\2-\3 {written}")
         column = pc.replace_substring_regex(column, _COMPACT, r"\1-\2-\3")
     parts = pc.extract_regex(column, _PATTERN)
     fields = {
@@ -77,6 +118,10 @@ def parse_dates(column: pa.Array) -> Dates:
     clock[(minute >= 60) | (second >= 60) | (np.round(clock) > DAY) | np.isinf(offsets)] = np.nan
     a, b, c = (each(name, lambda text: float(text) if text.isdigit() else -_month(text)) for name in "abc")
     dotted = pc.match_substring_regex(column, r"^\d+\. ?\d+\.").to_numpy(zero_copy_only=False)
+    if (order := re.search(r"(?i)\b(?:(mm)\Wdd|dd\Wmm)\Wyyyy", header)) and not np.isnan(
+        days := day_starts(c, *((a, b) if order[1] else (b, a)))
+    ).any():
+        return Dates(*_rounded(days, clock), offsets)
     days, doubt = _days(a, b, c, bool(dotted.all()), bool(np.round(clock).any()))
     return Dates(*_rounded(days, clock), offsets, doubt)
 
@@ -105,14 +150,6 @@ def _plain_iso(column: pa.Array) -> Dates | None:
 def _month(text: str) -> float:
     months = (n for n, name in enumerate(_MONTH_NAMES.split(), 1) if text and name.startswith(text))
     return next(months, np.nan)
-
-
-def offset_seconds(text: str) -> float:
-    """NaN for none, and infinity for one that we do not know."""
-    if match := re.search(r"([+-])(\d\d?):?(\d\d)?$", text):
-        seconds = int(match[2]) * 3600 + int(match[3] or 0) * 60
-        return np.inf if seconds > 14 * 3600 else -seconds if match[1] == "-" else seconds
-    return _ZONES.get(text, np.inf) * 3600 if text else np.nan
 
 
 def _days(a: np.ndarray, b: np.ndarray, c: np.ndarray, dotted: bool, timed: bool) -> tuple[np.ndarray, str]:

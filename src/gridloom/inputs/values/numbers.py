@@ -8,7 +8,7 @@ from typing import Any
 
 from gridloom.inputs.values.names import clipped
 
-MISSING = frozenset({"na", "n/a", "n.a.", "nan", "null", "none", "<na>", "\\n"})
+MISSING = frozenset({"na", "n/a", "n.a.", "n/e", "nd", "nan", "null", "none", "<na>", "\\n"})
 _UNLIMITED = frozenset({"inf", "+inf", "infinity", "∞", "unlimited", "no limit"})
 _FLAGS = {
     **dict.fromkeys(("yes", "y", "true", "t", "on", "wahr", "vrai", "verdadero"), True),

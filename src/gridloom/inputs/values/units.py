@@ -59,13 +59,12 @@ def conflict(stated: str, declared: str) -> str | None:
     return None
 
 
-def energy_for_power(stated: str, declared: str, step_hours: float) -> str | None:
-    """Energy per step is the average power only if a step is an hour."""
-    if step_hours == 1 or declared not in ("kW", "MW") or stated.casefold() != f"{declared}h".casefold():
-        return None
-    return (
-        f"the file gives the unit {stated}, but this is read as the average {declared} over steps of "
-        f"{step_hours:g} h. Divide the values by {step_hours:g}, and give the unit as {declared}."
+def is_multiple(stated: str) -> bool:
+    """As thousand MW is, or k€/MWh."""
+    theirs = stated.casefold()
+    return bool(
+        _MULTIPLE.search(theirs)
+        or re.search(rf"(?<![a-z])(?:[kmt]|mm) ?{_MONEY}|{_MONEY} ?(?:k|mm?)(?![a-z])", theirs)
     )
 
 

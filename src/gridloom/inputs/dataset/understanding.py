@@ -1,0 +1,40 @@
+"""How each series was understood, so that a user can see a misread before it costs anything."""
+
+import numpy as np
+
+from gridloom.inputs.dataset.case import TimeAxis, Understood
+from gridloom.inputs.dataset.conversion import duration
+from gridloom.inputs.dataset.tracks import Track
+
+
+def understood(tracks: dict[str, Track], time: TimeAxis) -> list[Understood]:
+    """Of the series that come from files, over all their steps."""
+    hours = np.asarray(time.stamps.hour if time.dated else (time.stamps - 1) % 24, np.int64)
+    counts = np.bincount(hours, minlength=24)
+    first, last = time.label(0), time.label(len(time) - 1)
+    rows = []
+    for name, track in tracks.items():
+        if track.file is None or track.placed is None or track.converted is None:
+            continue
+        sums = np.bincount(hours, track.values, 24)
+        least, most = float(track.values.min()), float(track.values.max())
+        peak = np.argmax(np.where(counts, sums / np.maximum(counts, 1), -np.inf))
+        condition = track.file.pointer.get("filter")
+        rows.append(
+            Understood(
+                series=name,
+                file=track.origin.file,
+                column=f"{track.origin.column}, where {condition}" if condition else track.origin.column,
+                unit=track.converted.unit,
+                conversion=track.origin.note,
+                step=duration(track.placed.hours) + (", by its end" if track.file.ends else ""),
+                zone=track.placed.clock,
+                first=first,
+                last=last,
+                least=least,
+                mean=float(sums.sum() / len(time)),
+                most=most,
+                peak=f"{peak:02}:00" if least < most and track.placed.hours.max() < 24 else "",
+            )
+        )
+    return rows
