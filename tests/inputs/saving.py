@@ -53,7 +53,7 @@ def read(source, model="expansion", idle=False, **keys):
     kept = [
         text
         for text in case.warnings
-        if idle or not re.search("(efficiency|t\\), value): it has no effect", text)
+        if idle or not re.search("(?i)(efficiency|t\\), value): it has no effect", text)
     ]
     return replace(case, warnings=kept)
 

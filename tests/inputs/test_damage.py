@@ -160,9 +160,8 @@ def is_refused(folder, model):
         case = read(folder, model)
     except InputError as error:
         assert error.problems
-        assert all(0 < len(message) < 1000 and message.isprintable() for message in error.problems), (
-            error.problems
-        )
+        lines = [line for message in error.problems for line in message.split("\n      ")]  # rows to add
+        assert all(0 < len(line) < 1000 and line.isprintable() for line in lines), error.problems
         return True
     assert not case.series.isna().any(axis=None)
     return False

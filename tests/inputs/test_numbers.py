@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from inputs.saving import GENERATORS, STORAGE, TIMESERIES, moments, problem, read, save, series
+from inputs.saving import GENERATORS, STORAGE, TIMESERIES, problem, read, save
 
 from gridloom.inputs.files.grid import read_grid
 
@@ -132,15 +132,13 @@ def test_a_profile_above_one_gets_a_warning(tmp_path):
         {"generators": GENERATORS.replace("max_mw", "fixed_om_per_mw_year ($/MW-month)")},
         {"generators": GENERATORS.replace("max_mw\n", "max_mw\n,$/MW,months,,,,MW\n")},
         {"parameters": "name,value,unit\nco2_cap_t,5,Mt\n"},
-        {"timeseries": TIMESERIES.replace("demand_mw", "load (kW)")},
-        {"timeseries": series(moments("2030-01-01", 4, 0.25)).replace("demand_mw", "demand (MWh)")},
     ],
 )
 def test_a_stated_unit_that_is_not_ours_is_an_error(tables, tmp_path):
     assert "the file gives the unit" in problem(save(tmp_path, **tables))
 
 
-@pytest.mark.parametrize("unit", ["thousand MW", "1,000 MW", "10^3 MW", "kilowatts", "p.u.", "%"])
+@pytest.mark.parametrize("unit", ["thousand MW", "1,000 MW", "10^3 MW", "p.u.", "%"])
 def test_a_multiple_or_a_share_of_our_unit_is_an_error(unit, tmp_path):
     timeseries = TIMESERIES.replace("demand_mw", f'"demand ({unit})"')
     assert f"the file gives the unit {unit}," in problem(save(tmp_path, timeseries=timeseries))

@@ -152,8 +152,10 @@ def test_a_midnight_at_the_end_of_its_day_is_not_sorted_to_the_front(tmp_path):
     assert "write 24:00" in message
 
 
-def test_days_without_a_year_are_told_so(tmp_path):
-    assert "no date without year" in fault_in(tmp_path, [f"{t:%m,%d,%H}" for t in TIMES], "month,day,hour")
+def test_days_without_a_year_are_a_typical_year(tmp_path):
+    case = case_with(tmp_path, [f"{t:%m,%d,%H}" for t in TIMES], "month,day,hour")
+    assert_in_order(case, [time.replace(year=2024) for time in TIMES])
+    assert "typical year" in case.warnings[0]
 
 
 def test_a_day_that_does_not_exist_is_named(tmp_path):

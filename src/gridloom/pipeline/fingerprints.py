@@ -17,7 +17,7 @@ PARTS = {"data": {"SCHEMA"}, "postprocess": {"tabulate", "audit"}, "report": {"d
 # These lead to every stage's code, but compute no result.
 NOT_FOLLOWED = ("__init__.py", "models/__init__.py", "models/base.py", "pipeline/plan.py")
 LIBRARIES = {
-    "data": ("numpy", "pandas", "pyarrow", "python-calamine"),
+    "data": ("numpy", "pandas", "pyarrow", "python-calamine", "xlrd"),
     "solve": ("pyomo", "highspy", "scipy"),
     "report": ("plotly",),
     "compare": ("plotly",),

@@ -63,7 +63,10 @@ def _understood(case: Case) -> Rows:
     for name in ("least", "mean", "most"):
         frame[name] = [as_given(float(f"{value:.6g}")) for value in frame[name]]
     labels = {"unit": "stated unit", "zone": "time zone", "peak": "daily peak"}
-    note = "Over all the data, before the horizon. Numbers are in the model's units, and times start their steps."
+    note = (
+        "Over all the data, before the horizon. Numbers are in the model's units, and times start "
+        "their steps."
+    )
     return Rows("", frame, [Field(name, labels.get(name, name)) for name in frame], table=(), note=note)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from gridloom.inputs.dataset.contents import Dataset, Offer
 from gridloom.inputs.schema.declare import Column
 from gridloom.inputs.schema.standard import SERIES
-from gridloom.inputs.values.names import key
+from gridloom.inputs.values.names import clipped, key
 from gridloom.inputs.values.quantities import conversion, find_units
 
 SHOWN = 6
@@ -28,7 +28,7 @@ def written(dataset: Dataset, rows: list[dict[str, str]]) -> str:
     stream = io.StringIO()
     lines = [headers, *([row.get(key(header), "") for header in headers] for row in rows)]
     csv.writer(stream, delimiter=dataset.series_separator, lineterminator="\n").writerows(lines)
-    table = "".join(f"\n      {line}" for line in stream.getvalue().splitlines())
+    table = "".join(f"\n      {line}" for line in stream.getvalue().split("\n")[:-1])
     return f"in {dataset.origins.get('series', 'a table series, such as series.csv')}:{table}"
 
 
@@ -53,11 +53,12 @@ def choice(dataset: Dataset, name: str, column: Column, offers: Iterable[Offer])
                 scored.append(
                     (-score - likeness(condition.rpartition("=")[2]), row, len(conditions[SHOWN:]) / SHOWN)
                 )
+    scored = [entry for entry in scored if "".join(entry[1].values()).isprintable()]
     if not scored:
         return ""
     rows = [row for _, row, _ in sorted(scored, key=lambda entry: entry[0])[:SHOWN]]
     count = len(scored) + round(sum(hidden for *_, hidden in scored))
     if count == 1:
-        return f"If it is {rows[0]['column']}, write this row {written(dataset, rows)}"
+        return f"If it is {clipped(rows[0]['column'])}, write this row {written(dataset, rows)}"
     which = f"the {count:,} candidates" if count == len(rows) else f"the likeliest of {count:,} candidates"
     return f"These are {which}. Write one of the rows {written(dataset, rows)}"

@@ -119,7 +119,8 @@ def _judge_steps(draft: Draft, timeline: Timeline, step_hours: float | None) -> 
     if step_hours is None:
         other = f"those of {fine} last {short:g} h" if short < long else "other files' begin at other minutes"
         draft.errors.add(
-            f"{coarse}: its steps last {long:g} h, but {other}. To join them, set horizon.step_hours to {long:g}."
+            f"{coarse}: its steps last {long:g} h, but {other}. To join them, set "
+            f"horizon.step_hours to {long:g}."
         )
     elif step_hours < long:
         draft.warnings.add(

@@ -115,17 +115,19 @@ def _localised(file: SeriesFile, wall: np.ndarray, elapsed: np.ndarray | int, zo
     backwards = (moves < 0).sum() > (moves > 0).sum()
     earlier = ~local.duplicated(keep="last" if backwards else "first")
     moments = local.tz_localize(zone, ambiguous=earlier, nonexistent="NaT")
-    skipped = np.flatnonzero(moments.isna())
+    skipped = np.flatnonzero(moments.isna()).tolist()
     for at in (at for at in skipped if any(np.isfinite(s.values[at]) for s in file.series.values())):
         raise SkippedTimeError(
-            f"{file.place(at)}: {local[at]:%Y-%m-%d %H:%M} does not exist in {zone}, as the clocks went forward."
+            f"{file.place(at)}: {local[at]:%Y-%m-%d %H:%M} does not exist in {zone}, as the "
+            "clocks went forward."
         )
     twice = np.flatnonzero(
         local.tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward").isna() & ~earlier
     )
     if len(twice) and ((moves > 0) if backwards else (moves < 0)).sum() > len(twice):
         raise InputError(
-            f"{file.place(twice[0])}: {local[twice[0]]:%Y-%m-%d %H:%M} occurs twice as the clocks go back, and "
+            f"{file.place(twice[0])}: {local[twice[0]]:%Y-%m-%d %H:%M} occurs twice as the "
+            "clocks go back, and "
             "the rows are not in order, so nothing shows which came first. Sort the rows, or give the times "
             "offsets."
         )

@@ -78,7 +78,8 @@ def _sorted_hints(series: Series, column: Column) -> tuple[list[_Fit], list[tupl
         profile = column.unit == "fraction" and any(u.kind.startswith(("power", "energy")) for u in stated)
         if hint.told and not profile:
             raise ValueError(
-                f"{hint.where} gives the unit {clipped(hint.text)}, which cannot be converted to {column.unit}."
+                f"{hint.where} gives the unit {clipped(hint.text)}, which cannot be converted to "
+                f"{column.unit}."
             )
         if any(unit.kind == "reactive power" for unit in stated):
             raise ValueError(

@@ -7,6 +7,9 @@ from gridloom.inputs.dataset.messages import Messages
 from gridloom.inputs.schema.declare import Schema
 from gridloom.inputs.values.cells import Cell, Place, Row
 
+# What pandera has passed in this process, so that a sweep or a loop validates only what it changes.
+_PASSED: set[Any] = set()
+
 
 class Draft:
     """A scenario's own copy of a data set's rows, and all that has been found wrong so far."""
@@ -18,8 +21,9 @@ class Draft:
         self.errors, self.warnings = Messages(dataset.problems), Messages(dataset.warnings)
         self.set_series: dict[str, Any] = {}
         self.scaled_series: dict[str, float] = {}
-        # What pandera has passed for an earlier scenario, so that a sweep validates only what it changes.
-        self.passed: set[Any] = dataset.memo.setdefault("passed", set())
+        if len(_PASSED) > 5000:
+            _PASSED.clear()
+        self.passed = _PASSED
 
     def file(self, table: str) -> str:
         """The user's file that holds a table, or else the table's name."""

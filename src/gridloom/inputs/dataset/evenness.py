@@ -68,7 +68,8 @@ class Evenness:
     def _uneven(self, file: SeriesFile, times: RowTimes, at: int) -> str:
         before, after = times.starts[at : at + 2]
         return (
-            f"{self.clock.label(after)} comes {(after - before) / HOUR:g} h after {self.clock.label(before)}, "
+            f"{self.clock.label(after)} comes {(after - before) / HOUR:g} h after "
+            f"{self.clock.label(before)}, "
             f"but the other steps last {times.lengths[at] / HOUR:g} h. Steps must be equal."
         )
 
@@ -101,7 +102,8 @@ class Evenness:
         # 00:14 and 00:59 end their steps.
         shift = step - written if file.ends and written >= step - 60 else -written
         self.warnings.add(
-            f"{file.file}, {file.time_header}: its times lie {written / 60:g} min past the beginning of their "
+            f"{file.file}, {file.time_header}: its times lie {written / 60:g} min past the "
+            "beginning of their "
             f"steps. The first row is read as the step from {self.clock.label(start[0] + shift)}, and so on."
         )
         return times._replace(starts=times.starts + shift)
@@ -111,7 +113,8 @@ class Evenness:
         if step <= HOUR and written.min() % DAY == step and written.max() % DAY == 0:
             rows = self.pointing(file, {"stamps": "end"})
             self.warnings.add(
-                f"{file.file}, {file.time_header}: the times begin one step after midnight and end at midnight, "
+                f"{file.file}, {file.time_header}: the times begin one step after midnight and "
+                "end at midnight, "
                 "as if they named the end of each step. They are read as its start. If they are ends, "
                 f"{rows or 'move them back by one step.'}"
             )

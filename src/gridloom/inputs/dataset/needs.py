@@ -39,7 +39,7 @@ class Needs:
     def pointing(self, file: SeriesFile, cells: dict[str, str]) -> str:
         rows = [
             {**file.pointer, **cells, "name": name, "column": series.header}
-            | {"unit": hint.text for hint in series.hints if hint.told}
+            | {"unit": "".join(hint.text for hint in series.hints if hint.told)}
             for name, found in self.found.items()
             if found and self.catalogue.files[found[0].file] is file
             for series in [self.catalogue.series(found[0])]
@@ -131,7 +131,10 @@ class Needs:
             meant = misspelling_of(source.name, absent)
             if file.named:
                 hint = f" Did you mean {meant}?" if meant else ""
-                message = f"{self.draft.file('series')}: {clipped(source.name)} has no effect, as no table names it."
+                message = (
+                    f"{self.draft.file('series')}: {clipped(source.name)} has no effect, as no table "
+                    "names it."
+                )
                 self.draft.warnings.add(message + hint, "unused row")
             elif meant:
                 rows = f" {self._choice(meant, [self._offer(source)])}" if file.pointer else ""

@@ -88,7 +88,8 @@ def _targets(
         return
     if name == "series":
         raise _PathError(
-            "the table series is read before any scenario. Give it a row for each choice, and set the cell that names the series."
+            "the table series is read before any scenario. Give it a row for each choice, and "
+            "set the cell that names the series."
         )
     if name not in tables:
         raise _PathError(f"there is no table {name}. {suggest(name, [*tables, 'parameters', 'timeseries'])}")

@@ -203,7 +203,8 @@ def _in_typical_year(
             f"{time.label(len(time) - 1)}. All series must cover the same period."
         )
     warnings.add(
-        f"{file.file}, {file.time_header}: it is a typical year, whose months are of different years or of none. "
+        f"{file.file}, {file.time_header}: it is a typical year, whose months are of different "
+        "years or of none. "
         f"Each row is used for its day and time from {time.label(0)} to {time.label(len(time) - 1)}."
     )
     return own

@@ -51,7 +51,8 @@ def _timeline(draft: Draft, needs: Needs, parameters: dict[str, Any]) -> Timelin
     files = [dataset.series[at] for at in chosen]
     if draft.schema.needs_dates and not files[0].dated:
         draft.errors.add(
-            f"{files[0].file}, {files[0].time_header}: the model {draft.schema.model} needs dates, for its days "
+            f"{files[0].file}, {files[0].time_header}: the model {draft.schema.model} needs "
+            "dates, for its days "
             "and months. Give a column time, as in 2030-01-31 13:00."
         )
     if zone and not files[0].dated:

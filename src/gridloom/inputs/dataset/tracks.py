@@ -46,7 +46,7 @@ class Track:
 def mended(draft: Draft, track: Track, series: Series, fill_hours: float) -> Track:
     """Interpolate the gaps that the user allows, and report all others."""
     errors, values = draft.errors, track.values.copy()
-    bad = np.flatnonzero(np.isinf(values))
+    bad = np.flatnonzero(np.isinf(values)).tolist()
     if len(bad):
         described = int(np.argmax(np.isinf(series.values)))
         first = next((step for step in bad if track.position(step) == described), None)

@@ -123,7 +123,8 @@ def _choose(parts: list[str], filled: Callable[[str], Any], path: Path, file: st
     if len(names) > 1:
         raise InputError(
             f"{file}: the table could be on any of the sheets {', '.join(names)}. "
-            f"Call one of them, and only one, {sheet or path.stem}. In the table series, write {file}/{names[0]} for a sheet."
+            f"Call one of them, and only one, {sheet or path.stem}. In the table series, write "
+            f"{file}/{names[0]} for a sheet."
         )
     return names[0] if names else next(iter(parts))
 

@@ -65,7 +65,7 @@ def folder_holders(path: Path, tables: Iterable[str]) -> list[Holder]:
 
 
 def holders_at(address: str, holders: list[Holder], base: Path) -> list[Holder]:
-    """What a cell `file` names: a holder, a path or pattern from `base`, or a part of one. Raises ValueError."""
+    """What a cell `file` names: a holder, a path or pattern, or a sheet or member. Raises ValueError."""
     address = address.replace("\\", "/")
     if found := [holder for holder in holders if holder.address.casefold() == address.casefold()]:
         return found[:1]

@@ -25,15 +25,17 @@ def read_series(
         raise InputError(f"{grid.file}: it has no rows of data.")
     said = Statements(grid)
     file, used = read_stamps(grid, said, time, edge)
+    used |= {"", *said.unit_columns}
+    others = [header for header in grid.headers if header not in used]
     if names is None:
-        names = {name: name for name in grid.headers if name not in ("", *used, *said.unit_columns)}
+        names = {header: header for header in others}
     else:
         grid.require(*(name for name in names if name not in grid.columns))
     series = {}
     for written, name in names.items():
         header = written if written in grid.columns else str(grid.find(written))
         values, fault = grid.numbers(header)
-        hints = said.unit_hints(header)
+        hints = said.unit_hints(header, sole=len(others) == 1)
         if (
             any("%" in hint.text for hint in hints)
             and pc.any(pc.ends_with(grid.columns[header], "%")).as_py()

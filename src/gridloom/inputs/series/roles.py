@@ -27,8 +27,9 @@ _ROLES = {
     role: re.compile(rf"(?:{_FILLERS})*(?:{words})(?:{_FILLERS})*")
     for role, words in {
         "zone": "timezone|tz|(?:utc|gmt)offset",
-        "time": "(?:interval|period)?(?:start|end)?(?:date)?time(?:stamp|index|ofday)?(?:m?s)?|snapshot|(?:uhr)?zeit"
-        "(?:stempel|punkt)?|(?:unix|epoch)(?:time)?(?:stamp)?(?:m?s|seconds)?|ts|hhmm|hrmn|horodate|时间|時刻|時間|日時",
+        "time": "(?:interval|period)?(?:start|end)?(?:date)?time(?:stamp|index|ofday)?(?:m?s)?|snapshot"
+        "|(?:unix|epoch)(?:time)?(?:stamp)?(?:m?s|seconds)?|ts|hhmm|hrmn"
+        "|(?:uhr)?zeit(?:stempel|punkt)?|horodate|时间|時刻|時間|日時",
         "date": "date|dt|datum|fecha|日期|日付|年月日",
         "hour": "h(?:ou)?rs?(?:of(?:the)?(?:day|year))?|he|hb|stunde|heures?|hora|ora|uur|godzina",
         "period": "period[oe]?|sp|interval|half(?:hour)?|quarter(?:hour)?|ptu|isp|slot",
@@ -83,11 +84,7 @@ def time_columns(grid: Grid) -> TimeColumns:
             found.counts.setdefault(role, []).append(header)
         elif CLOCK.match(text):
             found.clocks.append(header)
-        elif (
-            looks_dated(text)
-            or (COMPACT.fullmatch(text) and (role or at == 0))
-            or (role in ("time", "date") and _holds_moments(grid, header))
-        ):
+        elif looks_dated(text) or _holds_moments(grid, header, role, at == 0):
             found.dated.append(header)
         elif role:
             found.counts.setdefault(role, []).append(header)
@@ -102,8 +99,12 @@ def time_columns(grid: Grid) -> TimeColumns:
     return found
 
 
-def _holds_moments(grid: Grid, header: str) -> bool:
-    """Day numbers or epoch seconds; or, under one of our own headers, dates whose fault must be named."""
+def _holds_moments(grid: Grid, header: str, role: str, first: bool) -> bool:
+    """As numbers; or, under one of our own headers, as dates whose fault must be named."""
+    if (role or first) and COMPACT.fullmatch(grid.columns[header][0].as_py()):
+        return True
+    if role not in ("time", "date"):
+        return False
     if not is_numeric(grid, header):
         return key(header) in TIME_HEADERS
     return key(header) == "date" or bool(np.nanmin(grid.numbers(header)[0], initial=np.inf) >= SERIALS[0])

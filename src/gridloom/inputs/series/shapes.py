@@ -146,7 +146,7 @@ def stacked(files: list[SeriesFile], name: str) -> SeriesFile:
         rows=np.concatenate([file.rows for file in files]),
         stamps=np.concatenate([file.stamps for file in files]),
         series=series,
-        offsets=None if first.offsets is None else np.concatenate([file.offsets for file in files]),  # type: ignore[misc]
+        offsets=None if first.offsets is None else np.concatenate([file.offsets for file in files]),
         counted=None if all(file.counted is None for file in files) else np.concatenate(counts),
         parts=[file.file for file in files],
         part_of=np.repeat(np.arange(len(files)), [len(file.rows) for file in files]),

@@ -214,7 +214,7 @@ def _late_midnights(grid: Grid, header: str, days: np.ndarray, clock: np.ndarray
 def _with_clock(
     grid: Grid, said: Statements, found: TimeColumns, file: SeriesFile, day: str, offsets: np.ndarray
 ) -> SeriesFile:
-    """The cells' own offsets come first, then a column of zones, then what the file says, then its publisher."""
+    """The cells' offsets come first, then a column of zones, what the file says, and its publisher."""
     header = file.time_header
     zones = next(filter(None, (said.zones(header, alone=True), said.zones(day), said.zones(header))), ())
     if (column := found.first("zone")) and np.isnan(offsets).all():

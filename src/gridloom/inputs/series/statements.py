@@ -21,12 +21,17 @@ from gridloom.inputs.values.zones import ZONE, offset_name, zones_in
 _BRACKETED = re.compile(r"[(\[（]([^()\[\]]*)[)\]）]")
 _UNIT_WORDS = r"units?(?:ofmeasure(?:ment)?)?|uom|(?:mass)?einheit|unit[eé]s?|unidad|eenheid|単位|单位"
 _UNIT_HEADER = re.compile(rf"(?:value|measurement|usage|energy|price|reading)?(?:{_UNIT_WORDS})")
+_GENERAL_UNIT = re.compile(
+    rf"(?i)(?:^\W*(?:{_UNIT_WORDS}|unit of measure\w*)[\s:=,]+|\bin |[(\[])([^\s,;()\[\]]+)[)\].\s]*$"
+)
 _GENERAL_ZONE = re.compile(
-    rf"(?i)(?:time ?zone|zeitzone|fuseau horaire)\W+({ZONE})|(?:times?|stamps?|dates?|hours|zeiten)\b.{{0,60}}?"
-    rf"\bin ({ZONE})|(?<![a-z/])({ZONE})\)? time\b(?!\W*\d)|^\W*times?\W+({ZONE})"
+    rf"(?i)(?:time ?zone|zeitzone|fuseau horaire)\W+({ZONE})"
+    rf"|(?:times?|stamps?|dates?|hours|zeiten)\b.{{0,60}}?\bin ({ZONE})"
+    rf"|(?<![a-z/])({ZONE})\)? time\b(?!\W*\d)|^\W*times?\W+({ZONE})"
 )
 _ENDING = re.compile(
-    r"(?i)(?:hour|period|interval)[ -]end(?:ing)?\b(?!\W*\d)|end of (?:the |each )?(?:hour|period|interval|step)"
+    r"(?i)(?:hour|period|interval)[ -]end(?:ing)?\b(?!\W*\d)"
+    r"|end of (?:the |each )?(?:hour|period|interval|step)"
 )
 
 
@@ -128,8 +133,7 @@ class Statements:
         """As in "Unit: kWh" or "Consumption in kW", but not in "Rated power (kW): 5"."""
         hints = []
         for line in self.lines:
-            named = rf"(?i)(?:^\W*(?:{_UNIT_WORDS}|unit of measure\w*)[\s:=,]+|\bin |[(\[])([^\s,;()\[\]]+)[)\].\s]*$"
-            match = re.search(named, line)
+            match = _GENERAL_UNIT.search(line)
             if match and find_units(match[1], alone=True) and not any(map(line.__contains__, self._legends)):
                 hints.append(UnitHint(match[1], "the text around the table", general=True))
         return hints
@@ -138,7 +142,8 @@ class Statements:
     def _legends(self) -> list[str]:
         return [f"{header}{mark}" for header in self.grid.headers if header for mark in (":", " in ", "  ")]
 
-    def unit_hints(self, header: str) -> tuple[UnitHint, ...]:
+    def unit_hints(self, header: str, sole: bool) -> tuple[UnitHint, ...]:
+        """What is said of a file in general is said of its `sole` column of values."""
         grid, bare = self.grid, _BRACKETED.sub(" ", header)
         hints = [UnitHint(text, "its header") for text in _BRACKETED.findall(header)]
         if units := find_units(bare):
@@ -154,4 +159,5 @@ class Statements:
         for column, texts in self.unit_columns.items():
             beside = grid.headers[max(grid.headers.index(column) - 1, 0)] == header
             hints += [UnitHint(text, f"the column {column}", general=not beside) for text in texts]
-        return tuple(dict.fromkeys(hints + self._general_units))
+        hints += [hint._replace(general=not sole or "/" in hint.text) for hint in self._general_units]
+        return tuple(dict.fromkeys(hints))

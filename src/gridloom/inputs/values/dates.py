@@ -23,8 +23,8 @@ _PATTERN = (
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATED = re.compile(
-    rf"(?i)(?:[a-z]{{3,9}},? +)??(?:\d{{1,4}}|{_MONTH})(?:st|nd|rd|th)?[-/. 年]+(?:\d\d?|{_MONTH})(?:st|nd|rd|th)?"
-    r"[-/., 月]+\d{1,4}(?![\d,])|(?:19|2[01])\d{6}[T :_]\d\d"
+    rf"(?i)(?:[a-z]{{3,9}},? +)??(?:\d{{1,4}}|{_MONTH})(?:st|nd|rd|th)?[-/. 年]+(?:\d\d?|{_MONTH})"
+    r"(?:st|nd|rd|th)?[-/., 月]+\d{1,4}(?![\d,])|(?:19|2[01])\d{6}[T :_]\d\d"
 )
 COMPACT = re.compile(r"(?:19|2[01])\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:\d\d){0,3}")
 
@@ -83,13 +83,13 @@ def parse_dates(column: pa.Array, header: str = "") -> Dates:
     column = pc.replace_substring_regex(column, r"[\x{a0}\x{202f}]", " ")
     column = _beginnings(column)
     if pc.any(pc.match_substring_regex(column, r"[(年]|DST")).as_py():
-        for written, plain in (
+        for written, usual in (
             (r" *\(([A-Z]{3,4})\)$", r" \1"),
             (r" *DST$", ""),
             ("[年月]", "-"),
             ("日 *", " "),
         ):
-            column = pc.utf8_rtrim_whitespace(pc.replace_substring_regex(column, written, plain))
+            column = pc.utf8_rtrim_whitespace(pc.replace_substring_regex(column, written, usual))
     if pc.any(pc.match_substring_regex(column, _COMPACT)).as_py():
         for clock, written in (
             (r"(\d\d)(\d\d)(\d\d)", r"\4:\5:\6"),

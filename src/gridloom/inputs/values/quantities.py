@@ -30,7 +30,7 @@ _SPELLINGS = (
     (r"(?<=[a-z])(?=(?:[MG]W|kW)(?:h|p)?(?![a-z]))", " "),  # LoadMW
     (r"(?i)(?:(k)ilo|(m)ega|(g)iga|(t)era)[ _-]?watts?", r"\1\2\3\4W"),
     (r"(?i)(?<![a-z])watts?", " (W"),
-    (r"(?i)(?<![a-z])([kmgt]?w)(?:[ _·-]?(?:h(?:ou)?rs?|stunden?)|·h)(?![a-z])", r"\1h"),
+    (r"(?i)(?<![a-z])([kmgt]?w)(?:[ _·-]?(?:h(?:ou)?rs?|stunden?)|[·-]h)(?![a-z])", r"\1h"),
     (r"(?i)(?<![a-z])([kmgt]?wh?)(?:p|el?|th|ac|dc)(?![a-z])(?<!we)", r"\1"),
     (r"(?i)[ _]?co2[ _-]?(?:eq?)?(?![a-z])", ""),
     (r"(?i)(?<![a-z])p\.u\.?|per unit(?!\w)", "pu"),
@@ -127,7 +127,10 @@ def conversion(unit: Unit, declared: str) -> Conversion | None:
 def without_unit(header: str) -> str:
     """ "load_kw" is "load". Empty if the header does not end in a unit."""
     words = re.split(r"[\W_]+", header.strip("])"))
-    for at in range(1, len(words)):
-        if words[at].casefold() in _ATOMS and all(w.casefold() in (*_ATOMS, "per") for w in words[at:]):
-            return " ".join(word for word in words[:at] if word != "per") if find_units(header) else ""
+    for at in range(max(len(words) - 3, 1), len(words)):
+        tail = [word.casefold() for word in words[at:] if word.casefold() != "per"]
+        units = find_units("_" + "_".join(words[at:])) if _ATOMS.keys() >= set(tail) else ()
+        # The min of hydro_min_mw is no part of its unit.
+        if units and len(tail) == 1 + units[0].symbol.count("/"):
+            return " ".join(words[:at])
     return ""
