@@ -1,4 +1,4 @@
-"""Synthetic downloads in publishers' layouts. Each writes a row for a step from `a` to `b` with a value `v`."""
+"""Synthetic downloads in publishers' layouts. A row is for the step from `a` to `b`, with the value `v`."""
 
 from collections.abc import Callable
 from typing import NamedTuple
