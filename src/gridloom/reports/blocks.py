@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     import numpy as np
@@ -106,6 +106,32 @@ class MonthMap(Chart):
 
     values: np.ndarray
     over: np.ndarray | None = None
+
+
+class Spot(NamedTuple):
+    """A place of a Network. Its coordinates may be NaN."""
+
+    longitude: float
+    latitude: float
+    size: float
+    note: str
+
+
+class Link(NamedTuple):
+    name: str
+    start: str
+    end: str
+    capacity: float
+    existing: float
+    note: str
+
+
+@dataclass(frozen=True)
+class Network(Chart):
+    """A diagram of places and the links between them."""
+
+    places: Mapping[str, Spot]
+    links: Sequence[Link]
 
 
 @dataclass(frozen=True)

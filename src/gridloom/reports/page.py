@@ -19,6 +19,7 @@ from gridloom.reports.blocks import (
     Duration,
     Lines,
     MonthMap,
+    Network,
     Rows,
     Section,
     Stack,
@@ -26,6 +27,7 @@ from gridloom.reports.blocks import (
 from gridloom.reports.charts.bars import draw_bars
 from gridloom.reports.charts.figure import Canvas, Figure, text
 from gridloom.reports.charts.maps import draw_day_map, draw_month_map
+from gridloom.reports.charts.network import draw_network
 from gridloom.reports.charts.over_time import draw_duration, draw_lines, draw_stack
 from gridloom.reports.tables import tabulated
 
@@ -38,6 +40,7 @@ DRAW: dict[type, Callable[[Any, Canvas], Figure | None]] = {
     Duration: draw_duration,
     DayMap: draw_day_map,
     MonthMap: draw_month_map,
+    Network: draw_network,
     Figure: lambda figure, canvas: figure,
 }
 OVER_TIME = ("stack", "steps", "levels")

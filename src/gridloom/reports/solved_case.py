@@ -24,6 +24,10 @@ class SolvedCase:
         """A column of the rows that match, as in `column("balance", "demand_mw", zone="north")`."""
         return self._rows(table, where)[column].to_numpy(dtype=float)
 
+    def by_row(self, table: str, column: str) -> np.ndarray:
+        """A column of an hourly table, as zones or assets by steps."""
+        return self.column(table, column).reshape(-1, len(self.case.time))
+
     def series(
         self,
         table: str,
@@ -42,9 +46,9 @@ class SolvedCase:
         sums = np.bincount(codes * len(time) + steps, values, len(names) * len(time))
         return _merged(zip(names, sums.reshape(len(names), len(time)), strict=True), groups)
 
-    def summed(self, table: str, column: str, by: str = "asset") -> np.ndarray:
-        """A value per step: the sum over all names in `by`."""
-        return sum(self.series(table, column, by).values(), np.zeros(len(self.case.time)))
+    def summed(self, table: str, column: str) -> np.ndarray:
+        """A value per step: the sum over all assets or zones."""
+        return np.nansum(self.by_row(table, column), axis=0)
 
     def totals(
         self,

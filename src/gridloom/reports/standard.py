@@ -89,7 +89,11 @@ def asset_maps(output: Series, levels: Series) -> Choice:
 
 
 def price_section(solved: SolvedCase, meaning: str) -> Section:
-    price, unit = solved.column("balance", "price_per_mwh"), "currency/MWh"
+    price, demand = (solved.by_row("balance", name) for name in ("price_per_mwh", "demand_mw"))
+    if len(price) > 1:
+        meaning += " These charts give the mean over the zones, weighted by their demand."
+    price = np.average(price, axis=0, weights=np.where(demand.any(axis=0), demand, 1))
+    unit = "currency/MWh"
     return Section(
         "Prices",
         [

@@ -22,6 +22,7 @@ class Violation:
     over: dict[str, np.ndarray]  # by how much it exceeds its upper limit
     values: dict[str, np.ndarray]
     raise_upper: dict[str, np.ndarray]  # the variables at an upper bound whose raising would help
+    binds: dict[str, np.ndarray]  # the rows whose easing would help
 
     @property
     def total(self) -> float:
@@ -55,10 +56,13 @@ def least_violation(program: Program, constraints: Sequence[str], run: Run) -> V
     short[low], over[high] = broken[: len(low)], broken[len(low) :]
     gain = np.zeros(width) if outcome.y is None else program.matrix.T @ outcome.y
     up = (gain > NOISE) & np.isclose(x, program.upper, rtol=1e-3)
+    priced = np.zeros(height, dtype=bool) if outcome.y is None else abs(outcome.y) > NOISE
     return Violation(
         {name: program.rows[name].of(short) for name in constraints},
         {name: program.rows[name].of(over) for name in constraints},
-        *({name: family.of(v) for name, family in program.columns.items()} for v in (x, up)),
+        {name: family.of(x) for name, family in program.columns.items()},
+        {name: family.of(up) for name, family in program.columns.items()},
+        {name: family.of(priced) for name, family in program.rows.items()},
     )
 
 

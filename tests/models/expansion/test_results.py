@@ -96,6 +96,7 @@ def test_overlap_that_gains_nothing_is_reported_as_curtailment(battery, discharg
         "storage.charge": [[10, 0]],
         "storage.discharge": [[discharge, 0]],
         "storage.level": [[3, 3]],
+        **dict.fromkeys(("lines.forward", "lines.reverse"), np.zeros((0, 2))),
     }
     results = tabulate(case, Solution("optimal", values={k: np.array(v, float) for k, v in values.items()}))
     assert [results.metrics["storage_overlap_mwh"], results.metrics["curtailment_mwh"]] == near([0, 40])

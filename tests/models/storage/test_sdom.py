@@ -203,19 +203,6 @@ def test_two_files_for_one_purpose_are_refused(folder):
     assert "Load_hourly_2030.csv, Load_hourly_2050.csv" in message
 
 
-@pytest.mark.parametrize(
-    "files",
-    [
-        {"areas": "area_id\nnorth\nsouth\n"},
-        {"interconnections": "line_id,from_area,to_area\nl,north,south\n"},
-        {"Load_hourly_2030": series("Load@north@,Load@south@", "1,2", "1,2", "1,2")},
-        {"formulations": FILES["formulations"] + "Network,AreaTransportationModelNetwork,\n"},
-    ],
-)
-def test_zonal_folder_is_refused(folder, files):
-    assert "zonal SDOM case" in refusal(folder(files=FILES | files))
-
-
 def test_site_in_only_one_file_is_left_out_and_reported(folder):
     files = FILES | {"CFWind_2030": "Hour,7,9\n1,0.4,1\n2,0.1,1\n3,0.2,1\n"}
     case = case_of("storage", folder(("CapSolar", "8\n", "8\n8,35,50,0,0,1,1\n"), files=files))

@@ -23,7 +23,7 @@ def no_effect(
 
     def check(case: Case) -> Iterator[Finding]:
         holder: Any = {**case.tables, "parameters": case.parameters, "timeseries": case.series}[table]
-        for column in (column for column in columns if column.name in holder):
+        for column in (column for column in columns if len(holder) and column.name in holder):
             values = np.atleast_1d(np.asarray(holder[column.name]))
             given = ~pd.isna(values) & (values != column.default) & (values != "")
             if len(rows := np.flatnonzero(given & np.asarray(when(case)))):

@@ -19,7 +19,8 @@ class Needs:
             self.dataset.memo["catalogue"] = Catalogue(self.dataset)
         self.catalogue: Catalogue = self.dataset.memo["catalogue"]
         self.complete = "timeseries" not in self.dataset.unreadable
-        self.declared = {column.name: column for column in draft.schema.series}
+        filled = {name for name, rows in draft.tables.items() if rows} | set(draft.dataset.unreadable)
+        self.declared = {c.name: c for c in draft.schema.series if c.replaced_by not in filled}
         self.rules: dict[str, Rules] = {name: {column: None} for name, column in self.declared.items()}
         for table in draft.schema.tables:
             for column in table.columns:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from fnmatch import fnmatchcase
 from typing import Any
 
 from gridloom.inputs.dataset.draft import Draft
@@ -106,11 +107,19 @@ def _targets(
     elif name not in draft.dataset.unreadable:
         if name not in labels:
             labels[name] = _labels(draft, tables[name])
-        if label not in labels[name]:
-            raise _PathError(f"{name} has no row {label}. {suggest(label, labels[name])}")
-        rows = [rows[at] for at in labels[name][label]]
+        named = labels[name]
+        if not (
+            found := [label] if label in named else [n for n in named if fnmatchcase(n, _pattern(label))]
+        ):
+            raise _PathError(f"{name} has no row {label}. {suggest(label, named)}")
+        rows = [rows[at] for match in found for at in named[match]]
     for row in rows:
         yield row, draft.cell(row, column_name), columns[column_name]
+
+
+def _pattern(label: str) -> str:
+    """* is any text, and ? one character. Brackets are common in names, and stand for themselves."""
+    return label.replace("[", "[[]")
 
 
 def _labels(draft: Draft, table: Table) -> dict[str, list[int]]:

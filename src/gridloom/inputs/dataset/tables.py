@@ -142,8 +142,8 @@ class _Checked:
             if target.name == column.refers_to and target.name not in self.draft.dataset.unreadable:
                 rows = self.draft.tables[target.name]
                 known = frozenset(self.draft.cell(row, target.columns[0].name).value for row in rows) - {None}
-                # A required table without rows is reported once, and not for each row that refers to it.
-                field = field._replace(known=known if known or not target.required else None)
+                # A table without rows is reported once if it is needed, not for each row that refers to it.
+                field = field._replace(known=known or None)
         return field
 
     def _absent(self, column: Column) -> str:

@@ -10,7 +10,8 @@ import numpy as np
 from gridloom.errors import InputError
 from gridloom.inputs.dataset.contents import Dataset, SeriesFile
 from gridloom.inputs.files.grid import Grid, read_grid
-from gridloom.inputs.importers.sdom_files import ALWAYS, BY_MODE, ZONAL, Folder, ZonalError, named_rows
+from gridloom.inputs.importers.sdom_areas import NETWORKS, Areas
+from gridloom.inputs.importers.sdom_files import ALWAYS, BY_MODE, Folder, named_rows
 from gridloom.inputs.importers.sdom_older import OlderLayout
 from gridloom.inputs.series.columns import read_series
 from gridloom.inputs.values.cells import Cell, Row
@@ -98,8 +99,8 @@ def read(path: Path) -> Dataset:
             reader.attempt(partial(reader.series if needed else reader.spare_series, prefix), "timeseries")
     for technology in ("solar", "wind"):
         reader.attempt(partial(reader.sites, technology), "sites")
-    if reader.zonal:
-        raise ZonalError(reader.zonal[0])
+    if reader.areas.apart:
+        reader.attempt(reader.areas.lines, "lines")
     data.warnings += [warning for grid in reader.grids for warning in grid.warnings]
     return data
 
@@ -110,7 +111,7 @@ class _SdomReader:
         self.data = Dataset(tables={"sites": [], "balancing": [], "storage": []})
         self.grids: list[Grid] = []
         self.older: OlderLayout | None = None
-        self.zonal = [file.name for prefix in ZONAL for file in folder.matching(prefix)]
+        self.areas = Areas(self.data, self.grid)
 
     def attempt(self, step: Callable[[], None], table: str) -> None:
         with self.data.deferring(table):
@@ -118,8 +119,6 @@ class _SdomReader:
 
     def grid(self, prefix: str, headers: Iterable[str]) -> Grid:
         grid = read_grid(self.folder.file(prefix), headers)
-        if any(header.count("@") > 1 for header in grid.headers) or len(set(grid.texts("area_id"))) > 1:
-            self.zonal.append(grid.file)
         self.grids.append(grid)
         return grid
 
@@ -137,8 +136,10 @@ class _SdomReader:
         grid = self.grid("formulations", ["Component", "Formulation", "Description"])
         grid.require("Component", "Formulation")
         for component, cell in zip(grid.texts("Component"), grid.cells("Formulation", "text"), strict=True):
-            if squeezed(component) == "network" and squeezed(cell.value or "") != "copperplatenetwork":
-                self.zonal.append(str(cell.place))
+            if squeezed(component) == "network":
+                if (network := _mode(cell, NETWORKS)).fault:
+                    raise InputError(f"{network.place}: {network.fault}")
+                self.areas.apart = network.value == "lines"
         rows = named_rows(grid, "Component", ["Hydro", "Imports", "Exports"])
         for mode, row, choices in (
             ("hydro_mode", "Hydro", HYDRO_MODES),
@@ -157,7 +158,7 @@ class _SdomReader:
         grid = self.grid("Data_BalancingUnits", headers)
         self.data.origins["balancing"] = grid.file
         grid.require(*headers)
-        rows = grid.records({"name": ("Plant_id", "text"), **BALANCING_COLUMNS})
+        rows = grid.records({"name": ("Plant_id", "text"), **BALANCING_COLUMNS, **self.areas.column})
         for row, rate, price in zip(rows, grid.cells("HeatRate"), grid.cells("FuelCost"), strict=True):
             self.data.tables["balancing"].append(_per_mw(row) | {"fuel_cost_per_mwh": _fuel(rate, price)})
 
@@ -180,7 +181,7 @@ class _SdomReader:
                 for column, label in labels.items()
             }
             header = Cell(name, row["max_mw"].place._replace(row=None, label=""))
-            self.data.tables["storage"].append({"name": header} | _per_mw(row))
+            self.data.tables["storage"].append(self.areas.named(header) | _per_mw(row))
         if older and len(labels) < len(STORAGE_ROWS):
             self.data.tables["storage"] = older.completed(self.data.tables["storage"])
 
@@ -195,7 +196,9 @@ class _SdomReader:
         if len(offered) < len(headers):
             twice = listed(name for name in headers if offered[_site_id(name)] != name)
             raise InputError(f"{profiles.file}: the site {twice} has two columns. Keep one.")
-        rows = grid.records({"name": ("sc_gid", "text"), "min_mw": "MinCapacity", **SITE_COLUMNS})
+        rows = grid.records(
+            {"name": ("sc_gid", "text"), "min_mw": "MinCapacity", **SITE_COLUMNS, **self.areas.column}
+        )
         names: dict[str, str] = {}
         kept = []
         left_out: dict[str, list[str]] = {}
@@ -231,9 +234,10 @@ class _SdomReader:
         """The formulations do not use this file. A scenario may, so it is kept if it can do no harm."""
         if not self.folder.matching(prefix):
             return
+        zones = {area: dict(row) for area, row in self.areas.zones.items()}
         try:
             file = self._hourly(prefix)
-            values = next(iter(file.series.values())).values
+            values = np.array([series.values for series in file.series.values()])
             fits = all(np.array_equal(file.stamps, other.stamps) for other in self.data.series[:1])
             sound = fits and np.isfinite(values).all() and ("prices" in prefix or (values >= 0).all())
         except InputError:
@@ -241,6 +245,7 @@ class _SdomReader:
         if sound:
             self.data.series.append(file)
         else:
+            self.areas.zones = zones
             self.data.warnings.append(
                 f"{self.folder.matching(prefix)[0].name}: it is ignored. The formulations do not need it, "
                 "and it does not hold one valid number for each hour of the load."
@@ -251,6 +256,8 @@ class _SdomReader:
         # SDOM's own template heads both files of imports Import, and both of exports Export.
         others = [header[:6], header[:7], prefix] if header.startswith(("Import", "Export")) else []
         grid = self.grid(prefix, ["Hour", header, *others])
+        if by_area := self.areas.series(grid, header, name):
+            return by_area
         header = grid.find(header, *others) or header
         grid.require("Hour", header)
         return read_series(grid, {header: name})

@@ -28,7 +28,6 @@ BY_MODE = {
     "import_mode": ("Import_Cap", "import_prices"),
     "export_mode": ("Export_Cap", "export_prices"),
 }
-ZONAL = ("areas", "interconnections", "LineCap")
 
 
 class Folder:
@@ -48,15 +47,6 @@ class Folder:
             names = listed(file.name for file in found)
             raise InputError(f"{names}: each could be the file {prefix}. Keep one of them in the folder.")
         return found[0]
-
-
-class ZonalError(InputError):
-    def __init__(self, where: str) -> None:
-        super().__init__(
-            f"{where}: this is a zonal SDOM case, but the storage model has one zone. Merging the areas "
-            "would drop the limits of the lines between them. Give a folder with one area's data, or with "
-            "the sums, and without areas, interconnections, area_id columns or @area@ tags."
-        )
 
 
 def named_rows(grid: Grid, column: str, names: Iterable[str]) -> dict[str, int]:

@@ -46,6 +46,7 @@ class Column:
     refers_to: str | None = None  # the table whose first column holds this text
     series: Column | None = None  # the text names a column of `timeseries`, with these rules
     file: bool = False  # a parameter that names a JSON file, whose text the case then holds
+    replaced_by: str | None = None  # of a series: the table whose rows, if any, name series in its place
     not_above: str | None = None  # the column of the same row that this one may not exceed
 
 

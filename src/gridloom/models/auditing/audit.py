@@ -119,7 +119,14 @@ def read_asset_steps(
     return values.reshape(len(names), len(time))
 
 
-def read_capacities(table: pd.DataFrame, quantity: str, names: Sequence[str]) -> np.ndarray:
+def read_capacities(
+    table: pd.DataFrame, quantity: str, names: Sequence[str], column: str = "value"
+) -> np.ndarray:
     """One quantity of `capacities` as a vertical vector, blank where a row is missing or repeated."""
-    rows = table[table["quantity"] == quantity].drop_duplicates("asset", keep=False)
-    return rows.set_index("asset")["value"].reindex(list(names)).to_numpy(dtype=float)[:, None]
+    found: dict[str, float] = {}
+    for name, kind, value in zip(
+        *(table[key].tolist() for key in ("asset", "quantity", column)), strict=True
+    ):
+        if kind == quantity:
+            found[name] = np.nan if name in found else value
+    return np.array([found.get(name, np.nan) for name in names], dtype=float).reshape(-1, 1)

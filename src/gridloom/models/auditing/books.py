@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from gridloom.inputs.dataset.case import Case
 from gridloom.models.auditing.audit import Audit, read_asset_steps, read_capacities, read_steps
+from gridloom.models.common.network import zone_names
 
 
 class Books(Audit):
@@ -19,7 +20,7 @@ class Books(Audit):
         """`size` stands in for peak demand where there is none."""
         self.case, self.tables, self.demand = case, tables, np.atleast_2d(demand)
         super().__init__(self.demand.sum(axis=0).max() or size)
-        self.zones = list(case.tables["zones"]["name"]) if len(case.tables.get("zones", ())) else []
+        self.zones = zone_names(case)
         self.given, self.taken = np.zeros((2, *self.demand.shape))
         self.entered: dict[tuple[str, str], float] = {}
 
@@ -30,8 +31,8 @@ class Books(Audit):
         """A year's MWh, as a vertical vector."""
         return power.sum(axis=-1, keepdims=True) * self.case.time.weighted_hours
 
-    def capacity(self, quantity: str, units: pd.DataFrame) -> np.ndarray:
-        return read_capacities(self.tables["capacities"], quantity, units["name"])
+    def capacity(self, quantity: str, units: pd.DataFrame, column: str = "value") -> np.ndarray:
+        return read_capacities(self.tables["capacities"], quantity, units["name"], column)
 
     def steps(self, table: str, column: str, names: Iterable[str]) -> np.ndarray:
         return read_asset_steps(self.tables[table], column, self.case.time, list(names))
@@ -43,10 +44,11 @@ class Books(Audit):
             return read_asset_steps(table, column, time, self.zones, key="zone")
         return read_steps(table, column, time)[None, :]
 
-    def in_zones(self, units: pd.DataFrame, power: np.ndarray) -> np.ndarray:
+    def in_zones(self, units: pd.DataFrame, power: np.ndarray, column: str = "zone") -> np.ndarray:
         if not self.zones:
             return power.sum(axis=0, keepdims=True)
-        return np.array([power[(units["zone"] == zone).to_numpy()].sum(axis=0) for zone in self.zones])
+        where = units[column].to_numpy()
+        return np.array([power[where == zone].sum(axis=0) for zone in self.zones])
 
     def enter(self, names: Iterable[str], **categories: ArrayLike) -> None:
         for category, amounts in categories.items():

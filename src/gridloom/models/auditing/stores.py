@@ -18,6 +18,7 @@ class WrittenStores:
         energy_mwh: np.ndarray,
         inward: ArrayLike,
         outward: ArrayLike,
+        inflow_mw: ArrayLike = 0.0,
     ) -> None:
         units, self.books, self.energy = books.case.tables["storage"], books, energy_mwh
         self.charge, self.discharge, self.level = (
@@ -29,6 +30,13 @@ class WrittenStores:
         books.within("level limit", self.level, 0, energy_mwh)
         lost = column_of(units, "self_discharge_per_hour") if "self_discharge_per_hour" in units else 0.0
         stored, drawn = self.charge * inward, self.discharge / outward
+        if np.any(inflow_mw):
+            taken, spilled = (
+                books.steps("storage", name, units["name"]) for name in ("inflow_mw", "spill_mw")
+            )
+            books.within("inflow", taken, 0, inflow_mw)
+            books.equal("inflow", taken + spilled, inflow_mw)
+            stored = stored + taken
         books.storage_level("storage level", self.level, stored, drawn, books.case.time, lost)
         books.given += books.in_zones(units, self.discharge)
         books.taken += books.in_zones(units, self.charge)

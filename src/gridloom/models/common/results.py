@@ -21,11 +21,6 @@ def cost_table(rows: Iterable[tuple[str, str, float]]) -> pd.DataFrame:
     return frame.astype({"asset": "str", "category": "str", "cost": float})
 
 
-def capacity_table(rows: Iterable[tuple[str, str, float, str]]) -> pd.DataFrame:
-    frame = pd.DataFrame(list(rows), columns=["asset", "quantity", "value", "unit"])
-    return frame.astype({"asset": "str", "quantity": "str", "value": float, "unit": "str"})
-
-
 def step_table(time: TimeAxis, **columns: np.ndarray) -> pd.DataFrame:
     """A row per step."""
     return pd.DataFrame({time.column: time.stamps, **columns})

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gridloom.models.common.network import by_zone
 from gridloom.models.components.frame import Component, System
 from gridloom.solving.solution import Solution
 
@@ -12,12 +13,14 @@ from gridloom.solving.solution import Solution
 class Balance(Component):
     """It takes in the `supply` of every component. With `may_exceed`, a surplus is free to go."""
 
-    def __init__(self, system: System, demand_mw: ArrayLike, may_exceed: bool = False) -> None:
+    def __init__(self, system: System, demand_mw: ArrayLike | None = None, may_exceed: bool = False) -> None:
         super().__init__(system, "balance", system.zones)
-        self.demand = np.broadcast_to(demand_mw, self.shape)
+        self.demand = np.broadcast_to(
+            by_zone(system.case, "demand") if demand_mw is None else demand_mw, self.shape
+        )
 
         def meet_demand(z: int, t: int) -> Any:
-            supply = sum(
+            supply = system.model.zero() + sum(
                 part.supply[u, t]
                 for part in system.components
                 if part.supply is not None

@@ -55,10 +55,11 @@ def operation(
     """Generators and stores over time. `above` and `below` are the model's own sources and sinks."""
     output, demand = (
         solved.series("generation", "output_mw", groups=groups),
-        solved.column("balance", "demand_mw"),
+        solved.summed("balance", "demand_mw"),
     )
     charge, discharge, levels = (
-        solved.series("storage", column) for column in ("charge_mw", "discharge_mw", "level_mwh")
+        solved.series("storage", column, groups=groups)
+        for column in ("charge_mw", "discharge_mw", "level_mwh")
     )
     return [
         Stack(

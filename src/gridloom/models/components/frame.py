@@ -16,6 +16,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from gridloom.inputs.dataset.case import Case
+from gridloom.models.common.network import zone_names
 from gridloom.solving.compile.arrays import ArrayModel, Rule, Variable, new_block
 from gridloom.solving.compile.marks import mark_design, mark_policy
 from gridloom.solving.entry import build_program, solve_formulation
@@ -24,6 +25,7 @@ from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution
 
 Term = Callable[..., Any]
+NO_TABLE = pd.DataFrame()
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ class System:
         self.case, self.time = case, case.time
         self.model = ArrayModel(len(case.time))
         self.components: list[Component] = []
-        self.zones = list(case.tables["zones"]["name"]) if len(case.tables.get("zones", ())) else [""]
+        self.zones = zone_names(case) or [""]
 
     def total(self, power: Term) -> Any:
         """w·Δ·Σ_t power(t)"""
@@ -85,25 +87,36 @@ class Component:
     def __init__(
         self, system: System, name: str, named: Iterable[str] | None = None, zone: ArrayLike = 0
     ) -> None:
-        self.system, self.table = system, system.case.tables[name] if named is None else pd.DataFrame()
+        self.system, self.table = system, system.case.tables[name] if named is None else NO_TABLE
         self.names = list(self.table["name"] if named is None else named)
         if "zone" in self.table and system.zones != [""]:
             zone = pd.Index(system.zones).get_indexer(self.table["zone"])
         self.zone = np.broadcast_to(zone, len(self.names))
         self.shape = len(self.names), len(system.time)
         self.block = new_block(system.model, name, len(self.names))
+        self._columns: dict[str, np.ndarray] = {}
         system.components.append(self)
 
         self.supply: Amount | None = None  # what each unit adds to its zone's balance, in MW
         self.emissions: Amount | None = None  # in t per hour
         self.payments: list[tuple[str, Amount, np.ndarray]] = []  # a category, an amount, and its rate
         self.sizes: list[tuple[str, str, Amount]] = []  # the table `capacities`: quantity, unit, value
+        self.existing: dict[str, np.ndarray] = {}  # by quantity, what stands before the plan
+        self.built: dict[str, Amount] = {}  # by quantity, where that is not all beyond what stands
+        self.unsized: dict[str, np.ndarray] = {}  # by quantity, the units that have no such size
+        self.technology = self.names
+        if "technology" in self.table:
+            self.technology = [
+                kind or unit for kind, unit in zip(self.table["technology"], self.names, strict=True)
+            ]
         self.hourly: dict[str, dict[str, Amount]] = {}  # result tables, and their columns
         self.asset: tuple[ArrayLike, Amount, Amount] | None = None  # the table `assets`: kind, output, power
 
     def __getitem__(self, column: str) -> np.ndarray:
         """A numeric column of the input table."""
-        return self.table[column].to_numpy(dtype=float)
+        if column not in self._columns:
+            self._columns[column] = self.table[column].to_numpy(dtype=float)
+        return self._columns[column]
 
     def size(
         self, name: str, low: ArrayLike = 0.0, high: ArrayLike = math.inf, integer: bool = False
@@ -153,6 +166,12 @@ class Component:
             return self.system.total(lambda t: rate[t] * amount[u, t]) if hourly else rate * amount[u]
 
         self.system.model.cost_rules += [partial(cost, u) for u in range(amount.shape[0])]
+
+    def earnings(self, prices: Callable[["Component"], np.ndarray]) -> np.ndarray:
+        """What each unit's supply earns in a year."""
+        sold = self.asset[1] if self.supply is None and self.asset else self.supply
+        assert sold is not None
+        return self.system.time.total(solved(sold) * prices(self))
 
     def by_zone(self, amount: Amount) -> np.ndarray:
         """Its solved values, summed over the units of each zone."""

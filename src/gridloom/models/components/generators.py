@@ -17,9 +17,12 @@ class Plants(Component):
         super().__init__(system, table)
         has_profiles = "profile" in self.table
         self.profile = system.case.profiles(table, "profile") if has_profiles else np.ones(self.shape)
-        self.capacity: Any = self[given] if given else self.size("capacity", self["min_mw"], self["max_mw"])
+        self.capacity: Any = self[given] if given else self.size("capacity", self.least_mw(), self["max_mw"])
         self.available = self.per_step(lambda g, t: self.profile[g, t] * self.capacity[g])
         self.sizes = [("power", "MW", self.capacity)]
+
+    def least_mw(self) -> np.ndarray:
+        return self["min_mw"]
 
     def produce(self, output: Any, kind: str) -> None:
         self.output = self.supply = output
@@ -45,8 +48,8 @@ class Generators(Plants):
     def __init__(self, system: System, table: str, kind: str) -> None:
         super().__init__(system, table)
         # Where the size is given, the limit is a bound, which costs the solver less than a row.
-        given = self["min_mw"] == self["max_mw"]
-        most = np.where(given[:, None], self.profile * by_step(self["min_mw"]), np.inf)
+        given = self.capacity.low == self.capacity.high
+        most = np.where(given[:, None], self.profile * by_step(self.capacity.low), np.inf)
         output = self.flow("output", high=most)
         self.produce(output, kind)
 

@@ -25,8 +25,19 @@ class Stores(Component):
             "level_mwh": self.level,
         }
 
-    def keep(self, inward: ArrayLike, outward: ArrayLike, self_discharge_per_hour: ArrayLike = 0.0) -> None:
-        """With these efficiencies of charging and discharging."""
+    def keep(
+        self,
+        inward: ArrayLike,
+        outward: ArrayLike,
+        self_discharge_per_hour: ArrayLike = 0.0,
+        inflow_mw: np.ndarray | None = None,
+    ) -> None:
+        """With these efficiencies of charging and discharging. What is not taken of an inflow is spilled."""
+        taken: Any = np.zeros(self.shape)
+        if inflow_mw is not None and inflow_mw.any():
+            taken = self.flow("inflow", high=inflow_mw)
+            spilled = self.per_step(lambda s, t: inflow_mw[s, t] - taken[s, t])
+            self.hourly["storage"] |= {"inflow_mw": taken, "spill_mw": spilled}
         hours, previous = self.system.time.step_hours, self.system.time.previous
         gained, given, lost = (
             np.broadcast_to(part, self.shape[:1]) for part in (inward, outward, self_discharge_per_hour)
@@ -34,8 +45,8 @@ class Stores(Component):
 
         @self.each_step
         def level_balance(s: int, t: int) -> Any:
-            """S[t] = (1 − self_discharge)^Δ·S[t−1] + Δ·(η_in·c − d/η_out)"""
-            change = hours * (gained[s] * self.charge[s, t] - self.discharge[s, t] / given[s])
+            """S[t] = (1 − self_discharge)^Δ·S[t−1] + Δ·(η_in·c − d/η_out + i)"""
+            change = hours * (gained[s] * self.charge[s, t] - self.discharge[s, t] / given[s] + taken[s, t])
             return self.level[s, t] == (1 - lost[s]) ** hours * self.level[s, previous[t]] + change
 
     def limit(self, charge_mw: Any, discharge_mw: Any, energy_mwh: Any, show_charge: bool) -> None:

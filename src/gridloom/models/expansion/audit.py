@@ -9,45 +9,74 @@ from gridloom.inputs.dataset.case import Case
 from gridloom.models.auditing.audit import Audit, column_of, yearly_share
 from gridloom.models.auditing.books import Books
 from gridloom.models.auditing.generators import chosen_capacity, curtailable_output
+from gridloom.models.auditing.lines import check_lines
 from gridloom.models.auditing.stores import WrittenStores
+from gridloom.models.common.network import by_zone
+
+# By the quantities of `limits` and `firm`: each generator's or store's amount, as a vertical vector.
+Amounts = dict[str, np.ndarray]
 
 
 def audit(case: Case, tables: dict[str, pd.DataFrame]) -> Audit:
-    books = Books(case, tables, case.series["demand_mw"])
-    _generators(books)
-    _batteries(books)
+    books = Books(case, tables, by_zone(case, "demand"))
+    amounts = _generators(books) | _stores(books)
+    check_lines(books)
     _lost_load(books)
+    _policies(books, amounts)
     return books.close()
 
 
-def _generators(books: Books) -> None:
+def _generators(books: Books) -> Amounts:
     case, units = books.case, books.case.tables["generators"]
     of, capacity = partial(column_of, units), chosen_capacity(books, units, "generator size")
+    built, retired = (books.capacity("power", units, column) for column in ("built", "retired"))
+    books.at_most("standing fleet", 0, built)
+    books.within("standing fleet", retired, 0, of("existing_mw") * of("can_retire"))
+    books.equal("standing fleet", capacity + retired, of("existing_mw") + built)
     available, varies = case.profiles("generators", "profile") * capacity, units[["profile"]] != ""
-    energy = books.energy(curtailable_output(books, units, "availability", available, varies))
-    rate = of("co2_t_per_mwh_fuel") / of("efficiency")
-    # The size of a sum in tonnes: what the dirtiest plant would emit in serving all demand.
-    size = abs(rate).max() * books.energy(books.demand).sum()
-    books.at_most("emission cap", (rate * energy).sum(), case.parameters["co2_cap_t"], size)
+    output = curtailable_output(books, units, "availability", available, varies)
+    energy, price = (
+        books.energy(output),
+        of("fuel_cost_per_mwh") + case.profiles("generators", "fuel_price", 0),
+    )
+    emitted = of("co2_t_per_mwh_fuel") * energy / of("efficiency")
     books.enter(
         units["name"],
-        capital=yearly_share(of("discount_rate"), of("lifetime_years")) * of("capex_per_mw") * capacity,
+        capital=yearly_share(of("discount_rate"), of("lifetime_years")) * of("capex_per_mw") * built,
         fixed_om=of("fixed_om_per_mw_year") * capacity,
         variable_om=of("variable_om_per_mwh") * energy,
-        fuel=of("fuel_cost_per_mwh") * energy / of("efficiency"),
-        co2=case.parameters["co2_price_per_t"] * rate * energy,
+        fuel=books.energy(price * output) / of("efficiency"),
+        co2=case.parameters["co2_price_per_t"] * emitted,
     )
+    return {"power": capacity, "output_mwh": energy, "emissions_t": emitted}
 
 
-def _batteries(books: Books) -> None:
+def _stores(books: Books) -> Amounts:
     units = books.case.tables["storage"]
     of, size = partial(column_of, units), books.capacity("energy", units)
-    power, one_way = size / of("duration_hours"), np.sqrt(of("round_trip_efficiency"))
-    books.within("storage size", size, of("min_mwh"), of("max_mwh"))
-    books.equal("storage power", books.capacity("power", units), power)
-    WrittenStores(books, power, power, size, one_way, one_way)
-    share = yearly_share(of("discount_rate"), of("lifetime_years"))
-    books.enter(units["name"], capital=share * of("capex_per_mwh") * size)
+    apart, round_trip = np.isnan(of("duration_hours")), of("round_trip_efficiency")
+    power_in, power_out = (
+        np.where(apart, books.capacity(f"{way}_power", units), size / of("duration_hours"))
+        for way in ("charge", "discharge")
+    )
+    books.within("storage size", size, np.maximum(of("min_mwh"), of("existing_mwh")), of("max_mwh"))
+    books.equal("storage power", books.capacity("power", units), power_out)
+    coupled = of("coupled") * of("can_charge") > 0
+    books.equal("coupling", power_in[coupled], power_out[coupled])
+    inward = np.where(np.isnan(of("charge_efficiency")), np.sqrt(round_trip), of("charge_efficiency"))
+    inflow = books.case.profiles("storage", "inflow", 0)
+    stores = WrittenStores(
+        books, power_in * of("can_charge"), power_out, size, inward, round_trip / inward, inflow
+    )
+    invested = of("capex_per_mwh") * (size - of("existing_mwh"))
+    invested += apart * (of("charge_capex_per_mw") * power_in + of("discharge_capex_per_mw") * power_out)
+    books.enter(
+        units["name"],
+        capital=yearly_share(of("discount_rate"), of("lifetime_years")) * invested,
+        fixed_om=of("fixed_om_per_mwh_year") * size,
+        variable_om=of("variable_om_per_mwh") * books.energy(stores.discharge),
+    )
+    return {"energy": size, "firm": of("capacity_credit") * power_out}
 
 
 def _lost_load(books: Books) -> None:
@@ -56,3 +85,30 @@ def _lost_load(books: Books) -> None:
     books.given += unserved
     if penalty is not None:
         books.enter(["demand"], unserved=penalty * books.energy(unserved).sum())
+
+
+def _policies(books: Books, amounts: Amounts) -> None:
+    case, parameters = books.case, books.case.parameters
+    of, demand = partial(column_of, case.tables["generators"]), books.energy(books.demand).sum()
+    # The size of a sum in tonnes: what the dirtiest plant would emit in serving all demand.
+    sizes = {
+        "output_mwh": demand,
+        "emissions_t": abs(of("co2_t_per_mwh_fuel") / of("efficiency")).max() * demand,
+    }
+    books.at_most("emission cap", amounts["emissions_t"].sum(), parameters["co2_cap_t"], sizes["emissions_t"])
+    if (share := parameters["clean_share"]) is not None:
+        books.at_most(
+            "clean share", amounts["output_mwh"][of("clean") == 0].sum(), (1 - share) * demand, demand
+        )
+    if (margin := parameters["reserve_margin"]) is not None:
+        firm = (of("capacity_credit") * amounts["power"]).sum() + amounts["firm"].sum()
+        books.at_most("reserve margin", (1 + margin) * books.demand.sum(axis=0).max(), firm)
+    for limit in case.rows("limits"):
+        units = case.rows("storage" if limit.quantity == "energy" else "generators")
+        total = sum(
+            value
+            for unit, value in zip(units, amounts[limit.quantity][:, 0], strict=True)
+            if limit.technology in ("", unit.technology or unit.name) and limit.zone in ("", unit.zone)
+        )
+        low = np.nan_to_num(limit.min, nan=-np.inf)
+        books.within(f"the limit {limit.name}", total, low, limit.max, sizes.get(limit.quantity))

@@ -159,7 +159,7 @@ def _power(solved: SolvedCase) -> Section:
     output = solved.series("generation", "output_kw")
     demand, bought = (solved.column("balance", name) for name in ("demand_kw", "purchase_kw"))
     charge, discharge = (
-        {"battery": solved.summed("storage", name, by="location")} for name in ("charge_kw", "discharge_kw")
+        {"battery": solved.summed("storage", name)} for name in ("charge_kw", "discharge_kw")
     )
     hourly = ("generation", "storage", "balance")
     return Section(

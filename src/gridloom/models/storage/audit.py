@@ -9,13 +9,16 @@ from gridloom.inputs.dataset.case import Case
 from gridloom.models.auditing.audit import Audit, column_of, yearly_share
 from gridloom.models.auditing.books import Books
 from gridloom.models.auditing.generators import chosen_capacity, curtailable_output, output_within
+from gridloom.models.auditing.lines import check_lines
 from gridloom.models.auditing.stores import WrittenStores
+from gridloom.models.common.network import by_zone
 
 
 def audit(case: Case, tables: dict[str, pd.DataFrame]) -> Audit:
-    books = Books(case, tables, case.series["demand_mw"])
+    books = Books(case, tables, by_zone(case, "demand"))
     available, balancing, losses = _sites(books), _balancing(books), _storage(books)
     imports = _trade(books, books.demand - available - _existing(books))
+    check_lines(books)
     allowed = (1 - case.parameters["clean_share"]) * np.mean(books.demand.sum(axis=0) + losses)
     books.at_most("clean share", np.mean(balancing + imports), allowed)
     return books.close()
@@ -31,8 +34,11 @@ def _sites(books: Books) -> np.ndarray:
     # Where profiles are in MW, a small capacity stands for much power.
     reach = np.maximum(profiles.max(axis=1, keepdims=True), 1)
     books.within("site size", capacity * reach, of("min_mw") * reach, of("max_mw") * reach)
-    pools = pd.DataFrame({"name": sites["technology"].unique()})
-    available = np.array([(profiles * capacity)[sites["technology"] == k].sum(axis=0) for k in pools["name"]])
+    keys = ["technology", "zone"][: 1 + bool(books.zones)]
+    members = sites.groupby(keys).indices
+    pools = sites.iloc[[rows[0] for rows in members.values()]]
+    pools = pools.assign(name=["_".join(key) for key in pools[keys].to_numpy()])
+    available = np.array([(profiles * capacity)[rows].sum(axis=0) for rows in members.values()])
     curtailable_output(books, pools, "resource", available)
     share = yearly_share(case.parameters["discount_rate"], case.parameters["renewable_lifetime_years"])
     books.enter(
@@ -89,25 +95,26 @@ def _existing(books: Books) -> np.ndarray:
     """Nuclear, other renewables and hydro, together."""
     parameters, total = books.case.parameters, np.zeros(books.demand.shape)
     for name in ("nuclear", "other_renewables", "hydro"):
-        source = pd.DataFrame({"name": [name]})
-        given = parameters[f"{name}_factor"] * books.series(f"{name}_mw")
+        sources = pd.DataFrame({"name": [f"{name}_{zone}" for zone in books.zones] or [name]})
+        sources["zone"] = books.zones or ""
+        given = parameters[f"{name}_factor"] * by_zone(books.case, name)
         if name == "hydro" and parameters["hydro_mode"] != "run_of_river":
-            total += books.in_zones(source, _hydro_budget(books, source))
-        elif given.any():
-            total += books.in_zones(source, output_within(books, source, "must-take output", given, given))
+            total += _hydro_budget(books, sources)
+        elif (some := given.any(axis=1)).any():
+            total[some] += output_within(books, sources[some], "must-take output", given[some], given[some])
     return total
 
 
-def _hydro_budget(books: Books, source: pd.DataFrame) -> np.ndarray:
+def _hydro_budget(books: Books, sources: pd.DataFrame) -> np.ndarray:
     case, factor = books.case, books.case.parameters["hydro_factor"]
-    most = factor * books.series("hydro_max_mw") if "hydro_max_mw" in case.series else np.inf
-    output = output_within(books, source, "hydro limits", factor * books.series("hydro_min_mw"), most)
+    most = np.nan_to_num(factor * by_zone(case, "hydro_max", np.nan), nan=np.inf)
+    output = output_within(books, sources, "hydro limits", factor * by_zone(case, "hydro_min"), most)
     hours = 24 if case.parameters["hydro_mode"] == "daily_budget" else 730
     block = np.round(np.arange(len(case.time)) * case.time.step_hours, 6) // hours
-    sums = (
-        pd.DataFrame({"used": output[0], "given": books.series("hydro_mw")}).groupby(block).sum(skipna=False)
+    used, given = (
+        pd.DataFrame(mw.T).groupby(block).sum(skipna=False) for mw in (output, by_zone(case, "hydro"))
     )
-    books.equal("hydro budget", sums["used"], sums["given"])
+    books.equal("hydro budget", used, given)
     return output
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from gridloom.inputs.dataset.case import Case
 from gridloom.inputs.schema.declare import Finding
 from gridloom.models.common.columns import FREE_CAPITAL, PER_KWH
+from gridloom.models.common.network import by_zone, zone_names
 from gridloom.models.storage import given
 
 
@@ -16,7 +17,12 @@ def trade_series(case: Case) -> Iterator[Finding]:
         missing = [
             name for name in (f"{direction}_limit_mw", f"{direction}_price") if name not in case.series
         ]
-        if given.trades(case, direction) and missing:
+        if given.trades(case, direction) and zone_names(case):
+            message = (
+                "trade is for a system without zones. Give the neighbour a zone and a line, and write none."
+            )
+            yield Finding("parameters", None, mode, message)
+        elif given.trades(case, direction) and missing:
             message = f"{case.parameters[mode]} needs the series {' and '.join(missing)}."
             yield Finding("parameters", None, mode, f"{message} Add what is missing, or write none.")
 
@@ -39,30 +45,35 @@ def hydro_budget(case: Case) -> Iterator[Finding]:
             "To change the water as well, scale timeseries.hydro_mw."
         )
         yield Finding("parameters", None, "hydro_factor", message, warning=True)
-    if "hydro_max_mw" not in case.series:
-        message = "there is no series hydro_max_mw, so a whole budget may be used in one step."
-        yield Finding("parameters", None, "hydro_mode", message, warning=True)
-        return
-    low, high = case.series["hydro_min_mw"].to_numpy(), case.series["hydro_max_mw"].to_numpy()
-    crossed = np.flatnonzero(low > high)
-    if len(crossed):
-        first = int(crossed[0])
-        others = f" So it is in {len(crossed) - 1:,} more steps." if len(crossed) > 1 else ""
-        message = f"{low[first]:.10g} is above hydro_max_mw, which is {high[first]:.10g}.{others}"
-        yield Finding("timeseries", first, "hydro_min_mw", message)
+    low, high, zones = by_zone(case, "hydro_min"), by_zone(case, "hydro_max", np.nan), case.tables["zones"]
+    for z in range(len(low)):
+        least, most = (
+            zones[f"hydro_{end}"][z] if len(zones) else f"hydro_{end}_mw" for end in ("min", "max")
+        )
+        if np.isnan(high[z, 0]) and by_zone(case, "hydro")[z].any():
+            lacking = f"hydro_max of {zones['name'][z]}" if len(zones) else most
+            message = f"there is no series {lacking}, so a whole budget may be used in one step."
+            yield Finding("parameters", None, "hydro_mode", message, warning=True)
+        elif len(crossed := np.flatnonzero(low[z] > high[z])):
+            first = int(crossed[0])
+            others = f" So it is in {len(crossed) - 1:,} more steps." if len(crossed) > 1 else ""
+            message = f"{low[z, first]:.10g} is above {most}, which is {high[z, first]:.10g}.{others}"
+            yield Finding("timeseries", first, least, message)
 
 
 def built_in_names(case: Case) -> Iterator[Finding]:
     """Results name some sources themselves, in the same column as the user's assets."""
-    technologies, sites = given.technologies(case), case.tables["sites"]
-    taken = {*given.must_take(case), *(f"{way}s" for way in given.DIRECTIONS if given.trades(case, way))}
-    taken |= {"hydro"} if given.has_budget(case) else set()
-    for table in ("sites", "balancing", "storage"):
+    sites = case.tables["sites"]
+    pools = {pool.name: list(sites["name"][rows]) for pool, rows in given.pools(case).items()}
+    sources = [*given.must_take(case), *(given.sources(case, "hydro") if given.has_budget(case) else ())]
+    taken = {source.name for source in sources}
+    taken |= {f"{way}s" for way in given.DIRECTIONS if given.trades(case, way)}
+    for table in ("sites", "balancing", "storage", "lines"):
         for row, name in enumerate(case.tables[table]["name"]):
-            if name in taken or (name in technologies and table != "sites"):
+            if name in taken or (name in pools and table != "sites"):
                 message = f"results use the name {name} for the system's own {name}. Choose another."
                 yield Finding(table, row, "name", message)
-            elif name in technologies and list(sites["name"][sites["technology"] == name]) != [name]:
+            elif pools.get(name, [name]) != [name]:
                 message = (
                     f"in the results' `generation`, {name} is the sum of all {name} sites, not this one."
                 )
@@ -95,7 +106,7 @@ def idle_trade(case: Case) -> Iterator[Finding]:
 
 def idle_factors(case: Case) -> Iterator[Finding]:
     for source in ("nuclear", "hydro", "other_renewables"):
-        if case.parameters[f"{source}_factor"] not in (0, 1) and not case.series[f"{source}_mw"].any():
+        if case.parameters[f"{source}_factor"] not in (0, 1) and not by_zone(case, source).any():
             message = f"it has no effect, as {source}_mw is 0."
             yield Finding("parameters", None, f"{source}_factor", message, warning=True)
 

@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from gridloom.inputs.dataset.case import Case
+from gridloom.models.common.network import zone_names
 from gridloom.models.common.wording import (
     amount,
-    at_limit,
     listed,
     rounded_down,
     rounded_up,
     when_and_how_much,
 )
+from gridloom.models.components.shortfall import unmet_demand
 from gridloom.models.storage import given
 from gridloom.models.storage.formulation import Deployment
 from gridloom.models.storage.reach import Imbalance, ShareBounds, highest_share, least_imbalance
@@ -23,34 +24,38 @@ from gridloom.solving.solution import Status
 def diagnose(case: Case, status: Status, run: Run) -> list[str]:
     if status != "infeasible":
         return []
-    if water := _water(case):
+    if water := [text for z in range(len(zone_names(case)) or 1) for text in _water(case, z)]:
         return water
     system = Deployment(case)
     program = system.program(run)
     imbalance = least_imbalance(system, program, run)
     if imbalance is None:
         return []
-    sentences = _shortage(case, imbalance) + _surplus(case, imbalance)
+    sentences = _shortage(system, imbalance) + _surplus(system, imbalance)
     if case.parameters["clean_share"] == 0:
         return sentences
     # The share is judged as it would be once the advice so far is followed.
-    mended = (rounded_up(part.max()) for part in (imbalance.short, imbalance.over))
+    mended = ([rounded_up(zone.max()) for zone in part] for part in (imbalance.short, imbalance.over))
     reach = highest_share(system, program, run, *mended)
     if reach is None or (sentences and reach.least_fuel >= case.parameters["clean_share"]):
         return sentences
     return sentences + _clean_share(case, reach, "Even then, " if sentences else "")
 
 
-def _water(case: Case) -> list[str]:
+def _water(case: Case, z: int) -> list[str]:
     if not given.has_budget(case):
         return []
-    blocks, budgets = given.hydro_blocks(case), given.hydro_budgets(case)
-    least, most = (np.bincount(blocks, limit) for limit in given.hydro_limits(case))
+    blocks, budgets = given.hydro_blocks(case), given.hydro_budgets(case)[z]
+    least, most = (np.bincount(blocks, limit[z]) for limit in given.hydro_limits(case))
     factor, hours = case.parameters["hydro_factor"], case.time.step_hours
-    sentences = []
+    sentences, zones = [], case.tables["zones"]
+    where = f" of {zones['name'][z]}" if len(zones) else ""
+    water, low, high = (
+        zones[name][z] or name if len(zones) else f"{name}_mw" for name in ("hydro", "hydro_min", "hydro_max")
+    )
     for excess, limit, fault, verb, column in (
-        (budgets - most, most, "cannot be used up", "Raise", "hydro_max_mw"),
-        (least - budgets, least, "is too small", "Lower", "hydro_min_mw"),
+        (budgets - most, most, "cannot be used up", "Raise", high),
+        (least - budgets, least, "is too small", "Lower", low),
     ):
         failing = np.flatnonzero(excess > 1e-9 * budgets.max())
         if not len(failing):
@@ -63,47 +68,48 @@ def _water(case: Case) -> list[str]:
             else f"by {amount(rounded_up((excess / np.bincount(blocks)).max() / (factor or 1)))} MW"
         )
         sentences += [
-            f"The hydro budget {fault} in {len(failing):,} of its {len(budgets):,} blocks, first in the one "
-            f"from {case.time.label(int(np.searchsorted(blocks, first)))}: hydro_mw sums to "
+            f"The hydro budget{where} {fault} in {len(failing):,} of its {len(budgets):,} blocks, first in "
+            f"the one from {case.time.label(int(np.searchsorted(blocks, first)))}: {water} sums to "
             f"{amount(budgets[first] * hours)} MWh there, and {column} to {amount(limit[first] * hours)} MWh"
             f"{'' if factor == 1 else f' with hydro_factor {factor:g}, which does not scale the budget'}.",
             f"{verb} {column} {change} in those blocks{'' if factor else ' and set hydro_factor to 1'}, "
-            "correct hydro_mw, or set hydro_mode to run_of_river.",
+            f"correct {water}, or set hydro_mode to run_of_river.",
         ]
     return sentences
 
 
-def _shortage(case: Case, imbalance: Imbalance) -> list[str]:
-    missing = imbalance.short
-    if not missing.any():
+def _shortage(system: Deployment, imbalance: Imbalance) -> list[str]:
+    if not imbalance.short.any():
         return []
-    limits = _at_limits(imbalance.limits)
-    dark = np.flatnonzero((missing > 0) & ~case.profiles("sites", "profile").any(axis=0))
-    return [
-        f"Demand cannot be met {when_and_how_much(case.time, missing)}.",
-        *([f"Every site's profile is 0 at {case.time.label(int(dark[0]))}."] if len(dark) else []),
-        *limits,
-        f"{'Raise those limits, or offer' if limits else 'Offer'} "
-        f"{amount(rounded_up(missing.max()))} MW more of balancing units.",
+    sentences, offers = unmet_demand(system, imbalance.short, system.sites, system.lines, "site")
+    opening = "Raise those limits, or offer" if imbalance.limits else "Offer"
+    return [*sentences, *imbalance.limits, f"{opening} {offers} of balancing units."]
+
+
+def _surplus(system: Deployment, imbalance: Imbalance) -> list[str]:
+    case, zones = system.case, np.flatnonzero(imbalance.over.any(axis=1))
+    if not len(zones):
+        return []
+    sources = [
+        s.name if zone_names(case) else f"{s.name}_mw" for s in given.must_take(case) if s.zone in zones
     ]
-
-
-def _surplus(case: Case, imbalance: Imbalance) -> list[str]:
-    if not imbalance.over.any():
-        return []
-    sources = [f"{name}_mw" for name in given.must_take(case)]
     sources += ["the hydro budget"] if given.has_budget(case) else []
-    size = amount(rounded_up(imbalance.over.max()))
+    over = imbalance.over.sum(axis=0)
+    size = amount(rounded_up(over.max()))
     exports = {
         "none": f"set export_mode to free with an export_limit_mw of {size} MW",
         "net_load": f"set export_mode to free and raise export_limit_mw by {size} MW",
         "free": f"raise export_limit_mw by {size} MW",
     }[case.parameters["export_mode"]]
+    outlets, remedy = "exports can take", exports
+    if zone_names(case):
+        outlets = f"lines can take in {listed(system.zones[z] for z in zones)},"
+        remedy = f"add {size} MW of lines to a zone that needs it"
     return [
-        f"Output that cannot be curtailed ({listed(sources)}) exceeds what demand, storage and exports can "
-        f"take {when_and_how_much(case.time, imbalance.over)}.",
-        *([] if imbalance.short.any() else _at_limits(imbalance.limits)),
-        f"Lower that output, offer more storage, or {exports}.",
+        f"Output that cannot be curtailed ({listed(sources)}) exceeds what demand, storage and {outlets} "
+        f"{when_and_how_much(case.time, over)}.",
+        *([] if imbalance.short.any() else imbalance.limits),
+        f"Lower that output, offer more storage, or {remedy}.",
     ]
 
 
@@ -128,14 +134,10 @@ def _clean_share(case: Case, reach: ShareBounds, opening: str) -> list[str]:
             f"A share above {thrifty:g} needs no less of them: it only wastes energy in storage, whose "
             "losses count as demand."
         )
-    limits = _at_limits(reach.limits)
+    limits = reach.limits
     return [
         *sentences,
         *limits,
         f"Lower clean_share to {thrifty:g}, {'raise those limits, ' * bool(limits)}"
         "or offer more sites or storage.",
     ]
-
-
-def _at_limits(limits: dict[str, list[str]]) -> list[str]:
-    return [sentence for column, names in limits.items() for sentence in at_limit(names, column)]

@@ -4,6 +4,7 @@ import numpy as np
 
 from gridloom.models.common.wording import listed
 from gridloom.models.components import figures as shared
+from gridloom.models.components.zone_figures import technologies, zone_sections
 from gridloom.models.storage import given
 from gridloom.reports.blocks import (
     BOUGHT,
@@ -50,6 +51,7 @@ def describe(solved: SolvedCase) -> Report:
     groups = _groups(solved)
     sections = [
         _plan(solved, groups),
+        *zone_sections(solved, groups),
         shared.cost_section(solved, groups),
         _clean_share(solved, groups),
         _operation(solved, groups),
@@ -59,8 +61,8 @@ def describe(solved: SolvedCase) -> Report:
 
 
 def _groups(solved: SolvedCase) -> Groups:
-    sites, units = solved.case.tables["sites"], solved.case.tables["balancing"]["name"]
-    groups = dict(zip(sites["name"], sites["technology"], strict=True))
+    units = solved.case.tables["balancing"].query("technology == ''")["name"]
+    groups = technologies(solved) | {pool.name: pool.technology for pool in given.pools(solved.case)}
     fleet = "balancing units"
     if len(units) > UNITS_SHOWN and fleet not in set(solved.tables["assets"]["asset"]):
         groups |= dict.fromkeys(units, fleet)
@@ -94,7 +96,7 @@ def _plan(solved: SolvedCase, groups: Groups) -> Section:
         "What to build",
         [
             capacity_bars(solved, "Capacity", groups=groups),
-            capacity_bars(solved, "Storage energy", "energy"),
+            capacity_bars(solved, "Storage energy", "energy", groups),
             Rows("Storage", stores, columns, table="storage_sizes") if len(stores) else None,
             _chosen(solved, "sites", "Sites"),
             _chosen(solved, "balancing", "Balancing units"),
@@ -136,19 +138,23 @@ def _clean_share(solved: SolvedCase, groups: Groups) -> Section:
     if point:
         text += f" That is {quantity(premium, PER_MWH)} made clean."
     assets = solved.tables["assets"]
-    passed_on = {*assets["asset"][assets["kind"] == "storage"]}
-    if given.trades(solved.case, "export"):
-        passed_on.add("exports")
-    supply = solved.totals("assets", "energy_mwh", groups=groups)
-    sources = {name: energy for name, energy in supply.items() if name not in passed_on}
+    sources = assets[
+        ~assets["kind"].isin(["storage", "line"])
+        & ((assets["kind"] != "trade") | (assets["asset"] != "exports"))
+    ]
+    sources = (
+        sources.groupby(sources["asset"].map(lambda name: groups.get(name, name)), sort=False)["energy_mwh"]
+        .sum()
+        .to_dict()
+    )
     return Section("Clean share", [text, Bars("Supply by source", sources, unit="MWh", table="assets")])
 
 
 def _operation(solved: SolvedCase, groups: Groups) -> Section:
     demand, net_load, imports, exports = (
-        solved.column("balance", f"{name}_mw") for name in ("demand", "net_load", "import", "export")
+        solved.summed("balance", f"{name}_mw") for name in ("demand", "net_load", "import", "export")
     )
-    discharge = solved.series("storage", "discharge_mw")
+    discharge = solved.series("storage", "discharge_mw", groups=groups)
     duration = Duration(
         "Duration curves",
         {DEMAND: demand, NET_LOAD: net_load, **discharge, IMPORTS: imports, EXPORTS: exports},

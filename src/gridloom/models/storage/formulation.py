@@ -1,6 +1,7 @@
 """The mixed-integer program of `storage`. docs/models/storage.md has the same equations."""
 
 import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from gridloom.models.common.finance import annuity
 from gridloom.models.components.balance import Balance, Exchange
 from gridloom.models.components.frame import Component, System
 from gridloom.models.components.generators import Generators, Plants
+from gridloom.models.components.lines import Links
 from gridloom.models.components.stores import Stores
 from gridloom.models.storage import given
 from gridloom.solving.compile.arrays import SKIP, Rule
@@ -20,12 +22,13 @@ LEAST_LOSSES = "least_losses"  # among a solution's values at a clean share of 1
 class Deployment(System):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
-        self.balance = Balance(self, case.series["demand_mw"].to_numpy())
+        self.balance = Balance(self)
         self.sites = Sites(self)
         self.balancing = add_balancing(self)
         self.stores = SizedStores(self)
         self.must_take = add_must_take(self)
         self.hydro = HydroBudget(self) if given.has_budget(case) else None
+        self.lines = Links(self)
         self.imports = add_trade(self, "import", 1)
         self.exports = add_trade(self, "export", -1)
         self.net_load = NetLoadRule(self) if given.follows_net_load(case) else None
@@ -33,8 +36,24 @@ class Deployment(System):
         self.clean_share = add_clean_share(self)
 
 
+class Sources(Component):
+    """Units that stand for a whole technology in a zone."""
+
+    def __init__(self, system: System, name: str, sources: Collection[given.Source]) -> None:
+        super().__init__(
+            system, name, [s.name for s in sources], np.array([s.zone for s in sources], dtype=int)
+        )
+        self.technology = [source.technology for source in sources]
+
+    def exist(self, output: Any) -> None:
+        """Nuclear, hydro and other renewables have no size and no cost."""
+        self.output = self.supply = output
+        self.hourly["generation"] = {"output_mw": output}
+        self.asset = "existing", output, np.zeros(len(self.names))
+
+
 class Sites(Plants):
-    """The sites of a technology are curtailed together, so only that `pool` has an output."""
+    """The sites of a technology in a zone are curtailed together, so only that `pool` has an output."""
 
     def __init__(self, system: System) -> None:
         super().__init__(system, "sites")
@@ -46,9 +65,11 @@ class Sites(Plants):
             transmission=share * self["transmission_capex_per_mw"],
             fixed_om=self["fixed_om_per_mw_year"],
         )
-        pool = self.pool = Component(system, "technologies", given.technologies(system.case))
-        pool_of = self.pool_of = [pool.names.index(name) for name in self.table["technology"]]
-        members = [[i for i, own in enumerate(pool_of) if own == k] for k in range(len(pool.names))]
+        pools = given.pools(system.case)
+        pool, members = Sources(system, "pools", pools), list(pools.values())
+        self.pool, self.pool_of = pool, np.zeros(len(self.names), dtype=int)
+        for k, rows in enumerate(members):
+            self.pool_of[rows] = k
         offered = self.offered = pool.per_step(lambda k, t: sum(self.available[i, t] for i in members[k]))
         output = self.taken = pool.supply = pool.flow("output")
 
@@ -114,37 +135,28 @@ class SizedStores(Stores):
         self.pay(self.discharge, variable_om=self["variable_om_per_mwh"])
 
 
-class Existing(Component):
-    """Nuclear, hydro and other renewables, which have no size and no cost."""
-
-    def produce(self, output: Any) -> None:
-        self.output = self.supply = output
-        self.hourly["generation"] = {"output_mw": output}
-        self.asset = "existing", output, np.zeros(len(self.names))
-
-
-def add_must_take(system: System) -> Existing:
+def add_must_take(system: System) -> Sources:
     output = given.must_take(system.case)
-    sources = Existing(system, "must_take", output)
-    sources.produce(np.reshape(list(output.values()), sources.shape))
+    sources = Sources(system, "must_take", output)
+    sources.exist(np.reshape(list(output.values()), sources.shape))
     return sources
 
 
-class HydroBudget(Existing):
+class HydroBudget(Sources):
     """Without a budget, hydro is part of the output that must be taken."""
 
     def __init__(self, system: System) -> None:
-        super().__init__(system, "hydro", ["hydro"])
-        low, high = given.hydro_limits(system.case)
-        self.produce(self.flow("output", low[None, :], high[None, :]))
+        super().__init__(system, "hydro", given.sources(system.case, "hydro"))
+        self.exist(self.flow("output", *given.hydro_limits(system.case)))
         blocks, budgets = given.hydro_blocks(system.case), given.hydro_budgets(system.case)
-        periods = Component(system, "budgets", map(str, range(len(budgets))))
 
-        @periods.each_unit
-        def budget(b: int) -> Any:
-            """Σ H = Σ hydro, over a block."""
+        @Component(system, "budgets", [""] * budgets.size).each_unit
+        def budget(at: int) -> Any:
+            """Σ H = Σ hydro, over a block of a zone."""
+            z, b = divmod(at, budgets.shape[1])
             return (
-                system.model.sum_over(lambda t: self.output[0, t], np.flatnonzero(blocks == b)) == budgets[b]
+                system.model.sum_over(lambda t: self.output[z, t], np.flatnonzero(blocks == b))
+                == budgets[z, b]
             )
 
         self.budget = budget

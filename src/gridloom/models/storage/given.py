@@ -1,17 +1,43 @@
-"""What follows from the data alone, before anything is built. The audit works all of it out again."""
+"""What follows from the data alone, before anything is built. The audit works all of it out again.
+
+Series are by zone and step. Trade, and so net load, exists only where there is one zone.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from gridloom.inputs.dataset.case import Case
+from gridloom.models.common.network import by_zone, zone_names
 
 TECHNOLOGIES = ("solar", "wind")
 BUDGET_HOURS = {"daily_budget": 24, "monthly_budget": 730}
 DIRECTIONS = ("import", "export")
 
 
-def technologies(case: Case) -> list[str]:
-    """Those that have a site."""
-    return [name for name in TECHNOLOGIES if name in set(case.tables["sites"]["technology"])]
+class Source(NamedTuple):
+    """What results name themselves: all of one technology in one zone."""
+
+    name: str
+    technology: str
+    zone: int
+
+
+def sources(case: Case, technology: str) -> list[Source]:
+    """One for each zone."""
+    names = [f"{technology}_{zone}" for zone in zone_names(case)] or [technology]
+    return [Source(name, technology, z) for z, name in enumerate(names)]
+
+
+def pools(case: Case) -> dict[Source, list[int]]:
+    """The technologies that have sites in a zone, and those sites' rows."""
+    sites, zones = case.tables["sites"], zone_names(case)
+    found = {
+        pool: np.flatnonzero((sites["technology"] == name) & (not zones or sites["zone"] == zones[pool.zone]))
+        for name in TECHNOLOGIES
+        for pool in sources(case, name)
+    }
+    return {pool: rows.tolist() for pool, rows in found.items() if len(rows)}
 
 
 def has_budget(case: Case) -> bool:
@@ -27,17 +53,18 @@ def follows_net_load(case: Case, *directions: str) -> bool:
     return any(case.parameters[f"{name}_mode"] == "net_load" for name in directions or DIRECTIONS)
 
 
-def must_take(case: Case) -> dict[str, np.ndarray]:
-    """The output that cannot be changed, by source. Sources that give nothing are left out."""
-    sources = ["nuclear", "other_renewables", *([] if has_budget(case) else ["hydro"])]
+def must_take(case: Case) -> dict[Source, np.ndarray]:
+    """The output that cannot be changed. Sources that give nothing are left out."""
     output = {
-        name: case.parameters[f"{name}_factor"] * case.series[f"{name}_mw"].to_numpy() for name in sources
+        source: case.parameters[f"{name}_factor"] * series
+        for name in ("nuclear", "other_renewables", *([] if has_budget(case) else ["hydro"]))
+        for source, series in zip(sources(case, name), by_zone(case, name), strict=True)
     }
-    return {name: series for name, series in output.items() if series.any()}
+    return {source: series for source, series in output.items() if series.any()}
 
 
 def residual_demand(case: Case) -> np.ndarray:
-    return case.series["demand_mw"].to_numpy() - sum(must_take(case).values())
+    return by_zone(case, "demand")[0] - sum(must_take(case).values())
 
 
 def hydro_blocks(case: Case) -> np.ndarray:
@@ -47,26 +74,28 @@ def hydro_blocks(case: Case) -> np.ndarray:
     return np.unique(blocks, return_inverse=True)[1]
 
 
+def block_sums(case: Case, power: np.ndarray) -> np.ndarray:
+    return np.array([np.bincount(hydro_blocks(case), zone) for zone in power])
+
+
 def hydro_budgets(case: Case) -> np.ndarray:
-    """Each block's sum of hydro_mw. As published, hydro_factor does not apply."""
-    return np.bincount(hydro_blocks(case), case.series["hydro_mw"].to_numpy())
+    """Each block's sum of hydro. As published, hydro_factor does not apply."""
+    return block_sums(case, by_zone(case, "hydro"))
 
 
 def hydro_limits(case: Case) -> tuple[np.ndarray, np.ndarray]:
-    """The least and most output of each step. With no hydro_max_mw, the most is the whole budget."""
+    """The least and most output of each step. With no limit given, the most is the whole budget."""
     factor = case.parameters["hydro_factor"]
-    low = factor * case.series["hydro_min_mw"].to_numpy()
-    if "hydro_max_mw" in case.series:
-        return low, factor * case.series["hydro_max_mw"].to_numpy()
-    return low, np.maximum(low, hydro_budgets(case)[hydro_blocks(case)])
+    low, high = factor * by_zone(case, "hydro_min"), factor * by_zone(case, "hydro_max", np.nan)
+    return low, np.where(np.isnan(high), np.maximum(low, hydro_budgets(case)[:, hydro_blocks(case)]), high)
 
 
 def hydro_range(case: Case) -> tuple[np.ndarray, np.ndarray]:
     """What dispatchable hydro can give in each step, if the rest of its block keeps to its limits."""
     if not has_budget(case):
         return np.zeros(len(case.time)), np.zeros(len(case.time))
-    low, high = hydro_limits(case)
-    blocks, budgets = hydro_blocks(case), hydro_budgets(case)
+    (low,), (high,) = hydro_limits(case)
+    blocks, (budgets,) = hydro_blocks(case), hydro_budgets(case)
     spare, room = (budgets - np.bincount(blocks, low))[blocks], (np.bincount(blocks, high) - budgets)[blocks]
     return np.clip(high - room, low, high), np.clip(low + spare, low, high)
 

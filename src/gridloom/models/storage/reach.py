@@ -6,8 +6,11 @@ Each is the model itself with another objective, so the answers keep the binarie
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
+from gridloom.models.common.wording import at_limit
+from gridloom.models.components.frame import by_step
 from gridloom.models.storage.formulation import Deployment
 from gridloom.models.storage.method import solve_built
 from gridloom.solving.infeasibility import without
@@ -20,17 +23,17 @@ from gridloom.solving.run import Run
 GAP = 1e-6
 # Below this share of peak demand, a flow is the solver's noise.
 NOISE = 1e-6
-# Discharging costs this much beside 1 for what is minimised, so that storage is not cycled for nothing.
+# Discharging costs this much beside 1 for what is minimised, so that nothing is cycled or sent in vain.
 TIE_BREAK = 1e-4
 # An explanation should take about as long as a solve, so branching is kept to small searches.
 SEARCH_BINARIES, SEARCH_NODES, ROUNDS = 300, 300, 4
 
-Limits = dict[str, list[str]]  # an input column, and the assets that it holds back
+Limits = list[str]  # sentences on what is held back
 
 
 @dataclass(frozen=True)
 class Imbalance:
-    short: np.ndarray  # MW by step
+    short: np.ndarray  # MW by zone and step
     over: np.ndarray
     limits: Limits
 
@@ -49,7 +52,8 @@ class ShareBounds:
 def least_imbalance(system: Deployment, program: Program, run: Run) -> Imbalance | None:
     """Whatever the clean share. None if time ran out."""
     elastic = _elastic(system, program, np.inf, np.inf)
-    cost = elastic.counting("short", "over") + TIE_BREAK * elastic.counting(system.stores.discharge.name)
+    moved = system.stores.discharge, system.lines.forward, system.lines.reverse
+    cost = elastic.counting("short", "over") + TIE_BREAK * elastic.counting(*(flow.name for flow in moved))
     outcome = _minimise(system, elastic, cost, run)
     if outcome.x is None:
         return None
@@ -58,9 +62,9 @@ def least_imbalance(system: Deployment, program: Program, run: Run) -> Imbalance
 
 
 def highest_share(
-    system: Deployment, program: Program, run: Run, short_mw: float, over_mw: float
+    system: Deployment, program: Program, run: Run, short_mw: ArrayLike, over_mw: ArrayLike
 ) -> ShareBounds | None:
-    """With a further balancing unit of `short_mw`, and further exports of `over_mw`."""
+    """With a further balancing unit of `short_mw`, and further exports of `over_mw`, in each zone."""
     program = _elastic(system, program, short_mw, over_mw)
     not_clean = program.counting("short", *(source.name for source in system.not_clean))
     losses = program.counting(system.stores.charge.name) - program.counting(system.stores.discharge.name)
@@ -83,24 +87,27 @@ def highest_share(
         if outcome.x is None or share(outcome.x) <= incumbent + GAP:
             break
         incumbent = share(outcome.x)
-    by_step = np.bincount(program.step[not_clean > 0], least_fuel.x[not_clean > 0], len(system.time))
+    each_step = np.bincount(program.step[not_clean > 0], least_fuel.x[not_clean > 0], len(system.time))
     limits = _limits(system, program, cost, least_fuel)
     return ShareBounds(
-        share(least_fuel.x), incumbent, max(bound, incumbent), _denoised(system, by_step), limits
+        share(least_fuel.x), incumbent, max(bound, incumbent), _denoised(system, each_step), limits
     )
 
 
-def _elastic(system: Deployment, program: Program, short_mw: float, over_mw: float) -> Program:
+def _elastic(system: Deployment, program: Program, short_mw: ArrayLike, over_mw: ArrayLike) -> Program:
     """Without the clean share, and with columns by which supply may fall short of demand or exceed it."""
-    rows = program.rows[system.balance.rows.name].indices[0]
-    steps, shape = np.arange(len(rows)), (len(program.row_lower), len(rows))
+    rows = program.rows[system.balance.rows.name].indices.ravel()
+    places, shape = np.arange(len(rows)), (len(program.row_lower), len(rows))
     for name, sign, most in (("short", 1.0, short_mw), ("over", -1.0, over_mw)):
-        family = Family(len(program.cost), (len(rows),), over_steps=True)
-        slack = sparse.csr_array((np.full(len(rows), sign), (rows, steps)), shape=shape)
+        family = Family(len(program.cost), system.balance.shape, over_steps=True)
+        slack = sparse.csr_array((np.full(len(rows), sign), (rows, places)), shape=shape)
         program = replace(
             program.with_columns(slack, np.zeros(len(rows))), columns=program.columns | {name: family}
         )
-        program.upper[family.indices], program.step[family.indices] = most, steps
+        program.upper[family.indices], program.step[family.indices] = (
+            by_step(most),
+            np.arange(len(system.time)),
+        )
     return without(program, system.clean_share.name)
 
 
@@ -133,7 +140,7 @@ def _denoised(system: Deployment, power: np.ndarray) -> np.ndarray:
 def _limits(system: Deployment, program: Program, cost: np.ndarray, outcome: Outcome) -> Limits:
     """The limits that are reached, and whose raising would help."""
     if outcome.x is None or outcome.y is None:
-        return {}
+        return []
     least_dual = 10 * TIE_BREAK
     at_upper = np.isclose(outcome.x, program.upper, rtol=1e-4, atol=0)
     binding = at_upper & (program.matrix.T @ outcome.y - cost > least_dual)
@@ -153,4 +160,6 @@ def _limits(system: Deployment, program: Program, cost: np.ndarray, outcome: Out
     for column, trade in (("import_limit_mw", system.imports), ("export_limit_mw", system.exports)):
         if trade and trade.among(flags, trade.power):
             limits[column] = ["Trade"]
-    return {column: assets for column, assets in limits.items() if assets}
+    return [
+        text for column, names in limits.items() for text in at_limit(names, column)
+    ] + system.lines.in_the_way(flags)

@@ -4,9 +4,15 @@ import numpy as np
 import pandas as pd
 
 from gridloom.inputs.dataset.case import Case
-from gridloom.models.common.results import Tabulation, horizon_warnings, ratio, ratios, step_table
+from gridloom.models.common.results import Tabulation, horizon_warnings, ratio, ratios
 from gridloom.models.components.frame import solved
-from gridloom.models.components.tables import asset_tables, demand_metrics, hourly_table, storage_overlap
+from gridloom.models.components.tables import (
+    asset_tables,
+    balance_table,
+    demand_metrics,
+    hourly_table,
+    storage_overlap,
+)
 from gridloom.models.storage.formulation import LEAST_LOSSES, Deployment, SizedStores
 from gridloom.solving.solution import Solution
 
@@ -16,12 +22,10 @@ NEGLIGIBLE = 1e-9
 
 def tabulate(case: Case, solution: Solution) -> Tabulation:
     system, time = Deployment(case).given(solution), case.time
-    sites, stores, demand, price = (
-        system.sites,
-        system.stores,
-        system.balance.demand,
-        system.balance.price(solution),
-    )
+    sites, stores, lines = system.sites, system.stores, system.lines
+    demand, price = system.balance.demand, system.balance.price(solution)
+    if not case.extended:
+        _curtail_overlap(system)
     imports, exports = (solved(way.power) if way else 0 * demand for way in (system.imports, system.exports))
     existing = [system.must_take, *([system.hydro] if system.hydro else [])]
     offered = solved(sites.offered)
@@ -31,18 +35,21 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
 
     tables = asset_tables(system, lambda part: price[part.zone])
     tables["storage_sizes"] = _storage_sizes(stores, NEGLIGIBLE * demand.max())
-    tables["balance"] = step_table(
-        time,
-        demand_mw=demand[0],
-        net_load_mw=demand[0]
-        - offered.sum(axis=0)
-        - sum(solved(part.output).sum(axis=0) for part in existing),
-        import_mw=imports[0],
-        export_mw=exports[0],
-        price_per_mwh=price[0],
+    net_load = demand - sites.pool.by_zone(offered) - sum(part.by_zone(part.output) for part in existing)
+    tables["balance"] = balance_table(
+        system,
+        lines,
+        demand_mw=demand,
+        net_load_mw=net_load,
+        import_mw=imports,
+        export_mw=exports,
+        price_per_mwh=price,
     )
     tables["generation"] = hourly_table("generation", [sites.pool, *existing, system.balancing])
-    tables["storage"] = hourly_table("storage", [stores])
+    line_tables, line_metrics, line_warnings = lines.report(tables["assets"])
+    tables |= {
+        name: hourly_table(name, [part]) for part in (stores, lines) for name in part.hourly
+    } | line_tables
     overlap, warnings = storage_overlap(stores)
 
     def mwh(power: np.ndarray) -> float:
@@ -70,8 +77,16 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
         "curtailment_mwh": mwh(tables["generation"]["curtailment_mw"].to_numpy()),
         "import_mwh": mwh(imports),
         "export_mwh": mwh(exports),
+        **line_metrics,
     }
-    return Tabulation(tables, metrics, horizon_warnings(time) + warnings)
+    return Tabulation(tables, metrics, horizon_warnings(time) + warnings + line_warnings)
+
+
+def _curtail_overlap(system: Deployment) -> None:
+    """Surplus can be curtailed, or burnt in the losses of lines, at the same cost. Results curtail."""
+    pool, output = system.sites.pool, solved(system.sites.taken)
+    offered = pool.by_zone(output)
+    output *= 1 - np.nan_to_num(ratios(system.lines.unwind(offered), offered))[pool.zone]
 
 
 def _storage_sizes(stores: SizedStores, least_mw: float) -> pd.DataFrame:

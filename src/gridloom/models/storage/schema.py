@@ -5,6 +5,7 @@ from dataclasses import replace
 from gridloom.inputs.dataset.effects import no_effect
 from gridloom.inputs.schema.declare import NO_LIMIT, Column, Schema, Table, Usual
 from gridloom.models.common import columns as common
+from gridloom.models.common import network
 from gridloom.models.storage import checks
 from gridloom.models.storage.given import BUDGET_HOURS, TECHNOLOGIES
 
@@ -26,6 +27,7 @@ SITES = Table(
             at_least=0,
         ),
         common.FIXED_OM,
+        network.ZONE,
     ),
     assets=True,
 )
@@ -47,6 +49,8 @@ BALANCING = Table(
             usual=common.FUEL_PRICE,
         ),
         common.VARIABLE_OM,
+        network.ZONE,
+        network.TECHNOLOGY,
     ),
     required=False,
     assets=True,
@@ -93,6 +97,8 @@ STORAGE = Table(
         replace(common.VARIABLE_OM, meaning="Variable operation and maintenance, per unit discharged."),
         common.LIFETIME,
         Column("lifetime_cycles", "Full cycles over the lifetime.", "cycles", default=NO_LIMIT, at_least=0),
+        network.ZONE,
+        network.TECHNOLOGY,
     ),
     required=False,
     assets=True,
@@ -132,8 +138,7 @@ PARAMETERS = (
     _trade_mode("export_mode", "When exports are allowed: never, while net load is not positive, or always."),
 )
 
-SERIES = (
-    common.DEMAND,
+EXISTING = (
     Column("nuclear_mw", "Nuclear output, which must be taken.", "MW", default=0.0),
     Column("other_renewables_mw", "Other clean output that must be taken.", "MW", default=0.0),
     Column("hydro_mw", "Hydro output; with a budget, only its sums count.", "MW", default=0.0, at_least=0),
@@ -146,6 +151,22 @@ SERIES = (
         not_above="hydro_max_mw",
     ),
     Column("hydro_max_mw", "With a budget, the most hydro output.", "MW", default=None, at_least=0),
+)
+ZONES = replace(
+    network.ZONES,
+    columns=(
+        *network.ZONES.columns,
+        *(
+            Column(name, f"The series in place of {name}_mw.", kind="text", default=None, series=column)
+            for column in (replace(column, not_above=None) for column in EXISTING)
+            for name in [column.name.removesuffix("_mw")]
+        ),
+    ),
+)
+
+SERIES = (
+    network.DEMAND,
+    *(replace(column, replaced_by="zones") for column in EXISTING),
     Column("import_limit_mw", "The most that can be imported.", "MW", default=None, at_least=0),
     Column("export_limit_mw", "The most that can be exported.", "MW", default=None, at_least=0),
     Column("import_price", "What imports cost.", "currency/MWh", default=None),
@@ -153,6 +174,13 @@ SERIES = (
 )
 
 EFFECTS = (
+    no_effect(
+        "zones",
+        ZONES.columns,
+        "hydro_min hydro_max",
+        lambda case: case.parameters["hydro_mode"] not in BUDGET_HOURS,
+        "parameters.hydro_mode is run_of_river. Set it to daily_budget or monthly_budget.",
+    ),
     checks.idle_trade,
     checks.idle_factors,
     checks.free_capital,
@@ -167,17 +195,18 @@ EFFECTS = (
         "parameters",
         PARAMETERS,
         "hydro_mode",
-        lambda case: not case.series["hydro_mw"].any(),
+        lambda case: not network.by_zone(case, "hydro").any(),
         "hydro_mw is 0.",
     ),
 )
 
 SCHEMA = Schema(
     "storage",
-    (SITES, BALANCING, STORAGE),
+    (SITES, BALANCING, STORAGE, ZONES, network.LINES),
     PARAMETERS,
     SERIES,
     checks=(
+        network.check_network,
         checks.trade_series,
         checks.site_limits,
         checks.hydro_budget,

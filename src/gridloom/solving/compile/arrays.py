@@ -16,6 +16,7 @@ import pyomo.core as pyo
 from numpy.typing import ArrayLike
 from pyomo.core.base.constraint import IndexedConstraint
 from pyomo.core.base.var import IndexedVar
+from pyomo.core.expr import LinearExpression
 
 from gridloom.solving.compile.linear import Linear
 
@@ -48,7 +49,7 @@ class Variable(IndexedVar):
 
 
 class Rule(IndexedConstraint):
-    """`relation` takes an index of each set, and returns a constraint or SKIP."""
+    """`relation` takes an index of each set, and returns a constraint, (low, expression, high), or SKIP."""
 
     def __init__(self, relation: Callable[..., Any], *sets: Any) -> None:
         super().__init__(*sets)
@@ -74,6 +75,10 @@ class ArrayModel(pyo.ConcreteModel):
         return (
             each.summed(len(steps)) if isinstance(each, Linear) else np.broadcast_to(each, len(steps)).sum()
         )
+
+    def zero(self) -> Any:
+        """The start of a sum that must be an expression even if it holds no variable."""
+        return Linear([]) if self.by_arrays else LinearExpression([])
 
     def stand_in(self, arrays: Mapping[str, Any] | None) -> None:
         """From now on, indexing a variable indexes the array of its name. None undoes that."""

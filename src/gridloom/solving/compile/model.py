@@ -82,9 +82,9 @@ class _Gathered:
             for index in np.ndindex(rows.shape[:-1] if family.over_steps else rows.shape):
                 relation = rule.relation(*index, steps) if family.over_steps else rule.relation(*index)
                 if relation is not SKIP:
-                    self.lower[rows[index]] = relation.low - relation.body.constant
-                    self.upper[rows[index]] = relation.high - relation.body.constant
-                    self.entries += relation.body.entries(rows[index])
+                    (low, body, high), at = relation, rows[index]
+                    self.lower[at], self.upper[at] = low - body.constant, high - body.constant
+                    self.entries += body.entries(at)
 
     def assembled(self) -> sparse.csr_array:
         rows, columns, factors = map(np.concatenate, zip(*self.entries, strict=True))
