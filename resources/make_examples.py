@@ -73,6 +73,166 @@ def expansion() -> Tables:
     }
 
 
+def zones() -> Tables:
+    """Thirteen weeks of a windy coast, a city with old plants, and a valley with sun and a reservoir."""
+    season = np.cos(2 * np.pi * (np.arange(8760) / 8760 - 0.3))
+    return {
+        "zones": table(
+            "name demand longitude latitude",
+            ("coast", "demand_coast", 1.0, 2.0),
+            ("city", "demand_city", 4.5, 1.0),
+            ("valley", "demand_valley", 2.5, -1.0),
+        ),
+        "lines": table(
+            "name from_zone to_zone existing_mw loss capex_per_mw lifetime_years discount_rate max_mw",
+            ("coast_city", "coast", "city", 200, 0.02, 500_000, 45, 0.06, 1500),
+            ("valley_city", "valley", "city", 300, 0.03, 600_000, 45, 0.06, 900),
+            ("coast_valley", "coast", "valley", 80, 0.02, None, None, None, None),
+        ),
+        "generators": table(
+            "name zone technology capex_per_mw lifetime_years discount_rate fixed_om_per_mw_year"
+            " fuel_cost_per_mwh efficiency co2_t_per_mwh_fuel profile existing_mw can_retire max_mw clean"
+            " capacity_credit",
+            (
+                "wind_coast",
+                "coast",
+                "wind",
+                1_500_000,
+                25,
+                0.06,
+                36_000,
+                *[None] * 3,
+                "wind",
+                150,
+                None,
+                2500,
+                True,
+                0.15,
+            ),
+            (
+                "solar_valley",
+                "valley",
+                "solar",
+                750_000,
+                30,
+                0.06,
+                14_000,
+                *[None] * 3,
+                "solar",
+                None,
+                None,
+                None,
+                True,
+                0.05,
+            ),
+            (
+                "solar_city",
+                "city",
+                "solar",
+                1_000_000,
+                30,
+                0.06,
+                14_000,
+                *[None] * 3,
+                "roofs",
+                60,
+                None,
+                400,
+                True,
+                0.05,
+            ),
+            (
+                "gas_city",
+                "city",
+                "gas",
+                950_000,
+                30,
+                0.06,
+                24_000,
+                26,
+                0.52,
+                0.2,
+                None,
+                400,
+                True,
+                None,
+                False,
+                0.93,
+            ),
+            (
+                "coal_city",
+                "city",
+                "coal",
+                0,
+                40,
+                0.06,
+                95_000,
+                12,
+                0.37,
+                0.34,
+                None,
+                500,
+                True,
+                500,
+                False,
+                0.9,
+            ),
+        ),
+        "storage": table(
+            "name zone technology capex_per_mwh lifetime_years discount_rate round_trip_efficiency"
+            " duration_hours discharge_capex_per_mw coupled existing_mwh max_mwh inflow can_charge"
+            " capacity_credit",
+            (
+                "battery_city",
+                "city",
+                "battery",
+                130_000,
+                15,
+                0.06,
+                0.88,
+                None,
+                160_000,
+                True,
+                *[None] * 4,
+                0.6,
+            ),
+            (
+                "reservoir_valley",
+                "valley",
+                "hydro",
+                0,
+                60,
+                0.06,
+                1,
+                200,
+                None,
+                None,
+                30_000,
+                30_000,
+                "river",
+                False,
+                0.9,
+            ),
+        ),
+        "limits": table(
+            "name quantity technology zone min max",
+            ("rooftop mandate", "power", "solar", "city", 200, None),
+            ("coal phase-down", "output_mwh", "coal", None, None, 500_000),
+        ),
+        "parameters": parameters(clean_share=0.75, reserve_margin=0.1, lost_load_cost_per_mwh=10_000),
+        "timeseries": timeseries(
+            days=91,
+            demand_coast=town_load("coast", GREENSBORO, 150),
+            demand_city=town_load("city", GREENSBORO, 800),
+            demand_valley=town_load("valley", MIAMI, 120),
+            wind=wind(SAND_POINT, 7.5),
+            solar=solar(MIAMI, True),
+            roofs=solar(GREENSBORO),
+            river=(40 + 25 * season).round(1),
+        ),
+    }
+
+
 def storage() -> Tables:
     river = 60 + 30 * np.cos(2 * np.pi * (DAY - 90) / 365) + noise("river", 6, 0.998)
     return {
@@ -262,7 +422,7 @@ def microgrid() -> Tables:
 
 
 def main(folder: Path) -> None:
-    for model in (expansion, storage, procurement, dispatch, microgrid):
+    for model in (expansion, zones, storage, procurement, dispatch, microgrid):
         (folder / model.__name__).mkdir(parents=True, exist_ok=True)
         for name, frame in model().items():
             frame.to_csv(folder / model.__name__ / f"{name}.csv", index=False, lineterminator="\n")

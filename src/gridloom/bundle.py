@@ -8,4 +8,5 @@ _PACKAGE = Path(__file__).resolve().parent
 # In the package if it came from a wheel, else in the checkout.
 ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
 SNAKEFILE = str(ROOT / "Snakefile")
+STUDIES = ROOT / "resources" / "studies"
 DEFAULT_STUDY = "config/config.yaml"

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from gridloom.bundle import DEFAULT_STUDY, __version__
+from gridloom.bundle import DEFAULT_STUDY, STUDIES, __version__
 from gridloom.errors import GridloomError
 from gridloom.models import MODELS
 
@@ -30,7 +30,7 @@ def _dispatch(arguments: argparse.Namespace) -> None:
     if arguments.command == "init":
         from gridloom.commands.init import init
 
-        init(arguments.folder, arguments.model)
+        init(arguments.folder, arguments.model, arguments.example)
     elif arguments.command == "check":
         from gridloom.commands.check import check
 
@@ -57,7 +57,10 @@ def _parser() -> argparse.ArgumentParser:
     models = "\n".join(f"  {model.name:13}{model.question}" for model in MODELS.values())
     init = command("init", "make a study folder with example data", f"models:\n{models}")
     init.add_argument("folder", metavar="DIR", type=Path)
-    init.add_argument(
+    start = init.add_mutually_exclusive_group()
+    examples = sorted(file.stem for file in STUDIES.glob("*.yaml"))
+    start.add_argument("--example", metavar="NAME", choices=examples, help=f"one of {', '.join(examples)}")
+    start.add_argument(
         "--model", metavar="NAME", choices=MODELS, default="expansion", help="default: expansion"
     )
 

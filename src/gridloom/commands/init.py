@@ -1,4 +1,4 @@
-"""`gridloom init`: a study folder, made from one model's part of the example study."""
+"""`gridloom init`: a study folder, made from one model's part of the example study, or a further example."""
 
 import re
 import shlex
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import yaml
 
-from gridloom.bundle import DEFAULT_STUDY, ROOT
+from gridloom.bundle import DEFAULT_STUDY, ROOT, STUDIES
 from gridloom.errors import InputError
 
 EXAMPLES = "resources/examples"
@@ -33,13 +33,16 @@ scenarios:
 """
 
 
-def init(folder: Path, model: str) -> None:
+def init(folder: Path, model: str, example: str | None = None) -> None:
+    study = (STUDIES / f"{example}.yaml").read_text("utf-8") if example else _study(model)
+    sources = [ROOT / EXAMPLES / name for name in re.findall(rf"{EXAMPLES}/([\w-]+)", study)]
+    data = (file for source in sources for file in source.rglob("*") if file.is_file())
     files = {
         "Snakefile": SNAKEFILE.encode(),
-        DEFAULT_STUDY: _study(model).encode(),
+        DEFAULT_STUDY: study.replace(f"{EXAMPLES}/", "data/").encode(),
         "data/README.md": (ROOT / EXAMPLES / "README.md").read_bytes(),
         **{name: (ROOT / name).read_bytes() for name in COPIED},
-        **{f"data/{model}/{file.name}": file.read_bytes() for file in (ROOT / EXAMPLES / model).iterdir()},
+        **{f"data/{file.relative_to(ROOT / EXAMPLES).as_posix()}": file.read_bytes() for file in data},
     }
     try:
         if taken := [str(folder / name) for name in files if (folder / name).exists()]:
@@ -50,7 +53,7 @@ def init(folder: Path, model: str) -> None:
                 file.write(content)
     except OSError as error:
         raise InputError(f"{error.filename or folder}: it cannot be written: {error.strerror}.") from None
-    print(f"Made a study with the model {model}. To solve it:\n")
+    print(f"Made a study with the {f'example {example}' if example else f'model {model}'}. To solve it:\n")
     print(f"  cd {shlex.quote(str(folder))}\n  gridloom run")
 
 
@@ -63,5 +66,5 @@ def _study(model: str) -> str:
         for name, entry in (yaml.safe_load(paragraph) or {}).items():
             if entry.get("model") == model or entry.get("extends") in names:
                 names.add(name)
-                kept.append(paragraph.replace(f"{EXAMPLES}/", "data/"))
+                kept.append(paragraph)
     return HEAD + "\n\n".join(dict.fromkeys(kept)) + "\n"

@@ -57,7 +57,7 @@ def _microgrid() -> Model:
 MODELS = {
     model.name: model
     for model in (
-        Listing("expansion", "Which generators and batteries should one zone build?", _expansion),
+        Listing("expansion", "Which generators, stores and lines should be built?", _expansion),
         Listing("storage", "Which sites and storage technologies reach a clean-energy target?", _storage),
         Listing(
             "procurement",

@@ -271,3 +271,55 @@ def test_the_older_layout_uses_only_what_its_sets_list(folder):
     case = case_of("storage", folder(files=OLDER | sets))
     assert [case.tables[table]["name"].tolist() for table in ("storage", "sites")] == [["H2"], ["wind_7"]]
     assert "leaves out Li-Ion" in " ".join(case.warnings)
+
+
+def zonal(network="AreaTransportationModelNetwork"):
+    """The same system with its sites in the north, and the rest, with all load, in the south."""
+    files = {name: text for name, text in FILES.items() if "port" not in name}
+    files["formulations"] = FILES["formulations"].replace("CapacityPriceNetLoadFormulation", "NotModel")
+    files["formulations"] += f"Network,{network},\n"
+    for name, text in files.items():
+        head, *rows = text.splitlines()
+        if "hourly" in name:
+            label = head.partition(",")[2]
+            files[name] = series(
+                f"{label}@south@,{label}@north@", *(f"{row.partition(',')[2]},0" for row in rows)
+            )
+        elif name.startswith(("Cap", "Data")):
+            files[name] = f"{head},area_id\n{rows[0]},{'north' if name.startswith('Cap') else 'south'}\n"
+    files["StorageData_2030"] = FILES["StorageData_2030"].replace("Li-Ion,H2", "Li-Ion@south@,H2@south@")
+    return files | {
+        "interconnections": "line_id,from_area,to_area\nL,north,south\n",
+        "LineCap_FT": series("L", 80, 40, 80),
+        "LineCap_TF": series("L", 0, 0, 0),
+    }
+
+
+def test_areas_become_zones_and_hourly_line_limits_a_profile(folder, tmp_path):
+    path = folder(files=zonal())
+    case = case_of("storage", path)
+    assert case.tables["storage"][["name", "zone"]].iloc[0].tolist() == ["Li-Ion_south", "south"]
+    assert case.tables["lines"][["existing_mw", "reverse_mw"]].iloc[0].tolist() == [80, 0]
+    assert case.profiles("lines", "forward_profile").tolist() == [[1, 0.5, 1]]
+    convert(path, tmp_path / "native")
+    # The line never binds, so all four are one problem.
+    plain = folder(("formulations", "CapacityPriceNetLoadFormulation", "NotModel"))
+    sources = path, tmp_path / "native", folder(files=zonal("CopperPlateNetwork")), plain
+    first, *others = (
+        gridloom.solve(model="storage", inputs=s, solver={"gap": 0}).summary["objective"] for s in sources
+    )
+    assert others == near([first] * 3)
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (("LineCap_FT", ",L", ",M"), "no column for the line L"),
+        (("interconnections", "L,north", "L,nort"), "interconnections.csv, row 2"),
+        (("CapWind", "north", ""), "needs one"),
+        (("Nucl", "Nuclear@north@", "Nuclear"), "each column is headed as Nuclear@A1@"),
+        (("formulations", "AreaTransportationModelNetwork", "Mesh"), "is not a formulation"),
+    ],
+)
+def test_faulty_zonal_folder_is_refused_in_its_own_terms(folder, edit, message):
+    assert message in refusal(folder(edit, files=zonal()))

@@ -1,1 +1,1 @@
-"""Single-zone capacity expansion, after SELCM (Columbia University)."""
+"""Capacity expansion, after SELCM (Columbia University)."""
