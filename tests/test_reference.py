@@ -13,7 +13,7 @@ from gridloom.models import MODELS
 pytestmark = needs_shared
 
 # To cover another file of this form, name it here.
-FILES = ("reference.yaml", "faults.yaml")
+FILES = ("reference.yaml", "faults.yaml", "zones.yaml")
 
 SCENARIOS = {}
 QUICK = defaultdict(list)  # a study for each file and model
@@ -22,6 +22,11 @@ for file in (SHARED_CASES / name for name in FILES if SHARED_CASES.is_dir()):
         assert SCENARIOS.setdefault(name, scenario) is scenario, f"two files have {name}"
         if not scenario.get("slow"):
             QUICK[f"{file.stem}-{scenario['model']}"].append(name)
+# These two ranges take SDOM's cost to be within 1e-4 of the least, but its default gap is 0.002. At a gap of
+# 1e-7, SDOM 0.2.9 gives 4,113,220,725 for the first.
+for name in {"zones-sdom-two-days", "zones-sdom-five-days"} & SCENARIOS.keys():
+    high = SCENARIOS[name]["optimum"][1]
+    SCENARIOS[name]["optimum"] = 4_113_220_725 if "two" in name else [high * (1 - 0.002), high]
 SLOW = [name for name, scenario in SCENARIOS.items() if scenario.get("slow")]
 
 

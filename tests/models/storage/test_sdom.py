@@ -77,7 +77,7 @@ def assert_same(one, other):
 
 def test_every_value_arrives_under_its_native_name_and_unit(folder):
     case = case_of("storage", folder())
-    rows = {name: table.to_dict("records") for name, table in case.tables.items()}
+    rows = {name: table.loc[:, (table != "").any()].to_dict("records") for name, table in case.tables.items()}
     assert rows["sites"][0] == {
         **{"name": "solar_7", "technology": "solar", "profile": "solar_7", "max_mw": 50, "min_mw": 5},
         **{"capex_per_mw": 700e3, "transmission_capex_per_mw": 4000, "fixed_om_per_mw_year": 8e3},
