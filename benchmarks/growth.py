@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measure import measure
+from measure import Measured, measure
 
 HEADER = "| case | size | status | seconds | peak MB | time growth | memory growth |"
 
@@ -48,18 +48,22 @@ def grow(model: str, cases: Path) -> Iterator[tuple[str, bool]]:
     for times in (1, 10):
         with tempfile.TemporaryDirectory() as parent:
             folder = Path(parent) / "data"
-            _copy_as_tables(cases / source, folder)
+            copy_as_tables(cases / source, folder)
             size = resize(folder, times)
             result = measure("with_gridloom", {"model": model, "inputs": str(folder), **keys})
-        growth = (
-            f"{result.seconds / first.seconds:.1f} | {result.peak_mb / first.peak_mb:.1f}" if first else " | "
-        )
+        yield grown_row(model, size, result, first), result.status == "optimal"
         first = first or result
-        cells = [model, size, result.status, f"{result.seconds:.1f}", f"{result.peak_mb:,.0f}", growth]
-        yield f"| {' | '.join(cells)} |", result.status == "optimal"
 
 
-def _copy_as_tables(source: Path, folder: Path) -> None:
+def grown_row(model: str, size: str, result: Measured, first: Measured | None) -> str:
+    growth = (
+        f"{result.seconds / first.seconds:.1f} | {result.peak_mb / first.peak_mb:.1f}" if first else " | "
+    )
+    status = f"gap {result.gap:.2%}" if result.status == "feasible" and result.gap else result.status
+    return f"| {model} | {size} | {status} | {result.seconds:.1f} | {result.peak_mb:,.0f} | {growth} |"
+
+
+def copy_as_tables(source: Path, folder: Path) -> None:
     if (source / "timeseries.csv").exists():
         folder.mkdir()
         for file in source.glob("*.csv"):

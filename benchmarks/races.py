@@ -12,6 +12,7 @@ RIVALS = {
     "expansion-year": ["pypsa", "direct"],
     "expansion-renewable-year": ["pypsa", "direct"],
     "procurement-hourly-year": ["hipo", "direct"],
+    "offers-year": ["direct"],
     "storage-brazil-monthly-year": ["sdom", "direct"],
     "storage-california-week": ["sdom", "direct"],
     "storage-california-year": ["hipo-without-binaries"],
@@ -37,7 +38,9 @@ HEADER = "| case | contender | status | cost | gap | seconds | peak MB | time ra
 
 
 def scenario_named(name: str, cases: Path) -> dict[str, Any]:
-    known = yaml.safe_load((cases / "reference.yaml").read_text("utf-8"))["scenarios"]
+    known = {}
+    for file in ("reference.yaml", "contracts.yaml"):
+        known |= yaml.safe_load((cases / file).read_text("utf-8"))["scenarios"]
     keys = {
         k: v
         for k, v in (known | {"microgrid-campus-year": CAMPUS})[name].items()

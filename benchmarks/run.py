@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [NAME ...]
 
-A name is a case, `growth` or `sweep`. Without one, all run, which takes about two hours.
+A name is a case, `growth`, `offers` or `sweep`. Without one, all run, which takes about two hours.
 """
 
 import argparse
@@ -13,10 +13,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import growth
+import offers
 import races
 
 REPOSITORY = Path(__file__).resolve().parents[1]
-NAMES = [*races.RIVALS, "growth", "sweep"]
+NAMES = [*races.RIVALS, "growth", "offers", "sweep"]
 
 
 def print_table(header: str, rows: Iterable[tuple[str, bool]]) -> bool:
@@ -55,6 +56,8 @@ def main() -> None:
         sound &= print_table(
             growth.HEADER, (row for model in growth.CASES for row in growth.grow(model, cases))
         )
+    if "offers" in names:
+        sound &= print_table(growth.HEADER, offers.grow(cases))
     if "sweep" in names:
         sound &= subprocess.run([sys.executable, REPOSITORY / "benchmarks" / "sweep.py"]).returncode == 0
     sys.exit(0 if sound else "A contender failed, or the answers disagree.")

@@ -273,19 +273,50 @@ def procurement() -> Tables:
     grid_co2 = np.clip(0.22 + 0.0035 * city, 0.1, 0.7)
     return {
         "parameters": parameters(goal="hourly", target=0.9, ra_price_per_mw_month=6000, ra_margin=0.15),
-        "zones": table("name demand price grid_co2", ("city", "demand_mw", "price_city", "grid_co2")),
+        "zones": table(
+            "name demand price grid_co2 grid_clean_share",
+            ("city", "demand_mw", "price_city", "grid_co2", "grid_clean"),
+        ),
+        # The valley's site is on offer with a battery, or cheaper without one.
         "generators": table(
-            "name zone profile node_price ppa_price_per_mwh min_mw max_mw ra_credit",
-            ("solar_valley", "city", "solar_valley", "price_valley", 34, 20, 300, 0.1),
-            ("solar_south", "city", "solar_south", "price_city", 38, None, 150, 0.1),
-            ("wind_cape", "city", "wind_cape", "price_cape", 49, None, 150, 0.2),
-            ("geothermal", "city", None, "price_city", 98, None, 25, 0.95),
+            "name zone profile node_price ppa_price_per_mwh min_mw max_mw ra_credit"
+            " min_build_mw all_or_nothing variant_group",
+            (
+                "solar_valley",
+                "city",
+                "solar_valley",
+                "price_valley",
+                34,
+                None,
+                300,
+                0.1,
+                None,
+                None,
+                "valley",
+            ),
+            (
+                "solar_bare",
+                "city",
+                "solar_valley",
+                "price_valley",
+                31,
+                None,
+                200,
+                0.1,
+                None,
+                None,
+                "valley",
+            ),
+            ("solar_south", "city", "solar_south", "price_city", 38, 20, 150, 0.1, None, None, None),
+            ("wind_cape", "city", "wind_cape", "price_cape", 49, None, 150, 0.2, None, None, None),
+            ("wind_ridge", "city", "wind_cape", "price_city", 74, None, 60, 0.2, None, "true", None),
+            ("geothermal", "city", None, "price_city", 98, None, 25, 0.95, 10, None, None),
         ),
         "storage": table(
             "name zone node_price paired_with capacity_price_per_mw_year duration_hours round_trip_efficiency"
-            " max_cycles_per_year max_mw ra_credit",
-            ("battery_valley", "city", "price_valley", "solar_valley", 100_000, 4, 0.87, 365, 100, 0.9),
-            ("battery_city", "city", "price_city", None, 205_000, 8, 0.85, None, 100, 1),
+            " max_cycles_per_year max_mw ra_credit max_pair_ratio",
+            ("battery_valley", "city", "price_valley", "solar_valley", 100_000, 4, 0.87, 365, 100, 0.9, 0.6),
+            ("battery_city", "city", "price_city", None, 205_000, 8, 0.85, None, 100, 1, None),
         ),
         "timeseries": timeseries(
             demand_mw=office_load("procurement", GREENSBORO, 100),
@@ -294,6 +325,7 @@ def procurement() -> Tables:
             price_valley=(city - 7 * sun).round(1),
             price_cape=(city - 9 * breeze).round(1),
             grid_co2=grid_co2.round(2),
+            grid_clean=(1 - grid_co2 / 0.7).round(2),
             solar_valley=sun,
             solar_south=solar(MIAMI),
             wind_cape=breeze,

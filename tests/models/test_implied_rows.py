@@ -136,11 +136,14 @@ def test_exclusive_storage_rows_and_limits_exclude_no_solution(seed):
         }
         for name, battery in (("alone", offers.BATTERY), ("first", offers.HYBRID), ("second", offers.HYBRID))
     ]
-    series = {"need": [10] * steps, "sun": pick([0, 0.2, 0.7, 1, 1.3], steps)}
+    series = {
+        "need": [10] * steps,
+        "sun": pick([0, 0.2, 0.7, 1, 1.3], steps),
+        "node": pick([-1, 0, 1], steps),
+    }
+    plant = offers.SOLAR | {"max_mw": 15, "node_price": "node", "curtailable": seed % 3 > 0}
     keys = {"series": series, "step": pick(["15min", "1h", "6h"]), "target": 0, "exclusive_storage": True}
-    system = Portfolio(
-        case_of("procurement", offers.inputs([offers.SOLAR | {"max_mw": 15}], batteries, **keys))
-    )
+    system = Portfolio(case_of("procurement", offers.inputs([plant], batteries, **keys)))
     program, block = system.program(Run()), system.stores.block
     implied = block.shared_power, block.drawn_was_there, block.stored_stays, block.shared_plant
     for x in corners(without(widened(program, system), *(rule.name for rule in implied)), random):

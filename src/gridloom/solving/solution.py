@@ -7,7 +7,7 @@ import numpy as np
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
 # These names are public: summary.json has them, and docs/methods.md explains them.
-Method = Literal["direct", "interior_point", "lazy_binaries", "windows", "design_search"]
+Method = Literal["direct", "interior_point", "lazy_binaries", "windows", "design_search", "design_branching"]
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def least_shift(shortfall: np.ndarray, limit: np.ndarray, days: np.ndarray) -> n
     """The least load shift that leaves one zone the least grid power; `shortfall` is load less supply.
 
     Shifting costs nothing, so the solver's own choice is arbitrary wherever the goal does not need it.
-    This one has the same cost and never needs more grid power.
+    This one never needs more grid power, and so, as each day's total stays, never leaves more surplus.
     """
     movable, room = np.clip(shortfall, 0, limit), np.clip(-shortfall, 0, limit)
     moved = np.minimum(np.bincount(days, movable), np.bincount(days, room))
@@ -92,12 +92,11 @@ def energy_figures(flows: Flows, hours: float) -> dict[str, float | None]:
     }
 
 
-def cost_figures(parts: dict[str, float], demand_mwh: float) -> dict[str, float | None]:
-    """The objective and the total cost of energy, which share three of their parts."""
-    shared = parts["capacity_cost"] + parts["energy_cost"] + parts["arbitrage_cost"]
-    total = shared + parts["load_cost"] - parts["generation_revenue"] + parts["adequacy_cost"]
+def cost_figures(parts: dict[str, float], objective: float, demand_mwh: float) -> dict[str, float | None]:
+    paid = ("capacity_cost", "energy_cost", "arbitrage_cost", "premium_cost", "load_cost", "adequacy_cost")
+    total = sum(parts[name] for name in paid) - parts["generation_revenue"]
     return {
-        "cost_per_mwh": ratio(shared + parts["congestion_cost"], demand_mwh),
+        "cost_per_mwh": ratio(objective, demand_mwh),
         "total_cost": total,
         "total_cost_per_mwh": ratio(total, demand_mwh),
     }

@@ -15,41 +15,62 @@ from gridloom.models.auditing.stores import WrittenStores
 def audit(case: Case, tables: dict[str, pd.DataFrame]) -> Audit:
     books = Books(case, tables, case.profiles("zones", "demand"))
     plants, batteries = case.tables["generators"], case.tables["storage"]
-    capacity, output = _generators(books)
-    stores = _batteries(books)
+    capacity, available, output = _generators(books)
+    power, stores = _batteries(books)
+    _terms(books, pd.concat([plants, batteries]), np.vstack([capacity, power]))
+    _adequacy(books, [(plants, capacity), (batteries, power)])
 
     paired = plants[["name"]].to_numpy(dtype=object) == batteries["paired_with"].to_numpy(dtype=object)
     hybrid = paired.any(axis=1)
     books.at_most("hybrid charge", (paired @ stores.charge)[hybrid], output[hybrid])
     connected = paired @ stores.discharge + np.minimum(output, capacity)
     books.at_most("hybrid connection", connected[hybrid], capacity[hybrid])
-    for column, power in (
+    books.at_most("hybrid connection", (paired @ stores.discharge)[available > capacity * (1 + 1e-9)], 0)
+    plant_mw, most = paired.T @ capacity, column_of(batteries, "max_pair_ratio")
+    limited = np.isfinite(most)
+    books.at_most("pair ratio", column_of(batteries, "min_pair_ratio") * plant_mw, power)
+    books.at_most("pair ratio", power[limited], most[limited] * plant_mw[limited])
+    if not case.parameters["charge_from_grid"]:
+        books.at_most("no grid charging", books.taken, books.in_zones(plants, output))
+    for column, flow in (
         ("demand", books.demand),
         ("generation", books.in_zones(plants, output)),
         ("charge", books.in_zones(batteries, stores.charge)),
         ("discharge", books.in_zones(batteries, stores.discharge)),
     ):
-        books.equal("zone sums", books.balance(f"{column}_mw"), power)
+        books.equal("zone sums", books.balance(f"{column}_mw"), flow)
     _goal(books, output)
+    _market(books)
     return books.close(balanced=False)
 
 
-def _generators(books: Books) -> tuple[np.ndarray, np.ndarray]:
+def _generators(books: Books) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     case, units = books.case, books.case.tables["generators"]
     capacity = chosen_capacity(books, units, "generator size")
-    produced = case.profiles("generators", "profile") * capacity
+    available, node_price = (
+        case.profiles("generators", "profile") * capacity,
+        case.profiles("generators", "node_price"),
+    )
+    curtailed = books.steps("generation", "curtailed_mw", units["name"])
+    allowed = (column_of(units, "curtailable") > 0) & (node_price <= 0)
+    books.within("curtailment", curtailed, 0, np.where(allowed, available, 0))
+    paid = np.maximum(books.energy(curtailed) - column_of(units, "free_curtailment_hours") * capacity, 0)
+    produced = available - curtailed
     output = output_within(books, units, "output as produced", produced, produced)
     zone_price = case.profiles("zones", "price")[[books.zones.index(zone) for zone in units["zone"]]]
     books.enter(
         units["name"],
         capacity=column_of(units, "capacity_price_per_mw_year") * capacity,
-        energy=column_of(units, "ppa_price_per_mwh") * books.energy(output),
-        congestion=books.energy((zone_price - case.profiles("generators", "node_price")) * output),
+        energy=column_of(units, "ppa_price_per_mwh") * (books.energy(output) + paid),
     )
-    return capacity, output
+    if case.parameters["cost_view"] == "net":
+        books.enter(units["name"], revenue=-books.energy(node_price * output))
+    else:
+        books.enter(units["name"], congestion=books.energy((zone_price - node_price) * output))
+    return capacity, available, output
 
 
-def _batteries(books: Books) -> WrittenStores:
+def _batteries(books: Books) -> tuple[np.ndarray, WrittenStores]:
     case, units = books.case, books.case.tables["storage"]
     of, power = partial(column_of, units), chosen_capacity(books, units, "storage size")
     energy, one_way = power * of("duration_hours"), np.sqrt(of("round_trip_efficiency"))
@@ -64,13 +85,51 @@ def _batteries(books: Books) -> WrittenStores:
         .reindex(units["paired_with"], fill_value=0.0)
     )
     taken = stores.charge - stores.discharge
+    own_price = of("discharge_price_per_mwh")
+    metered = -column_of(plants, "ppa_price_per_mwh") * books.energy(taken)
     books.enter(
         units["name"],
         capacity=of("capacity_price_per_mw_year") * power,
-        energy=-column_of(plants, "ppa_price_per_mwh") * books.energy(taken),
+        energy=np.where(np.isnan(own_price), metered, own_price * books.energy(stores.discharge)),
         arbitrage=books.energy(case.profiles("storage", "node_price") * taken),
     )
-    return stores
+    return power, stores
+
+
+def _terms(books: Books, offers: pd.DataFrame, size: np.ndarray) -> None:
+    of = partial(column_of, offers)
+    books.at_most("minimum size", np.minimum(size, of("min_build_mw") - size), 0)
+    whole = of("all_or_nothing") > 0
+    books.at_most("all or nothing", np.minimum(size, of("max_mw") - size)[whole], 0)
+    unit, counted = of("unit_mw"), of("unit_mw") > 0
+    books.equal("whole units", size[counted], (np.round(size / unit) * unit)[counted])
+    for group in set(offers["variant_group"]) - {""}:
+        books.at_most("one variant", np.sort(size[(offers["variant_group"] == group).to_numpy(), 0])[:-1], 0)
+
+
+def _adequacy(books: Books, sized: list[tuple[pd.DataFrame, np.ndarray]]) -> None:
+    parameters, time = books.case.parameters, books.case.time
+    if parameters["optimise_adequacy"]:
+        credit = sum(books.in_zones(units, column_of(units, "ra_credit") * size) for units, size in sized)
+        peaks = pd.DataFrame(books.demand.T).groupby(time.months).max().to_numpy().T
+        bought = np.maximum((1 + parameters["ra_margin"]) * peaks - credit, 0).sum(axis=1)
+        books.enter(books.zones, adequacy=parameters["ra_price_per_mw_month"] * time.month_weight * bought)
+
+
+def _market(books: Books) -> None:
+    """What each zone pays for its load, and the limits on what it has to sell."""
+    case, total = books.case, books.demand.sum(axis=1)
+    premium = case.profiles("zones", "grid_premium", blank=0)
+    books.enter(books.zones, premium=books.energy(premium * books.balance("grid_mw")))
+    if case.parameters["cost_view"] == "net":
+        load = books.demand + books.balance("shift_mw")
+        books.enter(books.zones, load=books.energy(case.profiles("zones", "price") * load))
+    if np.isfinite(share := case.parameters["max_annual_excess"]):
+        books.at_most(
+            "annual excess", (books.given - books.taken).sum(), (1 + share) * total.sum(), total.sum()
+        )
+    if np.isfinite(share := case.parameters["max_hourly_excess"]):
+        books.at_most("hourly excess", books.balance("surplus_mw").sum(axis=1), share * total, total.sum())
 
 
 def _goal(books: Books, output: np.ndarray) -> None:
@@ -84,6 +143,8 @@ def _goal(books: Books, output: np.ndarray) -> None:
     books.equal("surplus", books.balance("surplus_mw"), np.maximum(-missing, 0))
 
     target, total = case.parameters["target"], books.demand.sum(axis=1)
+    if case.parameters["count_grid_clean"]:
+        grid = grid * (1 - case.profiles("zones", "grid_clean_share"))
     if case.parameters["goal"] == "hourly":
         books.at_most("hourly goal", grid.sum(axis=1) + target * total, total, total.sum())
     else:

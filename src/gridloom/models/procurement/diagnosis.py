@@ -1,5 +1,6 @@
-"""Why a case of `procurement` is impossible. Batteries may idle, so only the goal can be out of reach."""
+"""Why a case of `procurement` is impossible. Batteries may idle, so it is the goal, or the offers' terms."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,8 @@ from gridloom.models.common.wording import (
 )
 from gridloom.models.procurement import contracts
 from gridloom.models.procurement.formulation import Portfolio
-from gridloom.solving.infeasibility import NOISE, Violation, least_violation
+from gridloom.models.procurement.obstacles import in_the_way, lifted, obstacles, reach
+from gridloom.solving.infeasibility import NOISE, Violation, improving_direction, least_violation
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Status
 
@@ -27,11 +29,38 @@ TRIAL_MW = 100.0
 
 
 def diagnose(case: Case, status: Status, run: Run) -> list[str]:
-    # Binaries change neither answer: overlap never saves grid power, and with them all batteries are limited.
-    case = replace(case, parameters=case.parameters | {"exclusive_storage": False})
+    # Overlap can save excess, but never grid power; and where it is forbidden, all batteries are limited.
+    if status == "unbounded" or not contracts.excess_limits(case):
+        case = replace(case, parameters=case.parameters | {"exclusive_storage": False})
     run = run.part(gap=min(run.gap, GAP))
     if status == "unbounded":
+        if obstacles(case) or contracts.is_net(case) or contracts.may_curtail(case).any():
+            return _paying_together(case, run)
         return _paying_generators(case) + _paying_batteries(case, run)
+    return _under_terms(case, run) if obstacles(case) else _without_terms(case, run)
+
+
+def _under_terms(case: Case, run: Run) -> list[str]:
+    """More capacity may break a term or a limit, so the highest share is searched for."""
+    goal, target, reached = case.parameters["goal"], case.parameters["target"], reach(case, run)
+    if not reached < target:
+        return []
+    if math.isinf(reached):
+        sentences = [
+            "No portfolio keeps the terms of the offers and the limits on excess, whatever the target."
+        ]
+    else:
+        sentences = [f"The {goal} target {target:.10g} cannot be reached; the most is {_reachable(reached)}."]
+    blocking, free = list(in_the_way(case, reached, run)), _without_terms(lifted(case, obstacles(case)), run)
+    if not blocking:
+        return [*sentences, *free[1:]]
+    if free:
+        blocking += ["Even free of all such terms and limits, the offers fall short.", *free[1:-1]]
+    lower = "" if math.isinf(reached) else f"lower target to {_reachable(reached)}, or "
+    return [*sentences, *blocking, f"To get a portfolio, {lower}relax what is named here."]
+
+
+def _without_terms(case: Case, run: Run) -> list[str]:
     return _hourly_goal(case, run) if case.parameters["goal"] == "hourly" else _annual_goal(case)
 
 
@@ -88,7 +117,8 @@ def _hourly_goal(case: Case, run: Run) -> list[str]:
             f"{when_and_how_much(case.time, grid)}.",
             *limits,
         ]
-        offers.append(f"{amount(rounded_up(_firm_mw(grid, over[z])))} MW in {zone}")
+        firm = _firm_mw(grid, contracts.counted_grid_share(case)[z], over[z])
+        offers.append(f"{amount(rounded_up(firm))} MW in {zone}")
         limited |= bool(limits)
     return [
         *sentences,
@@ -109,11 +139,28 @@ def _helpful(system: Portfolio, violation: Violation, zone: int) -> list[str]:
     return names
 
 
-def _firm_mw(grid: np.ndarray, needed: float) -> float:
-    """The least constant supply x for which Σ_t min(x, grid) is what is needed."""
-    levels = np.r_[0, np.sort(grid)]
-    saved = np.cumsum(levels) + levels * np.arange(len(grid), -1, -1)
+def _firm_mw(grid: np.ndarray, counted: np.ndarray, needed: float) -> float:
+    """The least constant supply x for which Σ_t counted·min(x, grid) is what is needed."""
+    order = np.argsort(grid)
+    levels, weights = np.r_[0, grid[order]], np.r_[0, counted[order]]
+    saved = np.cumsum(levels * weights) + levels * (weights.sum() - np.cumsum(weights))
     return float(np.interp(needed, saved, levels))
+
+
+def _paying_together(case: Case, run: Run) -> list[str]:
+    """Terms tie contracts to one another, so they are named by a direction in which the cost falls."""
+    system = Portfolio(case)
+    ray = improving_direction(system.program(run), run)
+    if ray is None:
+        return []
+    growing = {name: values > 0 for name, values in ray.items()}
+    names = system.generators.among(growing, system.generators.capacity)
+    names += system.stores.among(growing, system.stores.power)
+    each = names[0] if len(names) == 1 else "each"
+    return [
+        f"The cost falls without limit as more of {listed(names, 12)} is contracted: the market pays "
+        f"more for it than it costs. Give {each} a max_mw, or check the prices."
+    ]
 
 
 def _paying(case: Case) -> np.ndarray:

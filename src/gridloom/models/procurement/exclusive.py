@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from gridloom.models.components.generators import Plants
 from gridloom.models.components.stores import Stores
 from gridloom.models.procurement import contracts
+from gridloom.models.procurement.plants import Contracted
 from gridloom.solving.compile.arrays import SKIP
 
 
-def add_exclusive_storage(stores: Stores, generators: Plants) -> None:
+def add_exclusive_storage(stores: Stores, generators: Contracted) -> None:
     """The binaries state the rule. The other rows follow from it, and spare the search most of its work.
 
     Each is valid because it holds both where d = 0 and where c = 0, for any sizes and any data.
@@ -41,8 +41,12 @@ def add_exclusive_storage(stores: Stores, generators: Plants) -> None:
 
     @stores.each_step
     def shared_plant(s: int, t: int) -> Any:
-        """c/p + d/(1 − p) ≤ B of its generator, with p = min(profile, 1). At p = 1 it says only d = 0."""
+        """c/p + (d − K)/(1 − p) ≤ B of its generator, with p = min(profile, 1).
+
+        Valid as c ≤ p·B and d ≤ (1 − p)·B + K for any curtailment K ≥ 0. At p = 1 it says only d ≤ K.
+        """
         if plant[s] < 0:
             return SKIP
-        p = profile[plant[s], t]
-        return (1 - p) * charge[s, t] + p * discharge[s, t] <= p * (1 - p) * generators.capacity[plant[s]]
+        g, p = plant[s], profile[plant[s], t]
+        beyond = discharge[s, t] - generators.curtailed[g, t]
+        return (1 - p) * charge[s, t] + p * beyond <= p * (1 - p) * generators.capacity[g]

@@ -30,6 +30,7 @@ SHIFTED = Key("Demand after shifting", "#7b3294")
 SHARES = (
     ("hourly_share", "Hourly, by grid power", "1 − grid power / demand"),
     ("hourly_share_matched", "Hourly, by matched generation", "Matched supply / (demand + charge)"),
+    ("cfe_score", "Hourly, with the grid's clean share (CFE score)", "1 − unclean grid power / demand"),
     ("annual_share", "Annual, storage as supply", "(Generation + discharge − charge) / demand"),
     ("annual_share_storage_ignored", "Annual, storage ignored", "Generation / demand"),
     (
@@ -47,6 +48,8 @@ EXCESS = (
     ("excess_annual_certificates_mwh", "Excess annual certificates", "Generation − demand − charge"),
     ("excess_hourly_certificates_mwh", "Excess hourly certificates", "Generation − matched supply"),
     ("surplus_mwh", "Physical surplus", "Supply beyond load, step by step"),
+    ("curtailed_mwh", "Curtailed", "Output that was there, and not taken"),
+    ("paid_curtailment_mwh", "Curtailed and paid for", "Curtailment beyond each contract's free hours"),
 )
 
 
@@ -55,7 +58,13 @@ def clean_shares(solved: SolvedCase) -> Section:
         frame = pd.DataFrame(rows, columns=["metric", "label", "rule"])
         frame["value"] = frame["metric"].map(solved.metrics).astype(float)
         columns = [Field("label", "Figure"), Field("rule", "Definition"), Field("value", "Value", unit)]
-        return Rows(title, frame, columns, table="zones", note=note)
+        return Rows(
+            title,
+            frame[frame["value"].notna() | (frame["metric"] != "cfe_score")],
+            columns,
+            table="zones",
+            note=note,
+        )
 
     def month_map(zone: str) -> list[Block]:
         load = sum(
@@ -79,7 +88,7 @@ def clean_shares(solved: SolvedCase) -> Section:
             definitions("Clean share, by each way of counting", SHARES, "%"),
             definitions(
                 "Excess",
-                EXCESS,
+                EXCESS if solved.case.tables["generators"]["curtailable"].any() else EXCESS[:3],
                 "MWh",
                 "The hourly figure counts stored energy as matched twice, and can be negative.",
             ),

@@ -1,28 +1,29 @@
 """A solution of `procurement` as tables and headline figures."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from gridloom.inputs.dataset.case import Case
-from gridloom.models.common.results import Tabulation, asset_step_table, horizon_warnings, ratios
+from gridloom.models.common.results import Tabulation, asset_step_table, horizon_warnings, ratio, ratios
 from gridloom.models.components.frame import solved
 from gridloom.models.components.tables import asset_tables, hourly_tables, storage_overlap
 from gridloom.models.procurement import contracts
-from gridloom.models.procurement.accounting import Flows, cost_figures, energy_figures, least_shift
+from gridloom.models.procurement.accounting import Flows, cost_figures, energy_figures
+from gridloom.models.procurement.break_even import passed_over
 from gridloom.models.procurement.formulation import Portfolio
+from gridloom.models.procurement.settling import adequacy_shortfall, flows_of, paid_curtailment
 from gridloom.solving.solution import Slope, Solution
 
 CATEGORIES = ("capacity", "energy", "congestion", "arbitrage")
+ZONE_CATEGORIES = ("premium", "adequacy", "load")
 POINT = 0.01
 
 
 def tabulate(case: Case, solution: Solution) -> Tabulation:
     system = Portfolio(case).given(solution)
-    flows, tables = _flows(system), _asset_tables(system)
-    months = _months(case, flows, tables["assets"])
-    zones, metrics = _figures(case, flows, _sums(case, flows, tables["costs"], tables["assets"], months))
+    flows, tables = flows_of(system), _asset_tables(system)
+    months = _months(system, flows)
+    zones, metrics = _figures(case, flows, _sums(system, flows, tables, months))
     by_zone, in_all = _marginal_cost(system, solution)
     zones["marginal_cost_per_point"] = by_zone.value
     zones["marginal_cost_side"] = pd.array(by_zone.side, dtype="string")
@@ -31,34 +32,26 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
     tables |= {
         "zones": zones,
         "months": months,
+        "passed_over": passed_over(system, solution),
         "uncovered": _uncovered(case, flows),
         "balance": _balance(case, flows),
         **hourly_tables(system),
     }
-    advice = " A hybrid also saves its PPA price on what it wastes." * any(contracts.plant_of(case) >= 0)
+    advice = " A hybrid also saves its PPA price on what it wastes." * any(
+        contracts.storage_energy_prices(case) > 0
+    )
+    if limits := contracts.excess_limits(case):
+        advice += f" Wasting energy is also a way to meet {' and '.join(limits)}."
     warnings = [f"{warning}{advice} Set exclusive_storage to forbid it." for warning in warnings]
     return Tabulation(tables, metrics | policy, horizon_warnings(case.time) + warnings)
-
-
-def _flows(system: Portfolio) -> Flows:
-    demand, generators, stores = system.demand, system.generators, system.stores
-    flows = Flows(
-        demand,
-        generators.by_zone(generators.output),
-        stores.by_zone(stores.charge),
-        stores.by_zone(stores.discharge),
-        np.zeros_like(demand),
-    )
-    limits, days = system.case.parameters["load_shift_fraction"] * demand, system.time.days
-    shift = [least_shift(*zone, days) for zone in zip(flows.load - flows.supply, limits, strict=True)]
-    return replace(flows, shift=np.array(shift))
 
 
 def _asset_tables(system: Portfolio) -> dict[str, pd.DataFrame]:
     generators, stores = system.generators, system.stores
     tables = asset_tables(system, lambda part: system.case.profiles(part.block.name, "node_price"))
     costs, assets = tables["costs"], tables["assets"]
-    alone = stores.table["name"][stores.table["paired_with"] == ""]
+    unpriced = stores.table["discharge_price_per_mwh"].isna()
+    alone = stores.table["name"][(stores.table["paired_with"] == "") & unpriced]
     tables["costs"] = costs[~costs["asset"].isin(alone) | (costs["category"] != "energy")].reset_index(
         drop=True
     )
@@ -71,18 +64,19 @@ def _asset_tables(system: Portfolio) -> dict[str, pd.DataFrame]:
     )
     assets.insert(6, "adequacy_mw", credit * np.r_[solved(generators.capacity), solved(stores.power)])
     assets.insert(8, "payment", assets["asset"].map(payments))
+    none = np.zeros(len(stores.names))
+    assets["cost"] += np.r_[generators["ppa_price_per_mwh"] * paid_curtailment(system), none]
+    assets["curtailed_mwh"] = np.r_[system.time.total(solved(generators.curtailed)), none]
     return tables
 
 
-def _months(case: Case, flows: Flows, assets: pd.DataFrame) -> pd.DataFrame:
-    """Each zone needs adequacy for its own monthly peak, and counts only its own contracts."""
-    time, parameters = case.time, case.parameters
+def _months(system: Portfolio, flows: Flows) -> pd.DataFrame:
+    case, time, parameters = system.case, system.time, system.case.parameters
     starts = np.flatnonzero(np.diff(time.months, prepend=-1))
     zones = case.tables["zones"]["name"]
     demand, grid = (np.add.reduceat(power, starts, axis=1).ravel() for power in (flows.demand, flows.grid))
     peak = np.maximum.reduceat(flows.demand, starts, axis=1).ravel()
-    credit = assets.groupby("zone")["adequacy_mw"].sum().reindex(zones, fill_value=0.0).to_numpy()
-    shortfall = np.maximum((1 + parameters["ra_margin"]) * peak - credit.repeat(len(starts)), 0)
+    shortfall = adequacy_shortfall(system).ravel()
     return pd.DataFrame(
         {
             "zone": zones.array.repeat(len(starts)),
@@ -98,16 +92,20 @@ def _months(case: Case, flows: Flows, assets: pd.DataFrame) -> pd.DataFrame:
 
 
 def _sums(
-    case: Case, flows: Flows, costs: pd.DataFrame, assets: pd.DataFrame, months: pd.DataFrame
+    system: Portfolio, flows: Flows, tables: dict[str, pd.DataFrame], months: pd.DataFrame
 ) -> pd.DataFrame:
     """The figures that add up over zones, with a row per zone."""
+    case, costs, assets = system.case, tables["costs"], tables["assets"]
     hours = case.time.weighted_hours
     names = case.tables["zones"]["name"]
 
     def by_zone(rows: pd.DataFrame, column: str) -> np.ndarray:
         return rows.groupby("zone")[column].sum().reindex(names, fill_value=0.0).to_numpy()
 
-    costs = costs.merge(assets[["asset", "zone"]])
+    # A zone may bear an asset's name, so it is the category that tells which is meant.
+    home = costs["asset"].map(assets.set_index("asset")["zone"])
+    costs = costs.assign(zone=home.mask(costs["category"].isin(ZONE_CATEGORIES), costs["asset"]))
+    unclean = (1 - case.profiles("zones", "grid_clean_share", blank=np.nan)) * flows.grid
     return pd.DataFrame(
         {
             **{f"{name}_cost": by_zone(costs[costs["category"] == name], "cost") for name in CATEGORIES},
@@ -115,6 +113,11 @@ def _sums(
             "generation_revenue": by_zone(assets[assets["kind"] == "generator"], "revenue"),
             "adequacy_cost": by_zone(months, "adequacy_cost"),
             "emissions_t": (case.profiles("zones", "grid_co2", blank=0) * flows.grid).sum(axis=1) * hours,
+            "premium_cost": by_zone(costs[costs["category"] == "premium"], "cost"),
+            "curtailed_mwh": by_zone(assets, "curtailed_mwh"),
+            "paid_curtailment_mwh": system.generators.by_zone(paid_curtailment(system)),
+            "objective": by_zone(costs, "cost"),
+            "unclean_mwh": unclean.sum(axis=1) * hours,
         }
     )
 
@@ -124,17 +127,23 @@ def _figures(case: Case, flows: Flows, sums: pd.DataFrame) -> tuple[pd.DataFrame
 
     def figures(flows: Flows, row: pd.Series) -> dict[str, float | None]:
         energy, parts = energy_figures(flows, case.time.weighted_hours), row.to_dict()
-        return {**cost_figures(parts, energy["demand_mwh"] or 0.0), **energy, **parts}
+        objective, unclean, demand = (
+            parts.pop("objective"),
+            parts.pop("unclean_mwh"),
+            energy["demand_mwh"] or 0.0,
+        )
+        score = None if np.isnan(unclean) else ratio(demand - unclean, demand)
+        return {**cost_figures(parts, objective, demand), **energy, **parts, "cfe_score": score}
 
     zones = pd.DataFrame([figures(flows.of_zone(z), row) for z, row in sums.iterrows()], dtype=float)
     zones.insert(0, "zone", case.tables["zones"]["name"])
-    return zones, figures(flows, sums.sum())
+    return zones, figures(flows, sums.sum(skipna=False))
 
 
 def _marginal_cost(system: Portfolio, solution: Solution) -> tuple[Slope, Slope]:
     """The objective's slope in the target, per percentage point: for each zone, and in all."""
     point = POINT * system.demand.sum(axis=1)
-    if system.grid:
+    if system.case.parameters["goal"] == "hourly":
         by_zone = slope = solution.slope(system.goal.name, len(point)).times(point)
     else:
         by_zone = Slope(*np.full((2, len(point)), np.nan))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from gridloom.solving.methods.branching.tree import solve_by_branching
 from gridloom.solving.methods.interior.barrier import solve_on_path
 from gridloom.solving.methods.lazy import solve_lazily
 from gridloom.solving.methods.whole import solve_whole
@@ -11,6 +12,11 @@ from gridloom.solving.run import Run, log
 
 # Up to this many steps, the simplex is as fast as anything.
 FEW_STEPS = 300
+SPOKEN = {
+    "windows": "method of windows",
+    "interior_point": "interior-point method",
+    "design_branching": "branching on the design",
+}
 
 
 def solve_program(program: Program, run: Run) -> Outcome:
@@ -24,8 +30,7 @@ def solve_program(program: Program, run: Run) -> Outcome:
         return replace(solve_whole(program, run), fallback=str(reason))
     if fast.settled or not run.remaining:
         return fast
-    name = "method of windows" if fast.method == "windows" else "interior-point method"
-    fallback = f"The {name} did not reach the gap."
+    fallback = f"The {SPOKEN[fast.method]} did not reach the gap."
     log.info("%s Solving the whole model.", fallback)
     return replace(fast.or_better(solve_whole(program, run, fast.x), run), fallback=fallback)
 
@@ -33,6 +38,8 @@ def solve_program(program: Program, run: Run) -> Outcome:
 def _solve_fast(program: Program, run: Run) -> Outcome:
     if "solver" in run.options:
         raise Unsuited("`solver.options` names one of HiGHS's own algorithms.")
+    if program.integer.any() and program.design[program.integer].all() and program.step_count > FEW_STEPS:
+        return replace(solve_by_branching(program, run, solve_program), method="design_branching")
     try:
         return replace(solve_in_windows(program, run), method="windows")
     except Unsuited:
