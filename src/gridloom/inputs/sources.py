@@ -6,7 +6,7 @@ import zlib
 from pathlib import Path
 
 from gridloom.errors import InputError
-from gridloom.inputs.files.folders import TEXT, WORKBOOK, data_files, subfolders, table_name
+from gridloom.inputs.files.folders import WORKBOOK, data_files, may_hold, subfolders, table_name
 from gridloom.inputs.values.names import squeezed
 
 _NAMING = re.compile(rb'(?i)\.json|name="\W*series\W*"')
@@ -28,10 +28,8 @@ def _named(source: Path) -> list[Path]:
 def _may_name_files(file: Path) -> bool:
     """A quick look, which spares most sources the reading of their tables."""
     name, suffix = squeezed(table_name(file)), file.suffix.lower()
-    if name == "series" or (name == "parameters" and suffix not in TEXT):
-        return True
-    if name == "parameters":
-        return file.stat().st_size < 1e7 and bool(_NAMING.search(file.read_bytes().replace(b"\0", b"")))
+    if name in ("series", "parameters"):
+        return name == "series" or may_hold(file, b".json")
     if suffix in (".xlsx", ".xlsm") and zipfile.is_zipfile(file):
         with zipfile.ZipFile(file) as book:
             # A sheet of parameters is small, unless its texts are among the shared ones.

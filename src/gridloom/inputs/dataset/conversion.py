@@ -93,4 +93,7 @@ def _sorted_hints(series: Series, column: Column) -> tuple[list[_Fit], list[tupl
 
 
 def duration(hours: np.ndarray) -> str:
-    return " and ".join(f"{h:g} h" if h >= 1 else f"{60 * h:g} min" for h in np.unique(hours).tolist())
+    return " and ".join(
+        f"{h:g} h" if h >= 1 else f"{60 * h:g} min"
+        for h in (np.unique(hours) if len(hours) > 1 else hours).tolist()
+    )

@@ -26,7 +26,7 @@ def no_effect(
         for column in (column for column in columns if len(holder) and column.name in holder):
             values = np.atleast_1d(np.asarray(holder[column.name]))
             given = ~pd.isna(values) & (values != column.default) & (values != "")
-            if len(rows := np.flatnonzero(given & np.asarray(when(case)))):
+            if given.any() and len(rows := np.flatnonzero(given & np.asarray(when(case)))):
                 row = int(rows[0]) if table in case.tables else None
                 more = "" if row is None else and_more(len(rows) - 1, "in this column")
                 yield Finding(table, row, column.name, f"it has no effect, as {reason}{more}", warning=True)

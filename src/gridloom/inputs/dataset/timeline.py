@@ -33,6 +33,7 @@ class Placement(NamedTuple):
     at: np.ndarray  # for each step, the position of its row in the file, or -1
     hours: np.ndarray  # for each step, how long that row lasts; one number if all last the same
     clock: str
+    in_order: bool  # its rows are the steps
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,8 @@ def join(
         row = np.searchsorted(times.starts, own, "right") - 1
         at = np.where((row >= 0) & (own < times.starts[row] + times.lengths[row]), times.at[row], -1)
         hours = times.lengths[row if np.ptp(times.lengths) else slice(1)] / HOUR
-        placements.append(Placement(at, hours, _clock_name(file, times)))
+        in_order = np.array_equal(at, np.arange(len(file.rows)))
+        placements.append(Placement(at, hours, _clock_name(file, times), in_order))
     return Timeline(time, files, placements, warnings.lines())
 
 

@@ -172,7 +172,7 @@ class _Builder:
         values, placed = series.values, self.placements.get(source.file)
         if file.filters:
             return self._constant(np.nan, origin)  # its values are of several kinds, as has been reported
-        if placed:
+        if placed and not placed.in_order:
             values = values[placed.at]
             values[placed.at < 0] = np.nan
         unit = Converted(np.ones(1))

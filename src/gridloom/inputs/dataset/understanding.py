@@ -11,6 +11,7 @@ def understood(tracks: dict[str, Track], time: TimeAxis) -> list[Understood]:
     """Of the series that come from files, over all their steps."""
     hours = np.asarray(time.stamps.hour if time.dated else (time.stamps - 1) % 24, np.int64)
     counts = np.bincount(hours, minlength=24)
+    absent, counts = np.where(counts, 0, np.inf), np.maximum(counts, 1)
     first, last = time.label(0), time.label(len(time) - 1)
     rows = []
     for name, track in tracks.items():
@@ -18,7 +19,7 @@ def understood(tracks: dict[str, Track], time: TimeAxis) -> list[Understood]:
             continue
         sums = np.bincount(hours, track.values, 24)
         least, most = float(track.values.min()), float(track.values.max())
-        peak = np.argmax(np.where(counts, sums / np.maximum(counts, 1), -np.inf))
+        peak = (sums / counts - absent).argmax()
         condition = track.file.pointer.get("filter")
         rows.append(
             Understood(

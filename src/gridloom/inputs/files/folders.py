@@ -60,3 +60,10 @@ def files_at(base: Path, address: str) -> list[Path]:
 
 def address_of(path: Path, base: Path) -> str:
     return (path.relative_to(base) if path.is_relative_to(base) else path).as_posix()
+
+
+def may_hold(path: Path, word: bytes) -> bool:
+    """False only for a small text file that lacks the word, in any letter case."""
+    if path.suffix.lower() not in TEXT or not path.is_file() or path.stat().st_size > 1e6:
+        return True
+    return word in path.read_bytes().replace(b"\0", b"").lower()

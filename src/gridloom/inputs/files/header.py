@@ -72,6 +72,11 @@ def locate(sheet: Sheet, is_header: Callable[[str], bool], timed: bool = False) 
 
 def _header_row(sheet: Sheet, rows: np.ndarray, filled: np.ndarray, is_header: Callable[[str], bool]) -> int:
     """The first row with most of the expected headers; without any, the first of full width."""
+    first = [column.take(rows[1:]).to_pylist() for column in sheet.columns[:2]]
+    if any(map(is_header, sheet.row(rows[0]))) and all(
+        text[:1].isdigit() for cells in first for text in cells
+    ):
+        return int(rows[0])  # the common case: all below it is data
     texts = [column.take(rows).to_pylist() for column in sheet.columns]
     counts = filled[:, rows].sum(axis=0)
     matches = np.array([sum(map(is_header, row)) for row in zip(*texts, strict=True)])

@@ -65,13 +65,17 @@ def _separator(text: str, is_header: Callable[[str], bool]) -> str:
     """The one that brings out most of the expected headers or, failing that, the most even rows."""
     lines = [line[:5000] for line in text[:1_000_000].split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS] if line.strip()]
 
+    present = [separator for separator in _SEPARATORS if any(separator in line for line in lines)]
+    if present in ([], [","]):
+        return ","
+
     def score(separator: str) -> tuple[int, int]:
         rows = [next(csv.reader([line], delimiter=separator)) for line in lines if separator in line]
         rows = [row for row in rows if len(row) > 1]
         headers = max((sum(map(is_header, row)) for row in rows), default=0)
         return headers, max(Counter(map(len, rows)).values(), default=0)
 
-    scores = {separator: score(separator) for separator in _SEPARATORS}
+    scores = {separator: score(separator) for separator in present}
     best = max(scores, key=scores.__getitem__)
     return best if any(scores[best]) else ","
 

@@ -63,9 +63,13 @@ def _columns(table: Table) -> list[str]:
 
 def _encoding(holders: list[Holder]) -> str:
     """It is needed before any table is read, even the one that gives it."""
-    if any(holder.path for holder in holders):
-        for holder in _called("parameters", holders)[:1]:
-            with suppress(InputError):
+    for holder in _called("parameters", holders)[:1]:
+        with suppress(InputError, OSError):
+            if (
+                folders.may_hold(holder.path, b"encoding")
+                if holder.path
+                else any(other.path for other in holders)
+            ):
                 grid = only(holder.read(PARAMETER_HEADERS, encoding="latin-1"))
                 pairs = zip(grid.texts(grid.label), grid.texts("value"), strict=True)
                 return next((value for name, value in pairs if key(name) == "encoding"), "")

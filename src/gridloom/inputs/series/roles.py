@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 import pyarrow.compute as pc
@@ -50,6 +51,7 @@ def words_of(header: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
 
 
+@lru_cache(maxsize=4096)
 def role_of(header: str) -> str:
     name = squeezed(re.sub(r"[(\[].*?[)\]]|(?<=UTC|GMT) ?[+-][\d:]+", "", header[:60]))
     return next((role for role, pattern in _ROLES.items() if pattern.fullmatch(name)), "")

@@ -1,5 +1,6 @@
 """Whether 1,234 and 1.234 are a thousand or about one, as the other cells show."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -71,6 +72,9 @@ class DecimalMarks:
         return pc.unique(column.filter(pa.array(~self.typed[header])) if header in self.typed else column)
 
     def _decide(self, header: str) -> str | None:
+        column = self.columns[header]
+        if len(column) < 100 and not any(map(re.compile(_TWO_WAYS).match, column.to_pylist())):
+            return "."  # for a short column, Python is the faster
         written = self._written(header)
         doubtful = written.filter(pc.match_substring_regex(written, _TWO_WAYS))
         if not len(doubtful):

@@ -21,6 +21,7 @@ _PLAIN: dict[int, Any] = str.maketrans(
 )
 _PLAIN |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width digits and signs
 _UNGROUPED = r"(?:[0-9]+(?:[{0}][0-9]*)?|[{0}][0-9]+)(?:[eE][+-]?[0-9]{{1,3}})?(?: ?%)?"
+_SIMPLE = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?")
 _LAKHS = r"[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"
 # One separator throughout: the comma of 4 318,756 is a decimal mark.
 _GROUPED = r"[1-9][0-9]{{0,2}}([{0} '])[0-9]{{3}}(?:\1[0-9]{{3}})*"
@@ -67,6 +68,8 @@ def parse_number(text: str, decimal: str | None) -> float | None:
     """None for a blank. `decimal` decides what could be read both ways. Raises ValueError."""
     if not text or text.casefold() in MISSING:
         return None
+    if decimal == "." and _SIMPLE.fullmatch(text):
+        return float(text)
     if text.casefold() in _UNLIMITED:
         return math.inf
     found = readings(text)

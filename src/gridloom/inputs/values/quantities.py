@@ -127,6 +127,8 @@ def conversion(unit: Unit, declared: str) -> Conversion | None:
 def without_unit(header: str) -> str:
     """ "load_kw" is "load". Empty if the header does not end in a unit."""
     words = re.split(r"[\W_]+", header.strip("])"))
+    if words[-1].casefold() not in _ATOMS:
+        return ""
     for at in range(max(len(words) - 3, 1), len(words)):
         tail = [word.casefold() for word in words[at:] if word.casefold() != "per"]
         units = find_units("_" + "_".join(words[at:])) if _ATOMS.keys() >= set(tail) else ()

@@ -224,7 +224,7 @@ PARAMETERS = (
 def _capital_is_free(table: Table, capex: str) -> Callable[[Case], Iterator[Finding]]:
     def endless(case: Case) -> Any:
         rows = case.tables[table.name]
-        return (rows["lifetime_years"] == NO_LIMIT) & (rows["discount_rate"] == 0)
+        return (rows["lifetime_years"].to_numpy() == NO_LIMIT) & (rows["discount_rate"].to_numpy() == 0)
 
     return no_effect(table.name, table.columns, capex, endless, common.FREE_CAPITAL)
 
