@@ -1,6 +1,8 @@
 """Files as their publishers ship them. Demand counts the steps, so it shows where each row has gone."""
 
 import gzip
+import random
+import re
 import zipfile
 
 import numpy as np
@@ -9,6 +11,7 @@ import pytest
 from inputs.downloads import BERLIN, DOWNLOADS
 from inputs.saving import GENERATORS, followed, joined, moments, problem, problems, read, save
 
+import gridloom
 from gridloom.commands.check import check
 from gridloom.inputs.sources import source_files
 
@@ -286,3 +289,96 @@ def test_check_shows_how_each_series_was_understood(tmp_path, monkeypatch, capsy
         "series column unit least mean most daily peak conversion",
         "demand_mw Load [kWh] net kWh 1 1.04167 2 19:00 kWh per 15 min to MW, times 0.004",
     ]
+
+
+@pytest.mark.parametrize(
+    ("line", "first", "warned"),
+    [
+        ("# timestamps are UTC", "01:00", False),
+        ("Load of the site (UTC)", "01:00", False),
+        ("Coordinated Universal Time is used.", "01:00", False),
+        ("# all times UTC+2", "23:00", False),
+        ("All hours are Eastern Standard Time (EST)", "06:00", False),
+        ("# Exported 2030-02-01 12:00 UTC", "00:00", False),
+        ("La charge est mesurée", "00:00", False),
+        ("# Times are local, not in UTC", "00:00", True),
+        ("# Since 2030-01-13 00:00 UTC", "00:00", True),
+    ],
+)
+def test_a_line_about_the_zone_is_followed_or_else_reported(line, first, warned, tmp_path):
+    case = read(folder(tmp_path, {"timeseries.csv": f"{line}\n{column('load', DAY)}"}, BERLIN))
+    assert (case.time.label(0)[-5:], bool(case.warnings)) == (first, warned)
+    if warned:
+        case = read(followed(tmp_path, case.warnings[0]))
+        assert (case.time.label(0)[-5:], case.warnings) == ("01:00", [])
+
+
+@pytest.mark.parametrize(
+    ("head", "row"),
+    [
+        ("Start Date,Start Time,End Date,End Time,load", "{a:%Y-%m-%d,%H:%M},{b:%Y-%m-%d,%H:%M},{v}"),
+        ("Local date,Hour,Local time,load", "{a:%Y-%m-%d},{h},{b},{v}"),
+        ("Date,End Time,load", "{a:%Y-%m-%d,%H}:59,{v}"),
+        ("date,time,load", "{a:%Y-%m-%d},{h}00,{v}"),
+        ("year,doy,hhmm,load", "{a:%Y,%j,%H%M},{v}"),
+        ("STN,YYYYMMDD,HH,load", "260,{a:%Y%m%d},{h},{v}"),
+        ("STATIONS_ID;MESS_DATUM;load", "260;{a:%Y%m%d%H};{v}"),
+        ("date,hour,min,SP,load", "{a:%Y-%m-%d,%H},{h},{h},{v}"),
+        ("Delivery Date,Hour Ending,ERCOT,load", "{a:%m/%d/%Y},{h}:00,-,{v}"),
+        ('"Our" 5" meter\ntime,load', "{a},{v}"),
+        ("time,load,flag,other,flag", "{a},{v},ok,1,ok"),
+        ("time,load", "{a},{v}000 kWh"),
+        ("time,load,Measure", "{a},{v}000,kW"),
+    ],
+)
+def test_a_layout_gives_the_right_steps(head, row, tmp_path):
+    times = moments("2030-01-02", 49)
+    rows = (row.format(a=a, b=times[v], h=a.hour + 1, v=v) for v, a in enumerate(times[:-1], 1))
+    case = read(folder(tmp_path, {"timeseries.csv": "\n".join([head, *rows])}))
+    assert case.time.stamps.tolist() == times[:-1]
+    np.testing.assert_allclose(demand(case), range(1, 49))
+
+
+def test_the_blank_rest_of_a_running_year_is_left_out_on_request(tmp_path):
+    text = column("Load - BZN|FR", DAY, [*range(1, 21), *"----"], "Time (UTC)")
+    source = folder(tmp_path, {"a.csv": text, "series.csv": "name,file,column\nload,a.csv,Load - BZN|FR"})
+    assert "set parameters.trim_series" in problem(source)
+    assert demand(read(source, set={"parameters.trim_series": True})) == list(range(1, 21))
+
+
+@pytest.mark.parametrize("rounds", [1, pytest.param(20, marks=pytest.mark.slow)])
+def test_a_damaged_download_never_gives_a_traceback(rounds, tmp_path):
+    chance = random.Random(rounds)
+    junk = [
+        "",
+        "-",
+        "0",
+        "25",
+        "1e99",
+        "x",
+        '"',
+        "#",
+        "UTC+99",
+        "Europe/Nowhere",
+        "24:00",
+        "kW/",
+        "\n",
+        "time",
+        "1/2/3",
+    ]
+    outcomes = set()
+    for download in [*DOWNLOADS.values()] * rounds:
+        lines = download.text(download.times("autumn")).splitlines()[: chance.choice([2, 6, 60, 400])]
+        for _ in range(chance.randint(1, 3)):
+            at = chance.randrange(min(len(lines), chance.choice([2, 6, 400])))
+            cells = re.split("([,;])", lines[at])
+            cells[chance.randrange(len(cells))] = chance.choice(junk)
+            lines[at] = "".join(cells)
+        table = joined([["name", "file", "column"], ["load", "timeseries.csv", download.column]])
+        source = folder(tmp_path, {"timeseries.csv": "\n".join(lines), "series.csv": table})
+        try:
+            case = read(source, set={"parameters.timezone": chance.choice([None, download.zone])})
+            outcomes.add(bool(np.isfinite(demand(case)).all()))
+        except gridloom.InputError:
+            outcomes.add("refused")
+    assert outcomes == {True, "refused"}

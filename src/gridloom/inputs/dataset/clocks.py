@@ -61,6 +61,8 @@ def fixed(seconds: float) -> tzinfo:
 
 def ahead(zone: tzinfo | None, seconds: np.ndarray) -> np.ndarray:
     """The zone's offsets from UTC at these moments."""
+    if zone is None or isinstance(zone, timezone):
+        return np.full(len(seconds), int(zone.utcoffset(None).total_seconds()) if zone else 0)
     return CaseClock(True, zone).stamps(seconds).to_numpy().astype("datetime64[s]").astype(np.int64) - seconds
 
 
@@ -126,10 +128,9 @@ def _localised(file: SeriesFile, wall: np.ndarray, elapsed: np.ndarray | int, zo
     )
     if len(twice) and ((moves > 0) if backwards else (moves < 0)).sum() > len(twice):
         raise InputError(
-            f"{file.place(twice[0])}: {local[twice[0]]:%Y-%m-%d %H:%M} occurs twice as the "
-            "clocks go back, and "
-            "the rows are not in order, so nothing shows which came first. Sort the rows, or give the times "
-            "offsets."
+            f"{file.place(twice[0])}: {local[twice[0]]:%Y-%m-%d %H:%M} occurs twice as the clocks go back, "
+            "and the rows are not in order, so nothing shows which came first. Sort the rows, or give the "
+            "times offsets."
         )
     seconds = moments.tz_convert(None).to_numpy().astype("datetime64[s]").astype(np.int64) + elapsed
     if len(skipped) < len(seconds):

@@ -51,6 +51,7 @@ class SeriesFile:
     zone: str = ""  # the IANA zone that a data frame or a Parquet file carries
     zones: tuple[str, ...] = ()  # without offsets: what its clock may be, the likeliest first
     publisher: str = ""  # whose layout shows that zone
+    zone_doubt: str = ""  # a line that names a zone, but may not mean that of the rows
     edge: str = ""  # "start" or "end", if anything shows which of them the stamps name
     counted: np.ndarray | None = None  # the part of each stamp that may be seconds passed since midnight
     typical: bool = False  # a typical year, which fits any other

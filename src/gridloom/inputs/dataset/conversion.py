@@ -49,6 +49,11 @@ def converted(series: Series, column: Column, hours: np.ndarray) -> Converted:
         return unchanged
     first, factor = fits[0], fits[0].factor(hours)
     for other in (fit for fit in fits if not np.allclose(fit.factor(hours), factor, rtol=1e-9, atol=0)):
+        if first.hint.where == other.hint.where:
+            raise ValueError(
+                f"{first.hint.where} gives both {first.unit.symbol} and {other.unit.symbol}. A "
+                "series has one unit."
+            )
         raise ValueError(
             f"{first.hint.where} gives the unit {first.unit.symbol}, but {other.hint.where} gives "
             f"{other.unit.symbol}. Correct one of them."
@@ -72,6 +77,8 @@ def _sorted_hints(series: Series, column: Column) -> tuple[list[_Fit], list[tupl
     for hint in series.hints:
         stated = () if units.is_multiple(hint.text) else find_units(hint.text, alone=True)
         own = [_Fit(hint, unit, way) for unit in stated if (way := conversion(unit, column.unit))]
+        if hint.general and "/" in column.unit:  # a file in kWh does not have its prices per kWh
+            own = [fit for fit in own if fit.unit.kind != "energy"]
         fits += own
         if own or hint.general:
             continue

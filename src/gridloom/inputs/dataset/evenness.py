@@ -1,5 +1,6 @@
 """What is wrong with one file's steps: repeats, gaps, and times that may mean something else."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from gridloom.inputs.dataset.clocks import HOUR, CaseClock, RowTimes, ahead
 from gridloom.inputs.dataset.contents import SeriesFile
 from gridloom.inputs.dataset.messages import Messages
 from gridloom.inputs.values.dates import DAY
-from gridloom.inputs.values.names import and_more
+from gridloom.inputs.values.names import and_more, clipped
 from gridloom.inputs.values.zones import offset_name
 
 # Gives the rows of `series` that read a file's series with these cells, as the end of a sentence.
@@ -53,6 +54,13 @@ class Evenness:
             for at in found[:5]:
                 more = and_more(len(found) - 5, "places") if at == found[:5][-1] else ""
                 messages.add(f"{file.place(times.at[at + 1])}: {words(file, times, at)}{more}")
+        if file.zone_doubt and not file.zones and file.offsets is None:
+            rows = self.pointing(file, {"timezone": "UTC"}) if re.search("UTC|GMT", file.zone_doubt) else ""
+            self.warnings.add(
+                f"{file.file}: '{clipped(file.zone_doubt)}' names a time zone, but is not taken "
+                "for that of the "
+                f"rows. {rows and 'If they are in UTC, '}{rows or 'To give theirs, use the table series.'}"
+            )
         if file.dated and not file.edge:
             self._doubt_endings(file, int(times.lengths[0]))
         return times
@@ -69,8 +77,8 @@ class Evenness:
         before, after = times.starts[at : at + 2]
         return (
             f"{self.clock.label(after)} comes {(after - before) / HOUR:g} h after "
-            f"{self.clock.label(before)}, "
-            f"but the other steps last {times.lengths[at] / HOUR:g} h. Steps must be equal."
+            f"{self.clock.label(before)}, but the other steps last {times.lengths[at] / HOUR:g} h. Steps "
+            "must be equal."
         )
 
     def _gap(self, file: SeriesFile, times: RowTimes, at: int) -> str:
@@ -102,9 +110,9 @@ class Evenness:
         # 00:14 and 00:59 end their steps.
         shift = step - written if file.ends and written >= step - 60 else -written
         self.warnings.add(
-            f"{file.file}, {file.time_header}: its times lie {written / 60:g} min past the "
-            "beginning of their "
-            f"steps. The first row is read as the step from {self.clock.label(start[0] + shift)}, and so on."
+            f"{file.file}, {file.time_header}: its times lie {written / 60:g} min past the beginning of "
+            f"their steps. The first row is read as the step from {self.clock.label(start[0] + shift)}, and "
+            "so on."
         )
         return times._replace(starts=times.starts + shift)
 
@@ -113,10 +121,9 @@ class Evenness:
         if step <= HOUR and written.min() % DAY == step and written.max() % DAY == 0:
             rows = self.pointing(file, {"stamps": "end"})
             self.warnings.add(
-                f"{file.file}, {file.time_header}: the times begin one step after midnight and "
-                "end at midnight, "
-                "as if they named the end of each step. They are read as its start. If they are ends, "
-                f"{rows or 'move them back by one step.'}"
+                f"{file.file}, {file.time_header}: the times begin one step after midnight and end at "
+                "midnight, as if they named the end of each step. They are read as its start. If they are "
+                f"ends, {rows or 'move them back by one step.'}"
             )
 
 

@@ -1,5 +1,7 @@
 """The series that a case needs, and what to tell the user about those that are missing or stray."""
 
+import numpy as np
+
 from gridloom.inputs.dataset import advice
 from gridloom.inputs.dataset.catalogue import Catalogue, SeriesKey
 from gridloom.inputs.dataset.contents import Offer, SeriesFile
@@ -36,6 +38,14 @@ class Needs:
         """Those to be joined: the ones that hold a needed series or, if none does, the first."""
         used = {found[0].file for found in self.found.values() if found}
         return sorted(used) or [0][: len(self.dataset.series)]
+
+    def filled_rows(self, at: int) -> np.ndarray:
+        """Those of a file in which no needed series is blank."""
+        sources = (found[0] for found in self.found.values() if found and found[0].file == at)
+        filled = np.ones(len(self.dataset.series[at].rows), bool)
+        for blank in (np.isnan(self.catalogue.series(source).values) for source in sources):
+            filled &= ~blank | blank.all()
+        return filled
 
     def pointing(self, file: SeriesFile, cells: dict[str, str]) -> str:
         rows = [

@@ -59,7 +59,7 @@ def as_frame(table: Table, values: Values) -> pd.DataFrame:
         elif column.kind != "number" and np.isfinite(cells).all():
             cells = cells.astype(bool if column.kind == "flag" else np.int64)
         columns[column.name] = cells
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns, copy=False)
 
 
 def _python(column: Column, value: Any) -> Any:

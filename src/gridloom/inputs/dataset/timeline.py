@@ -54,17 +54,22 @@ class Timeline:
 
 
 def join(
-    files: list[SeriesFile], zone: tzinfo | None, fill: float, trim: bool, pointing: Pointing
+    files: list[SeriesFile], zone: tzinfo | None, fill: float, trim: list[np.ndarray], pointing: Pointing
 ) -> Timeline:
-    """Raises InputError for repeats, gaps, uneven steps, and files that do not agree."""
+    """Raises InputError for repeats, gaps, uneven steps, and files that do not agree.
+
+    `trim`, if given, has for each file the rows that hold all needed values. The axis is then what all cover.
+    """
     errors, warnings = Messages(), Messages()
     clock, all_times = _read_clocks(files, zone, pointing, warnings)
+    for index, filled in enumerate(trim):
+        all_times[index] = _without_blank_ends(files[index], all_times[index], filled, warnings)
     evenness = Evenness(clock, fill, pointing, errors, warnings)
     all_times = [evenness.judged(file, times) for file, times in zip(files, all_times, strict=True)]
     pairs = list(zip(files, all_times, strict=True))
     # A typical year fits any year, so the other files say which.
     anchors = [(file, times) for file, times in pairs if not file.typical] or pairs[:1]
-    start, end = _common_span(anchors, clock, trim, errors, warnings)
+    start, end = _common_span(anchors, clock, bool(trim), errors, warnings)
     if errors:
         raise InputError(errors.lines())
     offsets = [times.starts[0] - start for _, times in pairs]
@@ -81,6 +86,16 @@ def join(
         in_order = np.array_equal(at, np.arange(len(file.rows)))
         placements.append(Placement(at, hours, _clock_name(file, times), in_order))
     return Timeline(time, files, placements, warnings.lines())
+
+
+def _without_blank_ends(
+    file: SeriesFile, times: RowTimes, filled: np.ndarray, warnings: Messages
+) -> RowTimes:
+    kept = np.flatnonzero(filled[times.at])
+    part = slice(kept[0], kept[-1] + 1) if len(kept) else slice(None)
+    if blank := len(times.at) - len(times.at[part]):
+        warnings.add(f"{file.file}: {blank:,} rows at its ends are blank, and are left out.")
+    return RowTimes(times.at[part], times.starts[part], times.lengths[part], times.zone)
 
 
 def _read_clocks(
@@ -205,8 +220,7 @@ def _in_typical_year(
             f"{time.label(len(time) - 1)}. All series must cover the same period."
         )
     warnings.add(
-        f"{file.file}, {file.time_header}: it is a typical year, whose months are of different "
-        "years or of none. "
-        f"Each row is used for its day and time from {time.label(0)} to {time.label(len(time) - 1)}."
+        f"{file.file}, {file.time_header}: it is a typical year, whose months are of different years or of "
+        f"none. Each row is used for its day and time from {time.label(0)} to {time.label(len(time) - 1)}."
     )
     return own

@@ -51,9 +51,8 @@ def _timeline(draft: Draft, needs: Needs, parameters: dict[str, Any]) -> Timelin
     files = [dataset.series[at] for at in chosen]
     if draft.schema.needs_dates and not files[0].dated:
         draft.errors.add(
-            f"{files[0].file}, {files[0].time_header}: the model {draft.schema.model} needs "
-            "dates, for its days "
-            "and months. Give a column time, as in 2030-01-31 13:00."
+            f"{files[0].file}, {files[0].time_header}: the model {draft.schema.model} needs dates, for its "
+            "days and months. Give a column time, as in 2030-01-31 13:00."
         )
     if zone and not files[0].dated:
         draft.warnings.add(
@@ -63,11 +62,12 @@ def _timeline(draft: Draft, needs: Needs, parameters: dict[str, Any]) -> Timelin
         for at in long:
             needs.report_kinds(at)
         return None
-    settings = (parameters["fill_gaps_hours"] or 0, bool(parameters["trim_series"]))
-    mark = ("timeline", name, *settings, *chosen)
+    fill = parameters["fill_gaps_hours"] or 0
+    trim = [needs.filled_rows(at) for at in chosen if parameters["trim_series"]]
+    mark = ("timeline", name, fill, *chosen, *(rows.tobytes() for rows in trim))
     try:
         if mark not in dataset.memo:
-            dataset.memo[mark] = join(files, zone, *settings, needs.pointing)
+            dataset.memo[mark] = join(files, zone, fill, trim, needs.pointing)
     except InputError as error:
         draft.errors.extend(error.problems)
         return None

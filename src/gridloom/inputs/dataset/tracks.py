@@ -13,6 +13,11 @@ from gridloom.inputs.dataset.timeline import Placement
 from gridloom.inputs.values.cells import Place
 from gridloom.inputs.values.names import and_more
 
+_AT_AN_END = (
+    "Supply the values, or set parameters.trim_series to leave these steps out: nothing is interpolated at "
+    "either end of a series."
+)
+
 
 @dataclass(frozen=True)
 class Track:
@@ -59,7 +64,7 @@ def mended(draft: Draft, track: Track, series: Series, fill_hours: float) -> Tra
         hours = (end - start) * track.time.step_hours if track.time else None
         inner = start > 0 and end < len(values)
         if not inner and hours:
-            refused.append((start, "Supply the values: nothing is interpolated at either end of a series."))
+            refused.append((start, _AT_AN_END))
         elif hours is None or hours > fill_hours + 1e-9:
             refused.append((start, fill_advice(hours) if hours else "Supply the value."))
         elif track.flag and values[start - 1] != values[end]:

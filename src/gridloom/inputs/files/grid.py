@@ -237,7 +237,9 @@ def grid_of(sheet: Sheet, expected: Iterable[str], timed: bool = False) -> Grid:
     expected = list(expected)
     found = locate(sheet, _matcher(expected), timed)
     repeated = [header for header, count in Counter(found.headers.values()).items() if count > 1]
-    if repeated:
+    if repeated and timed:  # a download cannot be blamed for its second column of flags
+        found.headers = {j: f"{h} #{j + 1}" if h in repeated else h for j, h in found.headers.items()}
+    elif repeated:
         raise InputError(f"{sheet.file}: two columns are called {name}. Keep one." for name in repeated)
     body = found.body
     whole = len(body) > 0 and body[-1] - body[0] + 1 == len(body)

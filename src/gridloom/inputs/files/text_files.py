@@ -37,7 +37,10 @@ def read_text(path: Path, file: str, is_header: Callable[[str], bool], encoding:
         separator = _separator(text, is_header)
     if text.count(separator) > limits.MAX_CELLS:
         limits.check_shape(file, 1, text.count(separator))
-    rows = _split(text, separator, file)
+    try:
+        rows = _split(text, separator, file)
+    except InputError:
+        rows = _split(_with_plain_titles(text, separator, is_header), separator, file)
     starts = rows.offsets.to_numpy()
     widths = np.diff(starts)
     width = int(widths.max(initial=0))
@@ -50,6 +53,16 @@ def read_text(path: Path, file: str, is_header: Callable[[str], bool], encoding:
 def _as_comment(line: re.Match[str]) -> str:
     """Quotation marks in a comment open no cell. A row whose first cell begins with # keeps them."""
     return line[0].replace('"', "'") if re.match(r'#+(?:[ {]|[^,;\t|]*")', line[0]) else line[0]
+
+
+def _with_plain_titles(text: str, separator: str, is_header: Callable[[str], bool]) -> str:
+    """Above the header, quotation marks are prose."""
+    lines = text.split("\n", SAMPLE_ROWS)
+    headed = (
+        any(is_header(cell.strip('" ')) for cell in line.split(separator)) for line in lines[:SAMPLE_ROWS]
+    )
+    top = next((at for at, found in enumerate(headed) if found), 0)
+    return "\n".join([*(line.replace('"', "'") for line in lines[:top]), *lines[top:]])
 
 
 def _check_size(path: Path, file: str) -> None:

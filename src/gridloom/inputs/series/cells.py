@@ -44,8 +44,9 @@ def clock_times(grid: Grid, header: str) -> Dates:
     )
 
 
-def dates_in(grid: Grid, header: str) -> Dates:
-    dates = _parse(grid, header, grid.columns[header])
+def dates_in(grid: Grid, header: str, order: str = "") -> Dates:
+    """`order`, such as mm/dd/yyyy, holds unless the header or the cells show another."""
+    dates = _parse(grid, header, grid.columns[header], order)
     unread = np.isnan(dates.days + dates.clock)
     if unread.any():
         numbers = grid.numbers(header)[0]
@@ -64,9 +65,9 @@ def dates_in(grid: Grid, header: str) -> Dates:
     return dates
 
 
-def _parse(grid: Grid, header: str, cells: pa.Array) -> Dates:
+def _parse(grid: Grid, header: str, cells: pa.Array, order: str = "") -> Dates:
     try:
-        return parse_dates(cells, f"{header} {grid.units[header]}")
+        return parse_dates(cells, f"{header} {grid.units[header]} {order}")
     except AmbiguousDatesError as error:
         fail(grid, header, np.arange(len(grid)) == error.args[0], error.args[1])
 

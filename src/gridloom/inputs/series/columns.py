@@ -1,5 +1,6 @@
 """A grid's columns as series."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -8,9 +9,11 @@ import pyarrow.compute as pc
 from gridloom.errors import InputError
 from gridloom.inputs.dataset.contents import Series, SeriesFile
 from gridloom.inputs.files.grid import Grid
+from gridloom.inputs.files.sheet import trimmed
 from gridloom.inputs.series.shapes import filters_of
 from gridloom.inputs.series.stamps import read_stamps
 from gridloom.inputs.series.statements import Statements
+from gridloom.inputs.values.quantities import find_units
 
 
 def read_series(
@@ -34,6 +37,9 @@ def read_series(
     series = {}
     for written, name in names.items():
         header = written if written in grid.columns else str(grid.find(written))
+        _take_off_unit(grid, header)
+        if said.publisher:  # for them a dash is a missing value, and not an accountant's 0
+            grid.columns[header] = pc.replace_substring_regex(grid.columns[header], "^-$", "")
         values, fault = grid.numbers(header)
         hints = said.unit_hints(header, sole=len(others) == 1)
         if (
@@ -43,3 +49,16 @@ def read_series(
             hints = ()  # the cells say so themselves, and have been divided
         series[name] = Series(values, header, hints, fault)
     return replace(file, series=series, filters=filters_of(grid, file, used))
+
+
+def _take_off_unit(grid: Grid, header: str) -> None:
+    """Cells that all end alike, as in 5 kWh, become numbers below a row of units."""
+    cells = grid.columns[header]
+    match = re.fullmatch(r"[-+]?[\d.,]+ ?([a-zA-Z].{0,15})", cells[0].as_py())
+    if (
+        match
+        and find_units(match[1], alone=True)
+        and pc.all(pc.or_(pc.ends_with(cells, match[1]), pc.equal(cells, ""))).as_py()
+    ):
+        grid.columns[header] = trimmed(pc.utf8_slice_codeunits(cells, 0, -len(match[1])))
+        grid.units[header] = match[1]

@@ -51,20 +51,18 @@ def time_of_day(
     hours = numbers.copy()
     hours[early + 1] = hours[early]
     counted = hours.min() >= 1 and _has_odd_day(np.floor(hours), days, 24)
-    if (period := found.first("period")) and np.ptp(parts := grid.numbers(period)[0]) > 0:
+    # Only where an hour has several rows are SP and min parts of the time, and not series.
+    divided = len(np.unique(days + hours)) < len(grid) / 1.5
+    minute = next((h for h in found.counts.get("minute", ()) if divided or key(h) == "minute"), None)
+    if divided and (period := found.first("period")) and np.ptp(parts := grid.numbers(period)[0]) > 0:
         if _periods_a_day(parts.max()):
             used.add(period)
             return _periods(grid, period, parts, days)
-        if (
-            parts.min() == 1
-            and parts.max() in (2, 4, 6, 12)
-            and len(np.unique(days + hours)) < len(grid) / 1.5
-        ):
+        if parts.min() == 1 and parts.max() in (2, 4, 6, 12):
             used.add(period)
             return TimeOfDay((hours - (hours.min() >= 1) + (parts - 1) / parts.max()) * 3600, False, counted)
-    return _hours(grid, header, hours, found.first("minute"), edge or edge_of(header))._replace(
-        counted=counted
-    )
+    used.add(minute or header)
+    return _hours(grid, header, hours, minute, edge or edge_of(header))._replace(counted=counted)
 
 
 def _periods_a_day(count: float) -> int | None:

@@ -21,7 +21,7 @@ _STARTS = "start(?:ing)?|begin(?:ning|n)?|from|von|anfang|d[eé]but|inicio"
 _ENDS = "end(?:ing|e)?|to|until|bis|fin"
 _FILLERS = (
     f"{_STARTS}|{_ENDS}|of|at|the|de|number|num|nr|no|id|local|utc|gmt|[ecmp][ps]t|cet|delivery|opr|oper(?:ating)?"
-    "|trad(?:e|ing)|settlement|market|data|reading|meter|usage"
+    "|trad(?:e|ing)|settlement|market|data|reading|meter|mess|usage"
 )
 # The first that fits is a header's role.
 _ROLES = {
@@ -29,10 +29,10 @@ _ROLES = {
     for role, words in {
         "zone": "timezone|tz|(?:utc|gmt)offset",
         "time": "(?:interval|period)?(?:start|end)?(?:date)?time(?:stamp|index|ofday)?(?:m?s)?|snapshot"
-        "|(?:unix|epoch)(?:time)?(?:stamp)?(?:m?s|seconds)?|ts|hhmm|hrmn"
+        "|(?:unix|epoch)(?:time)?(?:stamp)?(?:m?s|seconds)?|ts|hhmm|hrmn|start|begin|from|end"
         "|(?:uhr)?zeit(?:stempel|punkt)?|horodate|时间|時刻|時間|日時",
-        "date": "date|dt|datum|fecha|日期|日付|年月日",
-        "hour": "h(?:ou)?rs?(?:of(?:the)?(?:day|year))?|he|hb|stunde|heures?|hora|ora|uur|godzina",
+        "date": "date|dt|yyyymmdd(?:hh(?:mm)?)?|datum|fecha|日期|日付|年月日",
+        "hour": "h(?:ou)?rs?(?:of(?:the)?(?:day|year))?|he|hb|hh|stunde|heures?|hora|ora|uur|godzina",
         "period": "period[oe]?|sp|interval|half(?:hour)?|quarter(?:hour)?|ptu|isp|slot",
         "minute": "minutes?|min",
         "year": "year|yr|jahr",

@@ -30,7 +30,8 @@ def read_stamps(grid: Grid, said: Statements, time: str, edge: str) -> tuple[Ser
     if time:
         _prefer(grid, found, time)
     if found.dated:
-        header, dates = _best_dates(grid, said, found.dated)
+        header, dates, ended = _best_dates(grid, said, found)
+        edge = edge or "end" * ended
     elif (
         found.first("month", "year") and found.first("day", "day of year") and not _numbers_hours(grid, found)
     ):
@@ -58,12 +59,16 @@ def _prefer(grid: Grid, found: TimeColumns, time: str) -> None:
         found.dated = [header]
 
 
-def _best_dates(grid: Grid, said: Statements, headers: list[str]) -> tuple[str, Dates]:
-    """Of several columns, the one that tells most rows apart. One in UTC gives local times their offsets."""
-    read, errors = {}, []
+def _best_dates(grid: Grid, said: Statements, found: TimeColumns) -> tuple[str, Dates, bool]:
+    """Of several columns, the one that tells most rows apart. One in UTC gives local times their offsets.
+
+    Also gives whether a column of hours shows that the times end their steps.
+    """
+    headers = found.dated
+    read, errors, order = {}, [], said.publisher.order if said.publisher else ""
     for header in headers[:8]:
         try:
-            read[header] = _with_stated_utc(dates_in(grid, header), said.zones(header))
+            read[header] = _with_stated_utc(dates_in(grid, header, order), said.zones(header))
         except InputError as error:
             if header == headers[0] and key(header) in TIME_HEADERS and key(header) != "date":
                 raise
@@ -72,7 +77,7 @@ def _best_dates(grid: Grid, said: Statements, headers: list[str]) -> tuple[str, 
         raise errors[0]
     if len(read) > 1:
         counts = {header: len(np.unique(dates.days + dates.clock)) for header, dates in read.items()}
-        read = {header: read[header] for header in read if counts[header] >= 0.7 * max(counts.values())}
+        read = {header: read[header] for header in read if counts[header] + 1 >= 0.7 * max(counts.values())}
     best, dates = next(iter(read.items()))
     certain = [header for header in read if not np.isnan(read[header].offsets).any()]
     if certain and best not in certain:
@@ -94,7 +99,17 @@ def _best_dates(grid: Grid, said: Statements, headers: list[str]) -> tuple[str, 
             )
     if dates.doubt:
         grid.warnings.append(f"{Place(grid.file, column=best)}: {dates.doubt}")
-    return best, dates
+    return best, dates, _are_hours_ending(grid, found, read)
+
+
+def _are_hours_ending(grid: Grid, found: TimeColumns, read: dict[str, Dates]) -> bool:
+    """As hour 1 beside 01:00 and hour 24 beside midnight show."""
+    hour = found.first("hour")
+    if not hour or not is_numeric(grid, hour) or any(edge_of(header) for header in read):
+        return False
+    hours = np.nan_to_num(grid.numbers(hour)[0], nan=1, posinf=1)  # as for 02X
+    matched = any((dates.clock == hours % 24 * 3600).mean() > 0.9 for dates in read.values())
+    return bool(matched and hours.min() == 1 and hours.max() >= 24 and hours[0] != 24)
 
 
 def _with_stated_utc(dates: Dates, zones: tuple[str, ...]) -> Dates:
@@ -168,6 +183,8 @@ def _timed(
         dates = dates if np.isnan(timed.offsets).all() else dates._replace(offsets=timed.offsets)
     elif daily and not dates.clock.any():
         header = found.first("hour", "time", "period") or counting_column(grid, dates.days, used) or day
+        if key(header) not in TIME_HEADERS and 1 < len(grid) == len(np.unique(dates.days)):
+            header = day  # with one row to a day, SP is a series and no settlement period
         if header != day:
             within = time_of_day(grid, header, found, dates.days, edge, used)
     used.add(header)
@@ -231,9 +248,9 @@ def _with_clock(
         return replace(file, offsets=np.full(len(grid), int(offset_seconds(zones[0].lower()))), counted=None)
     if not np.ptp(file.stamps.astype(np.int64) % DAY):  # whole days are equal only on a clock that stays
         return file
-    if not zones and said.publisher:
+    if not zones and said.publisher and said.publisher.zone:
         return replace(file, zones=(said.publisher.zone,), publisher=said.publisher.name)
-    return replace(file, zones=zones)
+    return replace(file, zones=zones, zone_doubt=said.doubt)
 
 
 def _zone_column(grid: Grid, header: str) -> tuple[np.ndarray, tuple[str, ...]]:

@@ -1,5 +1,6 @@
 """What a download says about itself: in its headers, its metadata, its legend, or by its very layout."""
 
+import math
 import re
 from functools import cached_property
 from itertools import pairwise
@@ -15,7 +16,7 @@ from gridloom.inputs.values.cells import Place
 from gridloom.inputs.values.names import key, squeezed
 from gridloom.inputs.values.numbers import readings
 from gridloom.inputs.values.quantities import find_units
-from gridloom.inputs.values.units import split_unit
+from gridloom.inputs.values.units import looks_like_unit, split_unit
 from gridloom.inputs.values.zones import ZONE, offset_name, zones_in
 
 _BRACKETED = re.compile(r"[(\[（]([^()\[\]]*)[)\]）]")
@@ -24,11 +25,10 @@ _UNIT_HEADER = re.compile(rf"(?:value|measurement|usage|energy|price|reading)?(?
 _GENERAL_UNIT = re.compile(
     rf"(?i)(?:^\W*(?:{_UNIT_WORDS}|unit of measure\w*)[\s:=,]+|\bin |[(\[])([^\s,;()\[\]]+)[)\].\s]*$"
 )
-_GENERAL_ZONE = re.compile(
-    rf"(?i)(?:time ?zone|zeitzone|fuseau horaire)\W+({ZONE})"
-    rf"|(?:times?|stamps?|dates?|hours|zeiten)\b.{{0,60}}?\bin ({ZONE})"
-    rf"|(?<![a-z/])({ZONE})\)? time\b(?!\W*\d)|^\W*times?\W+({ZONE})"
-)
+# In small letters, est and cet are French.
+_ZONE_MENTION = re.compile(rf"(?i)(?<![a-z/])(?!(?-i:[a-z]{{3,4}})(?![a-z])(?<!utc)(?<!gmt)){ZONE}")
+_UTC_IN_WORDS = re.compile(r"(?i)(?:coordinated )?universal time(?: coordinated)?|greenwich mean time")
+_ABOUT_THE_FILE = re.compile(r"(?i)export|creat|generat(?:ed)|download|updat|publi|retriev|extract")
 _ENDING = re.compile(
     r"(?i)(?:hour|period|interval)[ -]end(?:ing)?\b(?!\W*\d)"
     r"|end of (?:the |each )?(?:hour|period|interval|step)"
@@ -36,19 +36,26 @@ _ENDING = re.compile(
 
 
 class Publisher(NamedTuple):
-    """One whose files do not state their clock, which is always the same."""
+    """One whose files do not state all of their conventions, which are always the same."""
 
     name: str
     marks: tuple[str, ...]  # each of these is one of the headers
-    zone: str
+    zone: str = ""
     ends: bool = False
+    order: str = ""  # of dates whose year comes last
 
 
+_US, _EUROPE = "mm/dd/yyyy", "dd/mm/yyyy"
 PUBLISHERS = (
     Publisher("AEMO", ("settlementdate|intervaldatetime", "region|regionid|duid"), "UTC+10:00", ends=True),
-    Publisher("ERCOT", ("hourending|deliveryhour", "ercot|settlementpoint(?:name)?"), "America/Chicago"),
-    Publisher("NESO", ("settlementperiod", "nd|tsd"), "Europe/London"),
-    Publisher("NYISO", ("timestamp", "ptid"), "America/New_York"),
+    Publisher("EIA", ("balancingauthority", "utctimeatendofhour"), order=_US),
+    Publisher("ENTSO-E", (r"mtu(?:utc|[cew]et\w*)?|\w*bzn\w*",), order=_EUROPE),
+    Publisher(
+        "ERCOT", ("hourending|deliveryhour", "ercot|settlementpoint(?:name)?"), "America/Chicago", order=_US
+    ),
+    Publisher("NESO", ("settlementperiod", "nd|tsd"), "Europe/London", order=_EUROPE),
+    Publisher("NYISO", ("timestamp", "ptid"), "America/New_York", order=_US),
+    Publisher("PJM", ("datetime(?:beginning|ending)ept",), order=_US),
     Publisher("PVGIS", ("hsun|gbn", "t2m"), "UTC"),
     Publisher("SMARD", ("datumvon|anfang|startdate", ".*(?:auflösungen|resolutions)"), "Europe/Berlin"),
 )
@@ -58,6 +65,7 @@ class Statements:
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         self.lines = [", ".join(filter(None, cells))[:2000] for cells in grid.around]
+        self.doubt = ""  # see `SeriesFile.zone_doubt`
 
     @cached_property
     def publisher(self) -> Publisher | None:
@@ -106,11 +114,23 @@ class Statements:
         if self.grid.around and "Date (MM/DD/YYYY)" in self.grid.columns:  # TMY3 does not name its metadata
             offsets += [(text, 3600) for text in self.grid.around[0][3:4]]
         for text, seconds in offsets:
-            if (number := readings(text).get(".")) is not None and abs(number * seconds) <= 14 * 3600:
-                return (offset_name(number * seconds),)
-        matches = (match for line in self.lines for match in _GENERAL_ZONE.finditer(line))
-        stated = {zones_in(next(filter(None, match.groups()))) for match in matches}
-        return stated.pop() if len(stated) == 1 else ()
+            offset = readings(text).get(".", math.inf) * seconds
+            if abs(offset) <= 14 * 3600 and offset % 900 == 0:
+                return (offset_name(offset),)
+        stated, doubted = set(), []
+        for line in (_UTC_IN_WORDS.sub("UTC", line) for line in self.lines):
+            for match in _ZONE_MENTION.finditer(line):
+                zones, before = zones_in(match[0]), line[: match.start()]
+                of_one_time = re.search(r"\d:\d\d(?: ?[AP]M)?\W{0,2}$", before)
+                denied = re.search(r"(?i)\bnot\b|\bfrom\W+$", before)
+                if not (of_one_time or denied or (zones == ("UTC",) and "local" in line.casefold())):
+                    stated.add(zones)
+                if not (of_one_time and _ABOUT_THE_FILE.search(line)):
+                    doubted.append(line)
+        if len(stated) == 1:
+            return stated.pop()
+        self.doubt = doubted[0] if doubted else ""
+        return ()
 
     def ends(self, header: str) -> bool:
         if edge := edge_of(header):
@@ -122,7 +142,9 @@ class Statements:
         """Columns that hold a unit in each row, and their distinct units."""
         found = {}
         for header in self.grid.headers:
-            if _UNIT_HEADER.fullmatch(squeezed(header)):
+            first = self.grid.columns[header][0].as_py()
+            plain = not first[:1].isdigit() and looks_like_unit(first) and find_units(first)
+            if plain or _UNIT_HEADER.fullmatch(squeezed(header).rstrip("0123456789")):
                 texts = [text for text in pc.unique(self.grid.columns[header])[:20].to_pylist() if text]
                 if texts and all(find_units(text, alone=True) for text in texts):
                     found[header] = texts
