@@ -14,7 +14,7 @@ BLOCKS = re.findall(r"^```(diff|python)\n(.*?)^```", PAGE, re.M | re.S)
 USES = [code for kind, code in BLOCKS if kind == "python" and not code.startswith("# src/")]
 # What the page promises beyond the figures that it prints.
 FURTHER = """
-from gridloom.models.procurement.audit import audit
+from gridloom.models.expansion.audit import audit
 from gridloom.stages.report import render_report
 from support import case_of
 
@@ -23,20 +23,19 @@ html, _ = render_report(result.summary, result.tables, case_of("screening", inpu
 print("Build 10 MW of base and 5 MW of peaker." in " ".join(html.split()))
 print(*gridloom.solve(model="screening", inputs=inputs, set={"plants.*.max_mw": 6}).summary["diagnosis"])
 
-horizon = {"start": 2160, "hours": 48, "annualise": True}
-keys = {"inputs": "resources/examples/procurement", "horizon": horizon}
-free = gridloom.solve(model="procurement", **keys)
-print(audit(case_of("procurement", set={"parameters.max_contract_share": 0.3}, **keys), free.tables).failed)
+print(audit(case_of("expansion", tables, set={"interruptible.smelter.max_hours": 0.9}), contract.tables).failed)
+print("5 MW of smelter" in render_report(contract.summary, contract.tables, case_of("expansion", tables))[0])
 """
 
 
 def apply_diff(root, diff):
-    header, *lines = diff.splitlines(keepends=True)
-    file = root / header.removeprefix("--- ").strip()
-    before, after = ("".join(line[1:] for line in lines if line[0] != sign) for sign in "+-")
-    text = file.read_text(encoding="utf-8")
-    assert text.count(before) == 1, f"{file.name} no longer has the lines that the page shows"
-    file.write_text(text.replace(before, after), encoding="utf-8")
+    header, _, hunks = diff.partition("\n")
+    file = root / header.removeprefix("--- ")
+    for hunk in hunks.split("@@\n"):
+        lines, text = hunk.splitlines(keepends=True), file.read_text(encoding="utf-8")
+        before, after = ("".join(line[1:] for line in lines if line[0] != sign) for sign in "+-")
+        assert text.count(before) == 1, f"{file.name} no longer has the lines that the page shows"
+        file.write_text(text.replace(before, after), encoding="utf-8")
 
 
 @pytest.fixture(scope="module")
@@ -73,5 +72,5 @@ def test_new_model_explains_an_impossible_case(printed):
     assert printed[3].startswith("Demand cannot be met in 1 hour, first at hour 2, by up to 3 MW.")
 
 
-def test_audit_catches_a_solution_that_ignores_the_new_constraint(printed):
-    assert printed[4] == "['contract limit']"
+def test_new_asset_is_audited_and_reported(printed):
+    assert printed[4:] == ["['contract hours']", "True"]
