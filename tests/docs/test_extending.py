@@ -23,7 +23,8 @@ html, _ = render_report(result.summary, result.tables, case_of("screening", inpu
 print("Build 10 MW of base and 5 MW of peaker." in " ".join(html.split()))
 print(*gridloom.solve(model="screening", inputs=inputs, set={"plants.*.max_mw": 6}).summary["diagnosis"])
 
-print(audit(case_of("expansion", tables, set={"interruptible.smelter.max_hours": 0.9}), contract.tables).failed)
+shorter = case_of("expansion", tables, set={"interruptible.smelter.max_hours": 0.9})
+print(audit(shorter, contract.tables).failed)
 print("5 MW of smelter" in render_report(contract.summary, contract.tables, case_of("expansion", tables))[0])
 """
 

@@ -1,7 +1,6 @@
 """Assets that the optimum cannot tell apart."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -12,32 +11,45 @@ from gridloom.models.common.wording import listed
 
 # These say how much there may be of an asset, and not what a unit of it is worth.
 SIZES = {"min_mw", "max_mw", "min_mwh", "max_mwh", "existing_mw", "existing_mwh", "capacity_mw"}
+MOST_NAMED = 3
 
 
-def tie_warnings(case: Case, schema: Schema, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
+def tie_warnings(case: Case, schema: Schema, tables: dict[str, pd.DataFrame]) -> list[str]:
     """Where twins are used and have room, any other split between them costs the same."""
-    size = tables["capacities"].groupby("asset")["value"].agg(["first", "last"])
-    for table in (table for table in schema.tables if table.assets):
-        units = case.tables[table.name].set_index("name")
-        for names in _twins(case, schema, table):
-            twins = units.loc[names]
-            if "capacity_mw" in twins:
-                ran = tables["assets"].set_index("asset")["running_hours"][names].sum() > 0
-                what = "output" if ran else ""
-            else:
-                unit = "mwh" if "max_mwh" in twins else "mw"
-                built = size["last" if unit == "mwh" else "first"][names].sum()
-                ends = [np.sum(twins.get(f"min_{unit}", 0.0)), np.sum(twins.get(f"max_{unit}", np.inf))]
-                what = "" if np.isclose(built, ends).any() else "capacity"
-            if what:
-                yield (
-                    f"{listed(names)} are interchangeable: they have the same costs and properties. Their "
-                    f"total {what} is a result, but how it is split between them is arbitrary."
-                )
+    found = [
+        (names, what)
+        for table in schema.tables
+        for names in (_twins(case, schema, table) if table.assets else ())
+        if (what := _arbitrary(case.tables[table.name].set_index("name").loc[names], tables))
+    ]
+    warnings = [
+        f"{listed(names)} are interchangeable: they have the same costs and properties. Their total {what} "
+        "is a result, but how it is split between them is arbitrary."
+        for names, what in found[:MOST_NAMED]
+    ]
+    if others := [names[0] for names, _ in found[MOST_NAMED:]]:
+        warnings.append(f"So is the split between each of these and its twins: {listed(others)}.")
+    return warnings
+
+
+def _arbitrary(twins: pd.DataFrame, tables: dict[str, pd.DataFrame]) -> str:
+    """What the twins could trade with one another, if anything."""
+    sizes = tables["capacities"][tables["capacities"]["asset"].isin(twins.index)]
+    if "assets" in tables and not twins.columns.isin(["max_mw", "max_mwh"]).any():  # their sizes are given
+        assets = tables["assets"]
+        used = assets[assets["asset"].isin(twins.index) & (assets["kind"] != "renewable")]["energy_mwh"]
+        return "output" * bool(used.sum() > 0)
+    unit, row = ("mwh", "last") if "max_mwh" in twins else ("mw", "first")
+    standing = twins.get(f"existing_{unit}", 0.0) * (1 - twins.get("can_retire", 0))
+    ends = np.maximum(twins.get(f"min_{unit}", 0.0), standing), twins.get(f"max_{unit}", np.inf)
+    total = sizes.groupby("asset")["value"].agg(row).sum()
+    return "capacity" * (not np.isclose(total, [np.sum(end) for end in ends]).any())
 
 
 def _twins(case: Case, schema: Schema, table: Table) -> list[list[str]]:
     """Rows that other tables name, as a hybrid's battery does its generator, may differ by that."""
+    if len(case.tables[table.name]) < 2:
+        return []
     named = {
         name
         for other in schema.tables
@@ -45,6 +57,8 @@ def _twins(case: Case, schema: Schema, table: Table) -> list[list[str]]:
         if column.refers_to == table.name
         for name in case.tables[other.name][column.name]
     }
+    if "limits" in case.tables:  # which know an asset without a technology by its name
+        named |= set(case.tables["limits"]["technology"])
     columns = [column for column in table.columns[1:] if column.name not in SIZES]
     groups = defaultdict(list)
     for row in case.tables[table.name].to_dict("records"):

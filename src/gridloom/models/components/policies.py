@@ -45,7 +45,7 @@ class Policy(Component):
         """Its row of the table `policies`. The marginal cost of a share is per percentage point."""
         is_share = self.unit == "fraction"
         slope = solution.slope(self.rows.name, 1).times((POINT if is_share else 1) / abs(self.factor))
-        ends = sorted(self.shown(end) for end in (self.low, self.high))
+        ends = sorted(float(f"{self.shown(end):.13g}") for end in (self.low, self.high))
         return {
             "name": self.name,
             "value": float(self.shown(self.amount())),

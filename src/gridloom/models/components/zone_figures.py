@@ -52,7 +52,7 @@ def zone_sections(solved: SolvedCase, groups: dict[str, str]) -> list[Section]:
 
     blocks: list[Block] = [
         _mix(solved, "Capacity by zone", "capacities", "value", "MW", "quantity == 'power' and zone != ''"),
-        _mix(solved, "Output by zone", "assets", "energy_mwh", "MWh", "kind not in ('line', 'storage')"),
+        _mix(solved, "Output by zone", "assets", "energy_mwh", "MWh", "kind != 'line'"),
         Bars("Mean price by zone", means, ordered=True, unit=PER_MWH, table="balance"),
         Duration("Price duration curves", prices, unit=PER_MWH, table="balance")
         if len(zones) <= 12

@@ -26,7 +26,7 @@ from gridloom.reports.standard import (
 )
 
 HEADLINES = (shared.COST_PER_MWH, shared.EMISSIONS, shared.CURTAILMENT, shared.SHORTAGE)
-KEPT, BUILT, RETIRED = Key("Kept", "#9aa5b1"), Key("Built", "#d55e00"), Key("Retired", "#e3e7eb")
+KEPT, BUILT = Key("Kept", "#9aa5b1"), Key("Built", "#d55e00")
 TITLES = {"co2_cap_t": "Emissions", "clean_share": "Clean share", "reserve_margin": "Reserve margin"}
 ENDS = (("at least", "min"), ("at most", "max"))
 # A longer table of assets starts with the largest.
@@ -79,8 +79,8 @@ def _plan(solved: SolvedCase, groups: dict[str, str]) -> Section:
         power = sizes[sizes["quantity"] == "power"].set_index("asset")
         assets = assets.join(power[["built", "retired"]], on="asset")
         fields += [Field("built", "Built", "MW"), Field("retired", "Retired", "MW")]
-        sums = power.groupby(lambda name: groups.get(name, name))[["value", "built", "retired"]].sum()
-        parts = {KEPT: sums["value"] - sums["built"], BUILT: sums["built"], RETIRED: -sums["retired"]}
+        sums = power.groupby(lambda name: groups.get(name, name))[["value", "built"]].sum()
+        parts = {KEPT: sums["value"] - sums["built"], BUILT: sums["built"]}
         capacity = Bars(
             "Capacity", {k: mw.to_dict() for k, mw in parts.items()}, unit="MW", table="capacities"
         )

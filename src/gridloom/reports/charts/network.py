@@ -9,7 +9,7 @@ from gridloom.reports.charts.figure import Canvas, Figure, label, peak, plain, t
 from gridloom.reports.numbers import quantity
 
 STANDING, ADDED, PLACE = "#9aa5b1", "#d55e00", "#dbe7f3"
-WIDEST = 11
+WIDEST, ROUNDS = 11, 200
 
 
 def draw_network(chart: Network, canvas: Canvas) -> Figure | None:
@@ -71,9 +71,29 @@ def draw_network(chart: Network, canvas: Canvas) -> Figure | None:
 
 
 def _positions(chart: Network) -> tuple[np.ndarray, np.ndarray]:
-    """By their coordinates if all have them, and else on a circle."""
+    """By their coordinates if all have them, and else so that distances follow the number of links between."""
     east, north = np.array([place[:2] for place in chart.places.values()], dtype=float).T
     if np.isfinite(east + north).all():
         return east * np.cos(np.radians(north.mean())), north
-    angles = 2 * np.pi * np.arange(len(east)) / len(east)
-    return -np.cos(angles), np.sin(angles)
+    names, count = list(chart.places), len(east)
+    hops = np.where(np.eye(count), 0.0, np.inf)
+    for link in chart.links:
+        a, b = names.index(link.start), names.index(link.end)
+        hops[a, b] = hops[b, a] = 1
+    for via in range(count):
+        hops = np.minimum(hops, hops[:, [via]] + hops[via])
+    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
+    # Stress majorisation, from the classical scaling of those distances. The circle parts places that tie.
+    centred = np.eye(count) - 1 / count
+    sizes, axes = np.linalg.eigh(-centred @ hops**2 @ centred / 2)
+    at = axes[:, -2:] * np.sqrt(abs(sizes[-2:])) @ [1j, 1] + 0.1 * np.exp(
+        2j * np.pi * np.arange(count) / count
+    )
+    weights = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
+    for _ in range(ROUNDS):
+        apart = at[:, None] - at
+        wanted = (weights * (at + hops * apart / np.maximum(abs(apart), 1e-9))).sum(axis=1) / weights.sum(
+            axis=1
+        )
+        at = (at + wanted) / 2
+    return at.real, at.imag
