@@ -117,7 +117,7 @@ def _lines(solved: SolvedCase) -> Section:
         Field("cost", "Cost", "currency"),
         Field("congestion_rent", "Congestion rent", "currency"),
     ]
-    note = "A line's width is its capacity: grey stands, and red is added. A zone's size is its demand."
+    note = "A line's width is its capacity: grey stands, red is added, and a dotted one is not built."
     ranked = lines.sort_values("congestion_rent", ascending=False, kind="stable")
     return Section(
         "Lines",

@@ -28,6 +28,9 @@ def draw_network(chart: Network, canvas: Canvas) -> Figure | None:
         middle = (a + b) / 2 + 0.08j * (b - a) * ((rank + 1) // 2) * (-1) ** rank
         middles.append(middle)
         path = {"x": plain([a.real, middle.real, b.real]), "y": plain([a.imag, middle.imag, b.imag])}
+        if link.capacity <= 1e-6 * widest:
+            line = {"color": STANDING, "width": 1, "dash": "dot"}
+            data.append({"type": "scatter", "mode": "lines", **path, "line": line, "hoverinfo": "skip"})
         # What was added shows on either side of what stood.
         for size, color in ((link.capacity, ADDED), (link.existing, STANDING)):
             if size > 1e-6 * widest and (color == STANDING or link.capacity - link.existing > 1e-6 * widest):
@@ -71,7 +74,7 @@ def draw_network(chart: Network, canvas: Canvas) -> Figure | None:
 
 
 def _positions(chart: Network) -> tuple[np.ndarray, np.ndarray]:
-    """By their coordinates if all have them, and else so that distances follow the number of links between."""
+    """By their coordinates if all have them, and else at distances that follow the number of links."""
     east, north = np.array([place[:2] for place in chart.places.values()], dtype=float).T
     if np.isfinite(east + north).all():
         return east * np.cos(np.radians(north.mean())), north
