@@ -84,6 +84,20 @@ def test_page_is_written_for_extreme_portfolios(offers, keys, sentence):
     assert sentence in html
 
 
+def test_report_prices_what_is_passed_over_and_gives_the_grids_share():
+    whole = FIRM | {"name": "whole", "ppa_price_per_mwh": 90, "all_or_nothing": True, "max_mw": 20}
+    zones, series = [{"name": "home", "grid_clean_share": "clean"}], {"clean": [0.4, 0.4]}
+    outcome = outcome_of([FIRM, whole], (), zones, series=series, target=0.5, cost_view="net")
+    assert list(table(outcome, "Energy prices at which to think again")["break_even_price"]) == near([25])
+    for sentence in (
+        "with the other choices held",
+        "score is 70 %: the grid's clean share adds 20 %",
+        "least net cost",
+    ):
+        assert sentence in text(outcome)
+    assert "Worth signing below" in render_report(outcome.summary, outcome.tables, outcome.case)[0]
+
+
 def test_every_table_column_and_metric_is_documented(buyer):
     page = (REPOSITORY / "docs" / "models" / "procurement.md").read_text(encoding="utf-8")
     names = {*buyer.metrics, *buyer.tables, *(name for frame in buyer.tables.values() for name in frame)}

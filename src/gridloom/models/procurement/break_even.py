@@ -25,8 +25,8 @@ KEY = "break_even"
 BASES = ("unknown", "margin", "trial", "resized", "impossible")
 # Shares of peak demand: a size below the first is rounding, and an offer of any size is tried at the second.
 NOTHING, SLIVER = 1e-7, 1e-3
-# A trial is a solve. Over a long horizon, only so many offers get one: those nearest to being worth it.
-MOST_TRIALS = 5
+# A trial is a solve. The offers nearest to being worth it get one: at least so many, and up to so many steps.
+LEAST_TRIALS, TRIAL_STEPS = 5, 40_000
 # Where the best size depends on the price, a trial is repeated at its result until that moves by this share.
 ROUNDS, SETTLED = {"trial": 5, "resized": 2}, 1e-3
 GAP = 1e-6
@@ -49,7 +49,7 @@ def with_break_even(system: Portfolio, solution: Solution, run: Run) -> Solution
             prices[o] = held.at_the_margin(o)
         cut = (held.asked - [found.price for found in prices]) / np.maximum(abs(held.asked), 1e-9)
         tried = [o for o in np.argsort(cut, kind="stable").tolist() if o in tried and held.is_lumpy(o)][
-            :MOST_TRIALS
+            : max(LEAST_TRIALS, TRIAL_STEPS // len(system.time))
         ]
     for o in tried:
         prices[o] = held.by_trial(o) or prices[o]

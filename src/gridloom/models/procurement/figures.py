@@ -44,7 +44,7 @@ BILL = (
 BASES = {
     "trial": "",
     "resized": "only if other contracts change in size",
-    "margin": "the value of its first MW",
+    "margin": "for its first MW",
     "impossible": "at no price: it would break the target or a limit",
     "unknown": "not found in the time allowed",
 }
@@ -63,7 +63,7 @@ def _lead(solved: SolvedCase) -> str:
     if metrics["demand_mwh"]:
         lead += (
             f" That matches {quantity(metrics['hourly_share'], '%')} of load hour by hour and "
-            f"{quantity(metrics['annual_share'], '%')} over the year, at a total cost of "
+            f"{quantity(metrics['annual_share'], '%')} over the year, at a net cost of "
             f"{quantity(metrics['total_cost_per_mwh'], PER_MWH)}."
         )
     if metrics.get("cfe_score") is not None:
@@ -129,10 +129,14 @@ def _passed_over(solved: SolvedCase) -> Section:
     offers = solved.tables["passed_over"]
     if offers.empty:
         return Section("What to pass over", [])
-    remarks = [
-        "; ".join(filter(None, [row.replaces and f"in place of {row.replaces}", BASES[row.basis]]))
-        for row in offers.itertuples()
-    ]
+    terms = {unit.name: _terms(unit) for name in ("generators", "storage") for unit in solved.case.rows(name)}
+
+    def remark(row: Any) -> str:
+        if row.basis == "margin" and terms[row.asset]:
+            return f"{BASES['margin']}, which its terms do not offer ({terms[row.asset]})"
+        return "; ".join(filter(None, [row.replaces and f"in place of {row.replaces}", BASES[row.basis]]))
+
+    remarks = [remark(row) for row in offers.itertuples()]
     frame = offers.assign(remark=remarks, cut=offers["price"] - offers["break_even_price"]).sort_values(
         "cut", kind="stable"
     )
@@ -214,7 +218,8 @@ def _costs(solved: SolvedCase) -> Section:
     comparison = None
     if metrics["demand_mwh"]:
         comparison = (
-            f"With the market settled and resource adequacy bought, energy costs "
+            "The net cost is the total cost of energy. "
+            f"With the market settled and resource adequacy bought, it is "
             f"{quantity(metrics['total_cost_per_mwh'], PER_MWH)}. The load alone, at the zone's price and "
             f"before adequacy, costs {quantity(metrics['load_cost'] / metrics['demand_mwh'], PER_MWH)}."
         )

@@ -93,8 +93,8 @@ def in_the_way(case: Case, reached: float, run: Run) -> Iterator[str]:
     if not every or not helps(most := without(every)):
         return
     best = reached
-    for _, same in groupby(every, key=lambda obstacle: obstacle.column):
-        kind = list(same)
+    kinds = [list(same) for _, same in groupby(every, key=lambda obstacle: obstacle.column)]
+    for kind in kinds:
         if len(kind) > 1 and not helps(without(kind)):
             continue
         for obstacle in kind:
@@ -105,8 +105,9 @@ def in_the_way(case: Case, reached: float, run: Run) -> Iterator[str]:
     enough = target if most >= target else most - GAIN
     if best < enough:
         needed = every
-        for obstacle in every:
-            if without(others := [other for other in needed if other != obstacle]) >= enough:
+        for kept in (*(kind for kind in kinds if len(kind) > 1), *([obstacle] for obstacle in every)):
+            others = [other for other in needed if other not in kept]
+            if others != needed and without(others) >= enough:
                 needed = others
         yield f"Without {listed([obstacle.label for obstacle in needed], 12)} together, {outcome(most)}."
 
