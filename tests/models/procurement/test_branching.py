@@ -9,6 +9,7 @@ from models.procurement.offers import BATTERY, FIRM, HYBRID, SOLAR, TWO_ZONES, i
 from support import case_of
 
 from gridloom.models.procurement.formulation import Portfolio
+from gridloom.solving.methods import auto
 from gridloom.solving.methods.branching import tree
 from gridloom.solving.methods.branching.master import DesignMaster
 from gridloom.solving.methods.whole import solve_whole
@@ -112,11 +113,11 @@ def assert_agree(fast, whole):
 @pytest.mark.parametrize("seed", seeds(1, 20))
 def test_branching_is_chosen_and_agrees_with_direct(seed):
     tables, keys = random_offers(seed, LONG)
-    auto, direct = (
+    fast, direct = (
         solve(*tables, solver={"method": m, "gap": GAP}, **keys).summary for m in ("auto", "direct")
     )
-    assert (auto["method"], auto["fallback"], direct["method"]) == ("design_branching", None, "direct")
-    assert_agree(auto, direct)
+    assert (fast["method"], fast["fallback"], direct["method"]) == ("design_branching", None, "direct")
+    assert_agree(fast, direct)
 
 
 @pytest.mark.parametrize("seed", seeds(8, 200))
@@ -143,26 +144,30 @@ def test_a_cut_from_one_design_holds_for_every_other(seed):
     assert values.max(axis=1) == pytest.approx([program.objective(x) for x in points], rel=1e-7)
 
 
-def test_a_time_limit_returns_the_best_design_so_far_with_its_bound():
+def test_a_time_limit_returns_the_best_design_so_far_with_its_bound(monkeypatch):
     program, run, found = program_of(2, 16), Run(gap=0, time_limit=1e4), []
 
     def until_a_design_is_found(linear, inner):
         outcome = solve_whole(linear, inner)
         if outcome.x is not None and (linear.lower == linear.upper)[program.integer].all():
             found.append(outcome)
-            run.started = time.monotonic() - run.time_limit
+            run.started = time.monotonic() - 0.95 * run.time_limit
         return outcome
 
-    early, best = (
-        tree.solve_by_branching(program, run, until_a_design_is_found),
-        solve_whole(program, Run(gap=0)),
+    monkeypatch.setattr(auto, "FEW_STEPS", 0)
+    monkeypatch.setattr(auto, "solve_on_path", until_a_design_is_found)
+    early, best = auto.solve_program(program, run), solve_whole(program, Run(gap=0))
+    assert (early.status, early.method, early.fallback, len(found)) == (
+        "feasible",
+        "design_branching",
+        None,
+        1,
     )
-    assert (early.status, len(found)) == ("feasible", 1)
     assert -np.inf < early.bound < best.objective <= early.objective * (1 + 1e-9)
     assert early.x[program.integer] == pytest.approx(early.x[program.integer].round())
 
 
-@pytest.mark.parametrize("seed", seeds(1, 30))
+@pytest.mark.parametrize("seed", seeds(0, 30))
 def test_an_offer_is_signed_just_below_its_break_even_price(seed):
     tables, keys = random_offers(seed, 16)
     result = solve(*tables, **keys)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from gridloom.solving.methods.branching.tree import solve_by_branching
+from gridloom.solving.methods.branching.tree import AFTERWARDS, solve_by_branching
 from gridloom.solving.methods.interior.barrier import solve_on_path
 from gridloom.solving.methods.lazy import solve_lazily
 from gridloom.solving.methods.whole import solve_whole
@@ -29,6 +29,12 @@ def solve_program(program: Program, run: Run) -> Outcome:
     except Unsuited as reason:
         return replace(solve_whole(program, run), fallback=str(reason))
     if fast.settled or not run.remaining:
+        return fast
+    if (
+        fast.method == "design_branching"
+        and fast.x is not None
+        and run.remaining / run.time_limit <= AFTERWARDS
+    ):
         return fast
     fallback = f"The {SPOKEN[fast.method]} did not reach the gap."
     log.info("%s Solving the whole model.", fallback)
