@@ -285,7 +285,8 @@ def test_check_shows_how_each_series_was_understood(tmp_path, monkeypatch, capsy
     monkeypatch.chdir(tmp_path)
     check("study.yaml")
     assert [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()[1:4]] == [
-        "a.csv.gz: steps of 15 min, by its end; time zone UTC; 2030-01-13 01:00 to 2030-01-14 00:45",
+        "a.csv.gz: steps of 15 min, by its end; time zone UTC, shown in Europe/Berlin; "
+        "2030-01-13 01:00 to 2030-01-14 00:45",
         "series column unit least mean most daily peak conversion",
         "demand_mw Load [kWh] net kWh 1 1.04167 2 19:00 kWh per 15 min to MW, times 0.004",
     ]
@@ -382,3 +383,22 @@ def test_a_damaged_download_never_gives_a_traceback(rounds, tmp_path):
         except gridloom.InputError:
             outcomes.add("refused")
     assert outcomes == {True, "refused"}
+
+
+def test_the_advice_for_pvgis_gives_a_profile(tmp_path):
+    text = "time,P,G(i),H_sun,T2m\n" + "".join(f"{time:%Y%m%d:%H}10,500,600,0.9,4\n" for time in DAY)
+    source, keys = (
+        folder(tmp_path, {"timeseries.csv": text}, generators=GENERATORS),
+        {"timeseries.demand_mw": 5},
+    )
+    assert read(followed(source, problem(source, set=keys)), set=keys).series["sun"].tolist() == [0.5] * 24
+
+
+@pytest.mark.parametrize(
+    "edit", [str, lambda text: text.replace(",", " ; "), lambda text: f"Title\n\n{text}"]
+)
+def test_a_long_file_names_the_same_rows_as_a_short_one(edit, tmp_path):
+    text = edit(column("load", moments("2030-01-13", 6000)))
+    assert counts(read(folder(tmp_path, {"timeseries.csv": text})))
+    row = len(text.splitlines())
+    assert f"row {row} " in problem(folder(tmp_path, {"timeseries.csv": text.rstrip() + "x"}))

@@ -14,10 +14,20 @@ SHOWN = 6
 _ALIKE = (
     {"demand", "load", "consumption", "usage", "totaldemand", "nd", "netzlast", "verbrauch", "consommation"},
     {"price", "prices", "lmp", "lbmp", "rrp", "preis", "prix", "spp"},
-    {"solar", "pv", "sun", "photovoltaik", "solaire"},
-    {"wind", "eolien", "onshore", "offshore"},
+    {"solar", "pv", "sun", "photovoltaik", "solaire", "p", "electricity"},
+    {"wind", "eolien", "onshore", "offshore", "electricity"},
 )
-_SECOND_BEST = {"forecast", "forecasted", "prognose", "prévision", "imputed", "congestion", "loss", "losses"}
+_SECOND_BEST = {
+    "forecast",
+    "forecasted",
+    "prognose",
+    "prévision",
+    "imputed",
+    "congestion",
+    "loss",
+    "losses",
+    "h",
+}
 
 
 def written(dataset: Dataset, rows: list[dict[str, str]]) -> str:
@@ -50,6 +60,8 @@ def choice(dataset: Dataset, name: str, column: Column, offers: Iterable[Offer])
             for condition in conditions[:SHOWN] or [""]:
                 both = " & ".join(filter(None, (offer.pointer.get("filter"), condition)))
                 row = {**offer.pointer, "name": name, "column": header, "filter": both}
+                if column.unit == "fraction" and header == "P" and "H_sun" in offer.headers:
+                    row["unit"] = "W/kW"  # PVGIS gives the watts of a plant that is 1 kWp unless changed
                 scored.append(
                     (-score - likeness(condition.rpartition("=")[2]), row, len(conditions[SHOWN:]) / SHOWN)
                 )

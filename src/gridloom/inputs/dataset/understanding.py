@@ -1,5 +1,7 @@
 """How each series was understood, so that a user can see a misread before it costs anything."""
 
+from functools import cache
+
 import numpy as np
 
 from gridloom.inputs.dataset.case import TimeAxis, Understood
@@ -12,7 +14,7 @@ def understood(tracks: dict[str, Track], time: TimeAxis) -> list[Understood]:
     hours = np.asarray(time.stamps.hour if time.dated else (time.stamps - 1) % 24, np.int64)
     counts = np.bincount(hours, minlength=24)
     absent, counts = np.where(counts, 0, np.inf), np.maximum(counts, 1)
-    first, last = time.label(0), time.label(len(time) - 1)
+    label = cache(time.label)
     rows = []
     for name, track in tracks.items():
         if track.file is None or track.placed is None or track.converted is None:
@@ -29,9 +31,9 @@ def understood(tracks: dict[str, Track], time: TimeAxis) -> list[Understood]:
                 unit=track.converted.unit,
                 conversion=track.origin.note,
                 step=duration(track.placed.hours) + (", by its end" if track.file.ends else ""),
-                zone=track.placed.clock,
-                first=first,
-                last=last,
+                zone=_zone(track.placed.clock, time),
+                first=label(0),
+                last=label(max(len(time) - round(track.placed.hours[-1] / time.step_hours), 0)),
                 least=least,
                 mean=float(sums.sum() / len(time)),
                 most=most,
@@ -39,3 +41,8 @@ def understood(tracks: dict[str, Track], time: TimeAxis) -> list[Understood]:
             )
         )
     return rows
+
+
+def _zone(own: str, time: TimeAxis) -> str:
+    shown = str(getattr(time.stamps, "tz", None) or "")
+    return f"{own}, shown in {shown}" if shown and own.partition(" (")[0] != shown else own

@@ -37,6 +37,8 @@ def read_text(path: Path, file: str, is_header: Callable[[str], bool], encoding:
         separator = _separator(text, is_header)
     if text.count(separator) > limits.MAX_CELLS:
         limits.check_shape(file, 1, text.count(separator))
+    if len(text) > 100_000 and '"' not in text and (columns := _even_columns(text, separator, file)):
+        return Sheet(file, separator, columns, warnings=warnings)
     try:
         rows = _split(text, separator, file)
     except InputError:
@@ -91,6 +93,27 @@ def _separator(text: str, is_header: Callable[[str], bool]) -> str:
     scores = {separator: score(separator) for separator in present}
     best = max(scores, key=scores.__getitem__)
     return best if any(scores[best]) else ","
+
+
+def _even_columns(text: str, separator: str, file: str) -> list[pa.Array]:
+    """Where all rows are equally long, Arrow's reader is much the faster. Otherwise, nothing."""
+    import pyarrow.csv as arrow
+
+    width, lines = text.count(separator, 0, text.find("\n")) + 1, text.count("\n") + 1
+    if text.count(separator) != (width - 1) * lines:
+        return []
+    limits.check_shape(file, lines, width)
+    names, data = list(map(str, range(width))), text.encode()
+    try:
+        table = arrow.read_csv(
+            pa.BufferReader(data),
+            arrow.ReadOptions(use_threads=False, column_names=names, block_size=1 << 22),
+            arrow.ParseOptions(delimiter=separator, quote_char=False),
+            arrow.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return []
+    return [trimmed(column.combine_chunks()) for column in table.columns] if len(table) == lines else []
 
 
 def _split(text: str, separator: str, file: str) -> pa.ListArray:
