@@ -143,3 +143,10 @@ def test_a_series_is_found_under_another_unit_but_not_under_another_name():
     dataset = read_dataset({"timeseries": pd.DataFrame({"time": TIMES, "Hydro GW": 8})}, schema)
     case = make_case(dataset, schema, Scenario(model="expansion", inputs="data"))
     assert case.series.iloc[0].tolist() == [8000, 0, 0]
+
+
+def test_one_odd_cell_does_not_hide_a_column_of_units(tmp_path):
+    text = f"time,load,units\n{TIMES[0]},8,est.\n{TIMES[1]},8,kW\n"
+    case = read(save(tmp_path, generators=GAS, timeseries=text))
+    assert case.series["demand_mw"].tolist() == [0.008] * 2
+    assert "est. is taken to be kW" in case.warnings[0]

@@ -173,3 +173,10 @@ def test_the_page_names_the_method_and_says_why_it_fell_back():
     assert f"method {outcome.summary['method']}" in words_of(html_of(outcome))
     fallen = replace(outcome, summary={**outcome.summary, "method": "direct", "fallback": why})
     assert f"method direct {why}" in words_of(html_of(fallen))
+
+
+def test_the_appendix_shows_how_each_series_was_read():
+    words = words_of(html_of(example("expansion")))
+    assert re.search(
+        r"How the series were read .* daily peak demand_mw timeseries\.csv demand_mw .*1 h", words
+    )

@@ -1,6 +1,8 @@
 """A case: one scenario's data, validated, with overrides and horizon applied."""
 
+from collections import namedtuple
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -122,7 +124,8 @@ class Case:
 
     def rows(self, table: str) -> list[Any]:
         """A table's rows, with columns as attributes."""
-        return list(self.tables[table].itertuples(index=False))
+        frame = self.tables[table]  # itertuples would take longer than a small case takes to solve
+        return list(map(_row_type(tuple(frame.columns.tolist()))._make, frame.to_numpy(object).tolist()))
 
     def profiles(self, table: str, column: str, blank: float = 1.0) -> np.ndarray:
         """The series that a table's rows name in `column`, as rows by steps."""
@@ -132,3 +135,8 @@ class Case:
             if name:
                 values[row] = self.series[name]
         return values
+
+
+@cache
+def _row_type(columns: tuple[str, ...]) -> Any:
+    return namedtuple("Row", columns, rename=True)

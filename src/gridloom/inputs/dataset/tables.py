@@ -1,7 +1,7 @@
 """A draft's tables and parameters: defaults filled in, and every cell checked."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -51,6 +51,17 @@ def check_parameters(draft: Draft) -> dict[str, Any]:
 
 
 def as_frame(table: Table, values: Values) -> pd.DataFrame:
+    return (
+        _frame(table, values) if len(values[table.columns[0].name]) else _empty_frame(table).copy(deep=False)
+    )
+
+
+@cache
+def _empty_frame(table: Table) -> pd.DataFrame:
+    return _frame(table, {column.name: np.empty(0) for column in table.columns})
+
+
+def _frame(table: Table, values: Values) -> pd.DataFrame:
     columns = {}
     for column in table.columns:
         cells: Any = values[column.name]

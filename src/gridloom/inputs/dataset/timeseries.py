@@ -183,13 +183,15 @@ class _Builder:
         if unit.warning:
             self.draft.warnings.add(f"{origin}: {unit.warning}", "unit")
         if unit.how:
-            values, origin = values * unit.factor, origin.noting(unit.how)
+            values = values * unit.factor
         time = self.timeline.time if self.timeline else None
         track = Track(
             values, origin, file, placed, time, unit, any(column.kind == "flag" for column in rules)
         )
         if not np.isfinite(values).all():
             track = mended(self.draft, track, series, self.fill_hours)
+        if unit.how:
+            track = replace(track, origin=origin.noting(unit.how))
         if column.unit == "fraction" and column.at_least == 0 and -IDLE_DRAW <= track.values.min() < 0:
             below = np.flatnonzero(track.values < 0)
             self.draft.warnings.add(

@@ -86,7 +86,11 @@ def time_columns(grid: Grid) -> TimeColumns:
             found.counts.setdefault(role, []).append(header)
         elif CLOCK.match(text):
             found.clocks.append(header)
-        elif looks_dated(text) or _holds_moments(grid, header, role, at == 0):
+        elif (
+            looks_dated(text)
+            or (role and looks_dated(grid.columns[header][-1].as_py()))
+            or _holds_moments(grid, header, role, at == 0)
+        ):
             found.dated.append(header)
         elif role:
             found.counts.setdefault(role, []).append(header)

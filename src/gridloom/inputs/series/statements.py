@@ -13,7 +13,7 @@ from gridloom.inputs.dataset.contents import UnitHint
 from gridloom.inputs.files.grid import Grid
 from gridloom.inputs.series.roles import edge_of, words_of
 from gridloom.inputs.values.cells import Place
-from gridloom.inputs.values.names import key, squeezed
+from gridloom.inputs.values.names import key, listed, squeezed
 from gridloom.inputs.values.numbers import readings
 from gridloom.inputs.values.quantities import find_units
 from gridloom.inputs.values.units import looks_like_unit, split_unit
@@ -146,8 +146,13 @@ class Statements:
             plain = not first[:1].isdigit() and looks_like_unit(first) and find_units(first)
             if plain or _UNIT_HEADER.fullmatch(squeezed(header).rstrip("0123456789")):
                 texts = [text for text in pc.unique(self.grid.columns[header])[:20].to_pylist() if text]
-                if texts and all(find_units(text, alone=True) for text in texts):
-                    found[header] = texts
+                if units := [text for text in texts if find_units(text, alone=True)]:
+                    found[header] = units
+                    if len(units) < len(texts):
+                        odd = listed(text for text in texts if text not in units)
+                        self.grid.warnings.append(
+                            f"{self.grid.file}, {header}: {odd} is taken to be {units[0]}."
+                        )
         return found
 
     @cached_property
@@ -181,5 +186,7 @@ class Statements:
         for column, texts in self.unit_columns.items():
             beside = grid.headers[max(grid.headers.index(column) - 1, 0)] == header
             hints += [UnitHint(text, f"the column {column}", general=not beside) for text in texts]
+        if header == "P" and self.publisher and self.publisher.name == "PVGIS":  # even without its legend
+            hints.append(UnitHint("W", "PVGIS"))
         hints += [hint._replace(general=not sole or "/" in hint.text) for hint in self._general_units]
         return tuple(dict.fromkeys(hints))
