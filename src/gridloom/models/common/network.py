@@ -86,7 +86,7 @@ def by_zone(case: Case, column: str, blank: float = 0.0) -> np.ndarray:
 
 
 def check_network(case: Case) -> Iterator[Finding]:
-    zones, lines = zone_names(case), case.tables["lines"]
+    zones = zone_names(case)
     for name, table in case.tables.items():
         if "zone" not in table:
             continue
@@ -96,7 +96,7 @@ def check_network(case: Case) -> Iterator[Finding]:
             yield Finding(name, int(placed.argmax()), "zone", message, warning=True)
         for row in np.flatnonzero(~placed).tolist() if zones and name != "limits" else ():
             yield Finding(name, row, "zone", "is blank, but with a table zones each asset needs one.")
-    for row, line in enumerate(lines.itertuples()):
+    for row, line in enumerate(case.rows("lines")):
         if not zones:
             yield Finding(
                 "lines", row, "from_zone", "there is no table zones, and a line joins two of its rows."

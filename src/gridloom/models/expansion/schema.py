@@ -234,10 +234,10 @@ EFFECTS = (
         "generators",
         GENERATORS.columns,
         "efficiency",
-        lambda case: (
-            ~case.tables["generators"][["fuel_cost_per_mwh", "co2_t_per_mwh_fuel"]].any(axis=1)
-            & (case.tables["generators"]["fuel_price"] == "")
-        ),
+        lambda case: [
+            not (unit.fuel_cost_per_mwh or unit.co2_t_per_mwh_fuel or unit.fuel_price)
+            for unit in case.rows("generators")
+        ],
         "the fuel has neither a cost nor emissions. Output is capacity times the profile.",
     ),
     no_effect(
