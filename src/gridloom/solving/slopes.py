@@ -34,7 +34,8 @@ def slopes_of(
     if y is None or outcome.x is None or not len(rows):
         return y, {}
     tighter, looser = abs(y), abs(y)
-    if len(rows := np.setdiff1d(rows, outcome.unique_duals)):
+    limited = np.isfinite(program.row_lower[rows]) | np.isfinite(program.row_upper[rows])
+    if len(rows := np.setdiff1d(rows[limited], outcome.unique_duals)):
         inner = run.part(gap=SAME / 10).on_highs()
         linear, at = _linear_form(program, outcome, inner, solve, run)
         tighter[rows], looser[rows], y = _both_sides(linear, at, rows, inner, solve)
