@@ -9,17 +9,15 @@ from threadpoolctl import threadpool_limits
 from gridloom.solving.methods.interior import proof
 from gridloom.solving.methods.interior.crossover import at_vertex
 from gridloom.solving.methods.interior.form import StandardForm, standard_form
-from gridloom.solving.methods.interior.path import CentralPath
+from gridloom.solving.methods.interior.path import END_GAP, CentralPath
 from gridloom.solving.methods.interior.presolve import presolved
 from gridloom.solving.program import Outcome, Program, Unsuited
 from gridloom.solving.run import Run, solver_log
 from gridloom.solving.scaling import scaling_of
 
 MOST_ITERATIONS = 800
-# The path is followed to this gap whatever was asked: the last digits are cheap, and show which limits bind.
-END_GAP = 1e-13
 # Iterations without progress that end the path: in general, and once the gap is nearly closed.
-PATIENCE, LATE_PATIENCE, LATE_GAP = 40, 3, 1e-10
+PATIENCE, LATE_PATIENCE, LATE_GAP = 25, 3, 1e-10
 # Until then, only every so many iterates are checked for what they prove.
 CHECK_EVERY = 10
 # After this share of a time limit, becoming feasible goes before becoming cheap, for so many iterations.
@@ -51,11 +49,17 @@ def solve_on_path(program: Program, run: Run) -> Outcome:
 def _solve(program: Program, policies: np.ndarray, run: Run, cost_unit: float) -> Outcome:
     form = standard_form(program, policies)
     solver_log.debug("Interior point: a band of %d rows, %d wide", form.band_rows, form.bandwidth)
-    best, path = _follow(program, form, run, cost_unit)
+    no_prices = proof.repaired(program, form, np.zeros(len(form.b)), form.sign)
+    best = proof.improved(Outcome("no_solution"), program, proof.idle_point(program), no_prices)
+    for long_steps in (True, False):
+        path = None  # frees the last one's memory
+        best, path = _follow(program, form, best, run, cost_unit, long_steps)
+        if best.settled or proof.gap(best) <= max(run.gap / 100, LATE_GAP) or not run.remaining:
+            break
     if best.x is None and best.status != "infeasible" and program.cost.any():
         # Without costs, the duals say nothing but whether there is a solution at all.
-        free = replace(program, cost=np.zeros_like(program.cost), offset=0.0)
-        anywhere, _ = _follow(free, replace(form, cost=0 * form.cost, offset=0.0), run.part(), cost_unit)
+        free, free_form = (replace(part, cost=0 * part.cost, offset=0.0) for part in (program, form))
+        anywhere, _ = _follow(free, free_form, Outcome("no_solution"), run.part(), cost_unit, False)
         if anywhere.status == "infeasible":
             return anywhere
         if anywhere.x is None:  # and so a ray proves nothing
@@ -71,11 +75,9 @@ def _solve(program: Program, policies: np.ndarray, run: Run, cost_unit: float) -
 
 
 def _follow(
-    program: Program, form: StandardForm, run: Run, cost_unit: float
+    program: Program, form: StandardForm, best: Outcome, run: Run, cost_unit: float, long_steps: bool
 ) -> tuple[Outcome, CentralPath | None]:
-    """The cheapest feasible point on the way, and the duals that prove the highest bound."""
-    no_prices = proof.repaired(program, form, np.zeros(len(form.b)), form.sign)
-    best = proof.improved(Outcome("no_solution"), program, proof.idle_point(program), no_prices)
+    """`best`, with any cheaper feasible point on the way, and any duals that prove a higher bound."""
     if not run.remaining:
         return best, None
     try:
@@ -85,11 +87,11 @@ def _follow(
     hurry = (1 - FEASIBLE_BY) * run.remaining if math.isfinite(run.remaining) else 0.0
     records, idle, centred = np.full(3, np.inf), 0, 0
     for iteration in range(1, MOST_ITERATIONS + 1):
-        centre = path.primal_error > proof.TOLERANCE and run.remaining < hurry and centred < MOST_CENTRING
+        last, hurried = path.iterate, run.remaining < hurry
+        centre = hurried and path.primal_error > proof.TOLERANCE and centred < MOST_CENTRING
         centred += centre
         try:
-            last = path.iterate
-            path.advance(centre)
+            path.advance(long_steps and not hurried, centre)
         except np.linalg.LinAlgError:
             idle = PATIENCE
         errors = np.array([path.gap, path.primal_error, path.dual_error])
@@ -97,16 +99,15 @@ def _follow(
             "%4d  cost %.10e  gap %.1e  primal error %.1e  dual error %.1e",
             *(iteration, path.objective * cost_unit, path.relative_gap, *errors[1:]),
         )
-        late = path.relative_gap < LATE_GAP and path.primal_error <= proof.TOLERANCE
-        better = errors < 0.8 * records
-        records, idle = np.where(better, errors, records), 0 if better[: 1 if late else 3].any() else idle + 1
-        ended = idle >= (LATE_PATIENCE if late else PATIENCE) or (late and path.relative_gap < END_GAP)
-        ended |= not run.remaining or iteration == MOST_ITERATIONS
-        if ended or late or iteration % CHECK_EVERY == 0:
+        better = (errors < 0.8 * records) & (records > (0, proof.TOLERANCE, proof.TOLERANCE / 10))
+        records, idle = np.where(better, errors, records), 0 if better.any() else idle + 1
+        ended = idle >= PATIENCE or not run.remaining or iteration == MOST_ITERATIONS
+        if ended or path.relative_gap < LATE_GAP or iteration % CHECK_EVERY == 0:
             best = _checked(best, program, path, last)
         note = f"iteration {iteration}, estimated gap {path.relative_gap:.1e}"
         run.progress(best.objective * cost_unit, best.bound * cost_unit, note)
-        if ended or best.settled:
+        closed = proof.gap(best) < LATE_GAP and (path.relative_gap < END_GAP or idle >= LATE_PATIENCE)
+        if ended or closed or best.settled:
             break
     return best, path
 

@@ -8,6 +8,7 @@ An upper bound has a negative s and a negative multiplier z, which spares every 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -43,6 +44,14 @@ class StandardForm:
     def operation(self) -> int:
         return len(self.cost) - self.H.shape[1]
 
+    @cached_property
+    def transposed(self) -> sparse.csr_array:
+        return self.matrix.T.tocsr()
+
+    @cached_property
+    def Ht(self) -> sparse.coo_array:
+        return self.H.T
+
     def add_g_times(self, x: np.ndarray, to: np.ndarray) -> np.ndarray:
         for bounds, columns in self.layers:
             to[bounds] += x[columns]
@@ -53,9 +62,15 @@ class StandardForm:
             to[columns] += z[bounds]
         return to
 
+    def dual_sum(self, y: np.ndarray, z: np.ndarray) -> np.ndarray:
+        """What the multipliers make up of each cost."""
+        total = self.add_gt_times(z, to=self.transposed @ y)
+        total[self.operation :] -= self.Ht @ z
+        return total
+
     def fitted(self, y: np.ndarray, z: np.ndarray) -> np.ndarray:
         """z, changed so that each operating variable's bounds on one side bear all of its reduced cost."""
-        reduced = self.add_g_times(self.cost - y @ self.matrix, to=np.zeros(len(z)))
+        reduced = self.add_g_times(self.cost - self.transposed @ y, to=np.zeros(len(z)))
         bearing = np.where(reduced * z > 0, z, 0.0)
         total = self.add_gt_times(bearing, to=np.zeros(len(self.cost)))
         total = self.add_g_times(total, to=np.zeros(len(z)))

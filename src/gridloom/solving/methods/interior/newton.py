@@ -38,7 +38,7 @@ class Newton:
         self.form, self.height = form, len(form.b)
         operation, design = form.operation, form.H.shape[1]
         self.A = form.matrix[:, :operation]
-        self.At, self.Ht = self.A.T.tocsr(), form.H.T
+        self.At = form.transposed[:operation]
         self.own_bounds = slice(form.layers[-1][0].stop if form.layers else 0, None)
         by_design = form.matrix[:, operation:].tocoo()
         operated = np.r_[
@@ -115,7 +115,7 @@ class Newton:
         dx *= theta
         for bounds, columns in form.layers:
             q[bounds] -= w[bounds] * dx[columns]
-        solved = self.normal.solve(np.concatenate([g - self.A @ dx, f[operation:] + self.Ht @ q]))
+        solved = self.normal.solve(np.concatenate([g - self.A @ dx, f[operation:] + form.Ht @ q]))
         dy, move[operation:] = solved[: self.height], solved[self.height :]
         ds = form.H @ -move[operation:]
         more = self.At @ dy

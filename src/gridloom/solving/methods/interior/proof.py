@@ -24,6 +24,11 @@ def improved(best: Outcome, program: Program, x: np.ndarray, y: np.ndarray) -> O
     return replace(best, bound=bound, y=y) if bound > best.bound else best
 
 
+def gap(best: Outcome) -> float:
+    """Relative, but for a cost near zero."""
+    return math.inf if best.x is None else (best.objective - best.bound) / max(abs(best.objective), 1.0)
+
+
 def idle_point(program: Program) -> np.ndarray:
     """Build and run as little as the bounds allow, and meet each row by a variable that only it has.
 
