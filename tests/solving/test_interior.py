@@ -14,6 +14,7 @@ from gridloom.solving.methods.interior import barrier as interior
 from gridloom.solving.methods.interior.barrier import solve_on_path
 from gridloom.solving.methods.interior.form import standard_form
 from gridloom.solving.methods.interior.newton import Newton
+from gridloom.solving.methods.interior.path import CentralPath
 from gridloom.solving.methods.interior.presolve import presolved
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.run import Run
@@ -186,6 +187,13 @@ def test_with_a_last_resort_any_time_limit_gives_a_solution_and_a_bound_that_imp
         assert outcome.status == "feasible" and program.breach(outcome.x) < 1e-7
         assert 0 < outcome.bound < optimum < outcome.objective
     assert outcomes[-1].objective < outcomes[0].objective and outcomes[-1].bound > 0.8 * optimum
+
+
+def test_ordinary_steps_take_over_where_long_ones_fail(monkeypatch):
+    advance = CentralPath.advance
+    monkeypatch.setattr(CentralPath, "advance", lambda path, long, centre: long or advance(path))
+    outcome = solve_on_path(days(200), Run())
+    assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(195))
 
 
 def test_a_stalled_path_falls_back_to_the_whole_model_and_says_so(monkeypatch, caplog):

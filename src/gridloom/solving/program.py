@@ -59,10 +59,10 @@ class Program:
         return float(self.cost @ x + self.offset)
 
     def breach(self, x: np.ndarray) -> float:
-        """The most by which `x` breaks a bound or a row."""
-        activity = self.matrix @ x
-        parts = (self.lower - x, x - self.upper, self.row_lower - activity, activity - self.row_upper)
-        return float(np.max([part.max(initial=0) for part in parts]))
+        """The most by which `x` breaks a bound or a row. Limits above 1e4 round more, and count less."""
+        values = np.r_[x, self.matrix @ x]
+        nearest = values.clip(np.r_[self.lower, self.row_lower], np.r_[self.upper, self.row_upper])
+        return float((abs(values - nearest) / np.maximum(abs(nearest) / 1e4, 1)).max(initial=0))
 
     def counting(self, *names: str) -> np.ndarray:
         """A cost of 1 on these variables. Names that the program lacks are passed over."""

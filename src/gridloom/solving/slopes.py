@@ -88,7 +88,9 @@ def _both_sides(
         found = (solve if large else solve_whole)(moved, run)
         if found.y is None:
             return np.inf if found.status == "infeasible" else np.nan, None
-        return direction * float(found.y[row]) * (abs(found.y[row]) > PRICED), found.y * unit
+        # The path leaves a dual of about its last gap over the slack, which is here the shift.
+        priced = abs(found.y[row]) > (PRICED / SMALL_SHIFT if large else PRICED)
+        return direction * float(found.y[row]) * priced, found.y * unit
 
     slopes, duals = np.zeros((2, len(rows))), at.y
     for k, row in enumerate(rows):

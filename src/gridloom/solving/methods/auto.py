@@ -10,8 +10,8 @@ from gridloom.solving.methods.windows.decomposition import solve_in_windows
 from gridloom.solving.program import Outcome, Program, Unsuited
 from gridloom.solving.run import Run, log
 
-# Up to this many steps, the simplex is as fast as anything.
-FEW_STEPS = 300
+# Up to this many steps and entries of the matrix, the simplex is as fast as anything.
+FEW_STEPS, FEW_ENTRIES = 300, 20_000
 SPOKEN = {
     "windows": "method of windows",
     "interior_point": "interior-point method",
@@ -51,6 +51,6 @@ def _solve_fast(program: Program, run: Run) -> Outcome:
     except Unsuited:
         if program.integer.any():
             raise
-    if program.step_count <= FEW_STEPS:
-        raise Unsuited(f"With at most {FEW_STEPS} steps, the simplex method is as quick as any.")
+    if program.step_count <= FEW_STEPS and program.matrix.nnz <= FEW_ENTRIES:
+        raise Unsuited("The model is so small that the simplex method is as quick as any.")
     return replace(solve_on_path(program, run), method="interior_point")

@@ -4,15 +4,26 @@
 [ Cᵀ  E ]
 """
 
+from contextlib import AbstractContextManager
+from functools import cache
+
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from scipy.linalg import blas, lapack
+from threadpoolctl import ThreadpoolController
 
 # With this many columns in the border, W is quicker to compute in dense blocks than column by column.
 WIDE_BORDER = 24
 LEAST_BLOCK, BLOCKS_AT_ONCE = 24, 64
 # In place of zeros in C. Entries of W fade along the band, and subnormal numbers are slow.
 FLOOR = 1e-120
+
+
+_libraries = cache(ThreadpoolController)
+
+
+def blas_threads(count: int) -> AbstractContextManager[object]:
+    return _libraries().limit(limits=count, user_api="blas")
 
 
 class BorderedBand:
@@ -45,14 +56,15 @@ class BorderedBand:
 
     def factor(self) -> bool:
         """In place. False if the band is not positive definite, which leaves the border as it was."""
-        if lapack.dpbtrf(self.band.T, lower=1, overwrite_ab=1)[1]:
-            return False
+        with blas_threads(1):  # these blocks are too small to share
+            if lapack.dpbtrf(self.band.T, lower=1, overwrite_ab=1)[1]:
+                return False
+            if self.in_blocks:
+                self._forward_in_blocks()
+            elif self.border.size:
+                self._triangular(self.border, "N")
         if not self.size:
             return True
-        if self.in_blocks:
-            self._forward_in_blocks()
-        elif self.border.size:
-            self._triangular(self.border, "N")
         schur = np.tril(self.corner) + np.tril(self.corner, -1).T
         schur[np.ix_(self.coupled, self.coupled)] -= self.border.T @ self.border
         self.unit = 1 / np.sqrt(np.maximum(abs(schur.diagonal()), 1e-12))

@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from gridloom.solving.methods.interior import proof
+from gridloom.solving.methods.interior.band import blas_threads
 from gridloom.solving.methods.interior.crossover import at_vertex
 from gridloom.solving.methods.interior.form import StandardForm, standard_form
 from gridloom.solving.methods.interior.path import END_GAP, CentralPath
@@ -16,6 +16,8 @@ from gridloom.solving.run import Run, solver_log
 from gridloom.solving.scaling import scaling_of
 
 MOST_ITERATIONS = 800
+# With fewer entries in the matrix, further threads only wait for one another.
+THREADS_FROM = 1_000_000
 # Iterations without progress that end the path: in general, and once the gap is nearly closed.
 PATIENCE, LATE_PATIENCE, LATE_GAP = 25, 3, 1e-10
 # Until then, only every so many iterates are checked for what they prove.
@@ -36,7 +38,10 @@ def solve_on_path(program: Program, run: Run) -> Outcome:
         raise Unsuited("Some limits contradict one another, which leaves no interior to search.")
     kept = np.flatnonzero(smaller.rows)
     policies = np.flatnonzero(np.isin(kept, program.policy_rows))
-    with threadpool_limits(run.threads, "blas"), np.errstate(all="ignore"):
+    with (
+        blas_threads(run.threads if smaller.program.matrix.nnz > THREADS_FROM else 1),
+        np.errstate(all="ignore"),
+    ):
         outcome = _solve(smaller.program, policies, run, 1 / scaling.cost)
     outcome = replace(outcome, unique_duals=tuple(kept[row] for row in outcome.unique_duals))
     if outcome.x is not None:
@@ -58,7 +63,8 @@ def _solve(program: Program, policies: np.ndarray, run: Run, cost_unit: float) -
             break
     if best.x is None and best.status != "infeasible" and program.cost.any():
         # Without costs, the duals say nothing but whether there is a solution at all.
-        free, free_form = (replace(part, cost=0 * part.cost, offset=0.0) for part in (program, form))
+        free = replace(program, cost=0 * program.cost, offset=0.0)
+        free_form = replace(form, cost=0 * form.cost, offset=0.0)
         anywhere, _ = _follow(free, free_form, Outcome("no_solution"), run.part(), cost_unit, False)
         if anywhere.status == "infeasible":
             return anywhere

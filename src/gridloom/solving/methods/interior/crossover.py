@@ -1,7 +1,7 @@
 """From a point near the end of the path to an exact solution at a vertex.
 
 The path ends amid all optimal solutions, where a battery may charge and discharge at once and nothing is
-exactly zero. But it shows which limits bind. With those held, little is left, and the simplex finishes it.
+exactly zero. But it shows which limits bind. Those fix most variables, and the simplex chooses the rest.
 """
 
 import math
@@ -13,60 +13,90 @@ import numpy as np
 from gridloom.solving.backends.highs import Highs
 from gridloom.solving.methods.interior import proof
 from gridloom.solving.methods.interior.path import CentralPath
-from gridloom.solving.methods.interior.presolve import presolved
+from gridloom.solving.methods.interior.presolve import ROUNDING, presolved
 from gridloom.solving.program import Outcome, Program
-from gridloom.solving.run import Run
+from gridloom.solving.run import Run, solver_log
 
 # Further than this from its end, the path does not show which limits bind.
 NEAR_GAP = 1e-6
 # A limit is taken to bind if its multiplier is this many times its slack.
 CERTAINTY = 1e3
+# The weight of a binding limit in the projection. A random move, so projected, shifts variables in a tie by
+# about 1, and others by about the inverse of this.
+HELD, TIED = 1e10, 1e-6
+# HiGHS's search for dependent equations is slow here, and where it stops depends on the clock.
+NO_DEPENDENT_EQUATIONS = 1 << 10
 
 
 def at_vertex(program: Program, path: CentralPath, best: Outcome, run: Run) -> Outcome:
     """`best` with a vertex in place of its point, if one as good is found in time."""
-    for face in _faces(program, path, best):
+    for x in _vertices(program, path, best, run.part()) if run.remaining else ():
+        if x is not None and program.breach(x) <= 10 * proof.TOLERANCE:
+            cost = program.objective(x)
+            # No relative gap closes on an optimum of zero.
+            exact = cost - best.bound <= proof.TOLERANCE
+            found = replace(best, objective=cost, x=x).judged(run, cost if exact else -math.inf)
+            if found.status == "optimal":
+                return found
+            best = found if cost < best.objective else best
         if not run.remaining:
             break
-        x = _vertex(face, run.part())
-        if x is None:
-            continue
-        cost = program.objective(x)
-        # No relative gap closes on an optimum of zero.
-        exact = cost - best.bound <= proof.TOLERANCE
-        found = replace(best, objective=cost, x=x).judged(run, cost if exact else -math.inf)
-        if found.status == "optimal":
-            return found
-        best = found if cost < best.objective else best
     return best
 
 
-def _vertex(face: Program, run: Run) -> np.ndarray | None:
-    # HiGHS would find these reductions too, but takes several times as long over them.
-    smaller = presolved(face, rounds=2)
-    if smaller is None:
-        return Highs(face, run, solver="simplex").solve().x
-    x = Highs(smaller.program, run, solver="simplex").solve().x
-    return None if x is None else smaller.values(x)
-
-
-def _faces(program: Program, path: CentralPath, best: Outcome) -> Iterator[Program]:
-    """Parts of the program that should hold an optimum, the quickest to solve first."""
+def _vertices(program: Program, path: CentralPath, best: Outcome, run: Run) -> Iterator[np.ndarray | None]:
+    """Of parts of the program that should hold an optimum, the quickest to solve first."""
     if path.relative_gap < NEAR_GAP:
-        face = _binding(program, path, 1e-6)
-        # A capacity that costs nothing may be of any size on the path, so the simplex chooses it.
-        yield face.fixed(face.design & (face.lower < face.upper) & (face.cost != 0), path.x[path.form.places])
-        yield face
-        yield _binding(program, path, 1e-10)
+        binding = (abs(path.z) > CERTAINTY * abs(path.s)) & (abs(path.s) < 1e-6)
+        face = _face(program, path, binding)
+        yield _among_ties(face, path, binding, run)
+        yield _simplex(face, run)
+        yield _simplex(_face(program, path, binding & (abs(path.s) < 1e-10)), run)
     if best.x is not None:
-        yield program.fixed(program.design, best.x)
+        yield _simplex(program.fixed(program.design, best.x), run)
 
 
-def _binding(program: Program, path: CentralPath, slack: float) -> Program:
+def _among_ties(face: Program, path: CentralPath, binding: np.ndarray, run: Run) -> np.ndarray | None:
+    """Project onto the face, as in Ye's finite termination, and hold all that cannot move on it."""
+    form, newton = path.form, path.newton
+    w = np.where(binding, HELD, 1.0)
+    newton.factor(w, np.ones(len(path.x))[path.unbounded], np.full(len(form.b), 1e-4 / HELD))
+    x = path.x
+    for _ in range(2):
+        onto_bounds = np.where(binding, -HELD * form.slacks(x), 0.0)
+        x = x + newton.solve(np.zeros(len(x)), form.b - form.matrix @ x, onto_bounds)[0]
+    x = np.clip(x[form.places], face.lower, face.upper)
+    probe = np.random.default_rng(0).normal(size=len(path.x))
+    tied = abs(newton.solve(probe, np.zeros(len(form.b)), np.zeros(len(w)))[0][form.places]) > TIED
+    # A capacity that costs nothing may be of any size on the path, so the simplex chooses it.
+    tied &= (face.lower < face.upper) & ~(face.design & (face.cost != 0))
+    ties = face.restricted(tied, x)
+    # What is left of the residuals must not make the rest infeasible.
+    activity = ties.matrix @ x[tied]
+    residual = activity - np.clip(activity, ties.row_lower, ties.row_upper)
+    residual[abs(residual) < ROUNDING / 10] = 0
+    found = _simplex(
+        replace(ties, row_lower=ties.row_lower + residual, row_upper=ties.row_upper + residual), run
+    )
+    if found is None:
+        return None
+    x[tied] = found
+    solver_log.debug("Crossover: %d variables were tied, and rows hold to %.1e", tied.sum(), face.breach(x))
+    return x
+
+
+def _simplex(program: Program, run: Run) -> np.ndarray | None:
+    # HiGHS would find these reductions too, but takes several times as long over them.
+    smaller = presolved(program, rounds=1)
+    part = smaller.program if smaller else program
+    x = Highs(part, run, solver="simplex", presolve_rule_off=NO_DEPENDENT_EQUATIONS).solve().x
+    return smaller.values(x) if smaller and x is not None else x
+
+
+def _face(program: Program, path: CentralPath, binding: np.ndarray) -> Program:
     form, width = path.form, len(program.cost)
-    binds = (abs(path.z) > CERTAINTY * abs(path.s)) & (abs(path.s) < slack)
     low, high = np.r_[program.lower, program.row_lower], np.r_[program.upper, program.row_upper]
-    side = np.bincount(form.owners[binds], (form.sign * form.factors)[binds], len(low))
+    side = np.bincount(form.owners[binding], (form.sign * form.factors)[binding], len(low))
     lower, upper = low.copy(), high.copy()
     lower[side < 0], upper[side > 0] = high[side < 0], low[side > 0]
     return replace(

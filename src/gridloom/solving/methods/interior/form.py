@@ -62,6 +62,11 @@ class StandardForm:
             to[columns] += z[bounds]
         return to
 
+    def slacks(self, x: np.ndarray) -> np.ndarray:
+        s = self.add_g_times(x, to=self.H @ -x[self.operation :])
+        s -= self.h
+        return s
+
     def dual_sum(self, y: np.ndarray, z: np.ndarray) -> np.ndarray:
         """What the multipliers make up of each cost."""
         total = self.add_gt_times(z, to=self.transposed @ y)

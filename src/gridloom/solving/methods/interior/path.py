@@ -1,8 +1,8 @@
 """Follow the central path, with Mehrotra's predictor and corrector and Gondzio's centrality corrector.
 
 Among a year's millions of bounds, a handful block nearly every step. A long step goes past those, and moves
-their slacks or multipliers back to the right side of zero. What that adds to the residuals, later steps remove,
-as in any infeasible method. It about halves the iterations, but has no proof of convergence, so it is optional.
+their slacks or multipliers back to the right side of zero. Later steps remove what that adds to the
+residuals, as in any infeasible method. It saves up to half of the iterations, but is not sure to converge.
 """
 
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ SPREAD = 10.0
 PASSED, LONGEST = 1e-3, 20.0
 # What has changed its sign is mirrored, to between this share of its former size and all of it.
 LEAST_MIRRORED = 0.2
-# The target gap stays above this share of what the residuals are worth, so that it does not run ahead of them.
+# The target gap stays above this share of what the residuals are worth, so as not to run ahead of them.
 LAG = 0.03
 # Below these relative gaps, steps are ordinary ones, and the Newton system may need iterative refinement.
 LONG_STEPS_ABOVE, REFINE_BELOW = 1e-7, 1e-3
@@ -85,8 +85,7 @@ class CentralPath:
     def _measure(self) -> None:
         form = self.form
         self.row_residual = form.b - form.matrix @ self.x
-        self.bound_residual = residual = form.add_g_times(self.x, to=form.H @ -self.x[form.operation :])
-        residual -= form.h
+        self.bound_residual = residual = form.slacks(self.x)
         residual -= self.s
         residual[self.far] *= abs(residual[self.far]) > 1e-14 * abs(form.h[self.far])  # else it is rounding
         self.dual_residual = form.cost - form.dual_sum(self.y, self.z)
