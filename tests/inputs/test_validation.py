@@ -50,7 +50,8 @@ def test_all_errors_come_at_once_each_with_file_row_and_column(tmp_path):
         "generators.csv, row 2 (solar), capex_per_mw": "'lots' is not a number.",
         "generators.csv, row 3 (gás), capex_per_mw": "-1 is not at least 0.",
         "generators.csv, row 2 (solar), profile": "there is no series sunn. Did you mean sun?",
-        "storage.csv": "the column round_trip_efficiency is missing. Energy out per unit of energy in. (fraction)",
+        "storage.csv": "the column round_trip_efficiency is missing. "
+        "Energy out per unit of energy in. (fraction)",
         "timeseries.csv, row 3 (2030-01-13 01:00), demand_mw": "-1100 is not at least 0.",
     }
 
