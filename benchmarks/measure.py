@@ -1,4 +1,4 @@
-"""Run one contender as a process of its own, on one thread, and take its time and peak memory."""
+"""Run one contender as a process of its own, on the scenario's threads, and take its time and peak memory."""
 
 import json
 import math
@@ -15,10 +15,10 @@ from typing import Any
 
 import psutil
 
-MOST_MB = 6 * 1024  # any contender is stopped beyond this
+MOST_MB_PER_THREAD = 6 * 1024  # any contender is stopped beyond this
 HERE = Path(__file__).resolve().parent
-PEERS = {"pypsa": ["pypsa==1.4.*"], "sdom": ["sdom==0.2.9"]}
-ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
+PEERS = {"pypsa": ["pypsa==1.4.*", "highspy-extras", "pyarrow"], "sdom": ["sdom==0.2.9"]}
+THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "POLARS_MAX_THREADS")
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,15 @@ def measure(
 ) -> Measured:
     """The time is that of the whole process, imports included. After `stop_s` it is stopped."""
     command = [python, str(HERE / "contenders" / f"{script}.py"), json.dumps(scenario)]
+    count = scenario.get("solver", {}).get("threads", 1)
+    threads, most_mb = dict.fromkeys(THREADS, str(count)), count * MOST_MB_PER_THREAD
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as output:
         started = time.monotonic()
         process = subprocess.Popen(
-            command, cwd=folder, env=os.environ | ONE_THREAD, stdout=output, stderr=output
+            command, cwd=folder, env=os.environ | threads, stdout=output, stderr=output
         )
         ended = threading.Event()
-        watched = psutil.Process(process.pid), started + stop_s, ended
+        watched = psutil.Process(process.pid), started + stop_s, most_mb, ended
         threading.Thread(target=_watch, args=watched, daemon=True).start()
         _, ending, usage = os.wait4(process.pid, 0)
         seconds = time.monotonic() - started
@@ -58,7 +60,7 @@ def measure(
     answers = [line for line in lines if line.startswith('{"status"')]
     if answers:
         return Measured(seconds, peak_mb, **json.loads(answers[-1]))
-    if peak_mb >= MOST_MB:
+    if peak_mb >= most_mb:
         return Measured(seconds, peak_mb, "out of memory")
     if seconds >= stop_s:
         return Measured(seconds, peak_mb, "stopped")
@@ -66,10 +68,10 @@ def measure(
     return Measured(seconds, peak_mb, "failed")
 
 
-def _watch(process: psutil.Process, deadline: float, ended: threading.Event) -> None:
+def _watch(process: psutil.Process, deadline: float, most_mb: float, ended: threading.Event) -> None:
     with suppress(psutil.NoSuchProcess):
         while not ended.wait(0.5):
-            if time.monotonic() >= deadline or process.memory_info().rss > 1.001 * MOST_MB * 2**20:
+            if time.monotonic() >= deadline or process.memory_info().rss > 1.001 * most_mb * 2**20:
                 process.kill()
 
 

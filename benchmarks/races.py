@@ -8,9 +8,14 @@ from typing import Any
 import yaml
 from measure import PEERS, Measured, measure, peer_python
 
+PYPSA = ["pypsa", "pypsa-ipx", "pypsa-hipo"]
 RIVALS = {
-    "expansion-year": ["pypsa", "direct"],
-    "expansion-renewable-year": ["pypsa", "direct"],
+    "expansion-year": [*PYPSA, "direct"],
+    "expansion-renewable-year": [*PYPSA, "direct"],
+    "zones-new-england-year": PYPSA,
+    "zones-europe-10-month": PYPSA,
+    "zones-europe-10-year": ["pypsa-hipo"],
+    "zones-sdom": ["sdom"],
     "procurement-hourly-year": ["hipo", "direct"],
     "offers-year": ["direct"],
     "storage-brazil-monthly-year": ["sdom", "direct"],
@@ -23,12 +28,24 @@ RIVALS = {
     "microgrid-campus-year": ["direct"],
 }
 CAMPUS = {"model": "microgrid", "inputs": "microgrid-campus", "solver": {"gap": 0.02, "time_limit": 1800}}
+EUROPE = {"model": "expansion", "inputs": "zones-europe-10", "solver": {"time_limit": 3600}}
+FURTHER = {
+    "microgrid-campus-year": CAMPUS,
+    "zones-europe-10-month": EUROPE | {"horizon": {"start": 2000, "hours": 720, "annualise": True}},
+    "zones-europe-10-year": EUROPE,
+    "zones-sdom": {"model": "storage", "inputs": "sdom-zonal", "horizon": {"hours": 720}},
+}
 SOLVER = {
+    "pypsa-ipx": {"options": {"solver": "ipx", "run_crossover": "off"}},
+    "pypsa-hipo": {"options": {"solver": "hipo", "run_crossover": "off"}},
     "direct": {"method": "direct"},
     "hipo": {"method": "direct", "options": {"solver": "hipo"}},
     "hipo-without-binaries": {"options": {"solver": "hipo"}},
 }
-SCRIPTS = {"pypsa": "with_pypsa", "sdom": "with_sdom", "hipo-without-binaries": "without_binaries"}
+SCRIPTS = dict.fromkeys(PYPSA, "with_pypsa") | {
+    "sdom": "with_sdom",
+    "hipo-without-binaries": "without_binaries",
+}
 # For scenarios that set none. A rival is stopped at twice the limit, if it has not stopped itself.
 TIME_LIMIT = 600
 SDOM_GAP = 0.002
@@ -39,14 +56,12 @@ HEADER = "| case | contender | status | cost | gap | seconds | peak MB | time ra
 
 def scenario_named(name: str, cases: Path) -> dict[str, Any]:
     known = {}
-    for file in ("reference.yaml", "contracts.yaml"):
+    for file in ("reference.yaml", "contracts.yaml", "zones.yaml"):
         known |= yaml.safe_load((cases / file).read_text("utf-8"))["scenarios"]
-    keys = {
-        k: v
-        for k, v in (known | {"microgrid-campus-year": CAMPUS})[name].items()
-        if k not in ("optimum", "slow")
-    }
-    solver = {"time_limit": TIME_LIMIT} | keys.get("solver", {})
+    keys = {k: v for k, v in (known | FURTHER)[name].items() if k not in ("optimum", "slow")}
+    solver = {"time_limit": TIME_LIMIT, "threads": 2 if name.startswith("zones") else 1} | keys.get(
+        "solver", {}
+    )
     return keys | {"inputs": str(cases / keys["inputs"]), "solver": solver}
 
 
@@ -58,7 +73,8 @@ def race(name: str, cases: Path, peers: Path, patience: float) -> Iterator[tuple
     stop_s = min(patience * ours.seconds, 2 * scenario["solver"]["time_limit"])
     for rival in RIVALS[name]:
         keys = scenario | {"solver": scenario["solver"] | SOLVER.get(rival, {})}
-        python = {"python": peer_python(rival, peers)} if rival in PEERS else {}
+        peer = rival.partition("-")[0]
+        python = {"python": peer_python(peer, peers)} if peer in PEERS else {}
         theirs = measure(SCRIPTS.get(rival, "with_gridloom"), keys, stop_s=stop_s, **python)
         yield _row(name, rival, theirs, ours), theirs.status != "failed" and _agree(ours, theirs)
 

@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [NAME ...]
 
-A name is a case, `growth`, `offers` or `sweep`. Without one, all run, which takes about two hours.
+A name is a case, `growth`, `zones`, `offers` or `sweep`. Without one, all run, which takes about two hours.
 """
 
 import argparse
@@ -15,9 +15,10 @@ from pathlib import Path
 import growth
 import offers
 import races
+import zones
 
 REPOSITORY = Path(__file__).resolve().parents[1]
-NAMES = [*races.RIVALS, "growth", "offers", "sweep"]
+NAMES = [*races.RIVALS, "growth", "zones", "offers", "sweep"]
 
 
 def print_table(header: str, rows: Iterable[tuple[str, bool]]) -> bool:
@@ -58,6 +59,8 @@ def main() -> None:
         )
     if "offers" in names:
         sound &= print_table(growth.HEADER, offers.grow(cases))
+    if "zones" in names:
+        sound &= print_table(growth.HEADER, zones.grow(cases))
     if "sweep" in names:
         sound &= subprocess.run([sys.executable, REPOSITORY / "benchmarks" / "sweep.py"]).returncode == 0
     sys.exit(0 if sound else "A contender failed, or the answers disagree.")

@@ -1,4 +1,4 @@
-"""Solve an SDOM folder with SDOM and its default settings, on one thread, and print the answer as JSON."""
+"""Solve an SDOM folder with SDOM and its default settings, and print the answer as JSON."""
 
 import json
 import math
@@ -11,7 +11,7 @@ hours = scenario.get("horizon", {}).get("hours", 8760)
 limit = scenario.get("solver", {}).get("time_limit")
 model = sdom.initialize_model(sdom.load_data(scenario["inputs"]), n_hours=hours)
 settings = sdom.get_default_solver_config_dict(solver_name="highs", executable_path="", time_limit=limit)
-settings["options"]["threads"] = 1
+settings["options"]["threads"] = scenario.get("solver", {}).get("threads", 1)
 try:
     results = sdom.run_solver(model, settings)
     status, cost = str(results.termination_condition), results.total_cost
