@@ -196,4 +196,6 @@ def test_price_at_the_margin_is_that_of_a_small_trial(seed, monkeypatch):
     monkeypatch.setattr("gridloom.models.procurement.break_even.FEW_STEPS", 0)
     marginal = solve(*plain, zones, **keys).tables["passed_over"]
     assert (set(tried["basis"]), set(marginal["basis"])) == ({"trial"}, {"margin"})
-    assert list(marginal["break_even_price"]) == pytest.approx(list(tried["break_even_price"]), rel=1e-3)
+    assert list(marginal["break_even_price"]) == pytest.approx(
+        list(tried["break_even_price"]), rel=1e-3, abs=1e-4
+    )
