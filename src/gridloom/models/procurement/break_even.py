@@ -164,6 +164,11 @@ class Held:
         """Whether its first MW cannot be had by itself."""
         return self._has_steps(self._with(o)) or bool(self._replaced_by(o).any())
 
+    def _may_be_too_large(self, o: int) -> bool:
+        """Whether anything but its max_mw may limit its size."""
+        case = self.system.case
+        return bool(contracts.excess_limits(case) or case.extended or (self.site == self.site[o]).sum() > 1)
+
     def _price_terms(self, o: int) -> np.ndarray:
         """What each column adds to the amount on which the offer's price is paid."""
         system, terms = self.system, np.zeros(len(self.x))
@@ -235,7 +240,13 @@ class Held:
             outcome = solve_program(
                 replace(program, cost=program.cost + (price - self.asked[o]) * terms), run
             )
-            if outcome.settled and outcome.x is None and not turn and first > least:
+            if (
+                outcome.settled
+                and outcome.x is None
+                and not turn
+                and first > least
+                and self._may_be_too_large(o)
+            ):
                 continue
             if outcome.x is None:
                 return found or (Price(basis="impossible") if outcome.settled else None)

@@ -26,12 +26,11 @@ WHOLE = 1e-6
 LINEAR_SHARE = 0.1
 # The share of a time limit that the search leaves for marginal costs and other questions to its answer.
 AFTERWARDS = 0.1
-# A design is proposed and tried after the first relaxation, and then after so many more.
-TRY_EVERY = 3
 # Until there is a solution, a relaxation may take only this share of the time that is left.
 BEFORE_A_SOLUTION = 0.7
-# If the nearest design has no solution, a size that shrinks counts as this many times further away.
-GENEROUS = 100.0
+# Without a solution after this share of a time limit, a larger design is tried too: in finding it, a size
+# that shrinks counts as this many times further away.
+HURRY_AFTER, GENEROUS = 0.1, 100.0
 # A part with at most this share of the columns is searched for solutions, with so many relaxations.
 SMALL_SHARE, PART_RELAXATIONS = 0.5, 12
 
@@ -135,8 +134,7 @@ class DesignTree:
             self._try(self.master.completed(x))
             apart = np.where(self.integer, abs(x - np.round(x)), 0)
             return int(apart.argmax()) if apart.max() > 0 else None
-        if self.best.x is None or (self.solved - 1) % TRY_EVERY == 0:
-            self._propose(branch, x)
+        self._propose(branch, x)
         if self.is_whole and self.solved == 1 and not self._closes(branch.bound):
             self._search_without_unused(branch, x)
         return column
@@ -145,7 +143,7 @@ class DesignTree:
         cost = self.best.objective
         level = cost - self.run.gap * abs(cost) if math.isfinite(cost) else cost
         self._try(self.master.nearest(branch.lower, branch.upper, x, level))
-        if self.best.x is None:
+        if self.best.x is None and self.run.elapsed > HURRY_AFTER * self.run.time_limit:
             self._try(self.master.nearest(branch.lower, branch.upper, x, level, shrinking=GENEROUS))
 
     def _search_without_unused(self, root: Branch, x: np.ndarray) -> None:
