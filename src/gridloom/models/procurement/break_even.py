@@ -26,7 +26,7 @@ BASES = ("unknown", "margin", "trial", "resized", "impossible")
 # Shares of peak demand: a size below the first is rounding, and an offer of any size is tried at the second.
 NOTHING, SLIVER = 1e-7, 1e-3
 # A trial is a solve. The offers nearest to being worth it get one: at least so many, and up to so many steps.
-LEAST_TRIALS, TRIAL_STEPS = 5, 40_000
+LEAST_TRIALS, TRIAL_STEPS = 5, 20_000
 # Where the best size depends on the price, a trial is repeated at its result until that moves by this share.
 ROUNDS, SETTLED = {"trial": 5, "resized": 2}, 1e-3
 GAP = 1e-6
