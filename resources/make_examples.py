@@ -4,6 +4,7 @@ Solar, wind and temperature come from the typical-year weather files inside pvli
 synthetic. examples/README.md has the details.
 """
 
+import json
 import sys
 from pathlib import Path
 
@@ -28,6 +29,7 @@ from example_series import (
 )
 
 Tables = dict[str, pd.DataFrame]
+SITE_ZONE = "America/New_York"
 
 
 def rows(*records: dict[str, object]) -> pd.DataFrame:
@@ -391,7 +393,7 @@ def microgrid() -> Tables:
             battery_min_soc=0.1,
             battery_max_soc=1,
             tank_annual_cost_per_gal=0.2,
-            tank_loss_fraction=0.004,
+            tank_loss_per_hour=0.004,
             tank_loss_margin_c=1,
             cold_water_temp_c=12,
             return_temp_c=20,
@@ -453,11 +455,84 @@ def microgrid() -> Tables:
     }
 
 
+def site() -> Tables:
+    return {
+        "parameters": parameters(
+            timezone=SITE_ZONE,
+            tariff="tariff.json",
+            battery_annual_cost_per_kwh=4,
+            battery_efficiency=0.95,
+            battery_min_soc=0.1,
+            battery_max_soc=1,
+            survival_hours=48,
+            lifetime_years=25,
+            discount_rate=0.06,
+            electricity_escalation=0.02,
+            om_escalation=0.025,
+            battery_capex_per_kwh=350,
+            battery_capex_per_kw=600,
+            battery_itc_fraction=0.3,
+            battery_replacement_year=12,
+            battery_replacement_fraction=0.5,
+        ),
+        "locations": table("name electric_load critical_load_fraction", ("office", "load", 0.3)),
+        "technologies": table(
+            "name kind unit_kw capex_per_unit itc_fraction annual_cost_per_unit profile",
+            ("solar", "renewable", 10, 21000, 0.3, 200, "sun"),
+        ),
+        "segments": table("technology max_kw annual_fixed_cost", ("solar", 300, 0)),
+        "series": table("name file column", ("load", "meter.csv", "USAGE"), ("sun", "solar.csv", "output")),
+        "solar": pd.DataFrame({"time": TIME.strftime("%Y-%m-%d %H:%M-05:00"), "output": solar(GREENSBORO)}),
+    }
+
+
+def site_meter() -> str:
+    """As a Green Button download: some lines on the account, then kWh per quarter-hour by the local clock."""
+    starts = pd.date_range("2030-01-01", periods=4 * len(TIME), freq="15min", tz=SITE_ZONE)
+    hourly = office_load("office", GREENSBORO, 160)
+    kw = np.interp(np.arange(len(starts)) / 4 - 0.375, np.arange(len(TIME)), hourly)
+    kw *= 1 + np.column_stack([noise(f"office {quarter}", 0.02, 0) for quarter in range(4)]).ravel()
+    readings = {
+        "DATE": starts.strftime("%Y-%m-%d"),
+        "START TIME": starts.strftime("%H:%M"),
+        "USAGE": (kw / 4).round(1),
+        "UNITS": "kWh",
+    }
+    head = "Name,SYNTHETIC OFFICE\nAccount Number,0000000000\n\n"
+    return head + pd.DataFrame(readings).to_csv(index=False, lineterminator="\n")
+
+
+def site_tariff() -> str:
+    """In the form of the Utility Rate Database. Period 1 is a winter weekday's peak, and 2 a summer one's."""
+    weekdays = [
+        [(14 <= hour < 20) * (2 if 5 <= month < 9 else 1) for hour in range(24)] for month in range(12)
+    ]
+    schedules = {"weekdayschedule": weekdays, "weekendschedule": [[0] * 24] * 12}
+    rate = {
+        "name": "Synthetic general service, time of use",
+        "energyratestructure": [
+            [{"rate": price, "sell": 0.035, "unit": "kWh"}] for price in (0.09, 0.13, 0.19)
+        ],
+        "demandratestructure": [[{"rate": price}] for price in (0, 5, 16)],
+        **{kind + name: hours for kind in ("energy", "demand") for name, hours in schedules.items()},
+        "flatdemandstructure": [[{"rate": 13}]],
+        "flatdemandmonths": [0] * 12,
+        "demandwindow": 15,
+        "fixedchargefirstmeter": 180,
+        "fixedchargeunits": "$/month",
+    }
+    return (
+        '{"items": [{\n' + ",\n".join(f'  "{name}": {json.dumps(v)}' for name, v in rate.items()) + "\n}]}\n"
+    )
+
+
 def main(folder: Path) -> None:
-    for model in (expansion, zones, storage, procurement, dispatch, microgrid):
+    for model in (expansion, zones, storage, procurement, dispatch, microgrid, site):
         (folder / model.__name__).mkdir(parents=True, exist_ok=True)
         for name, frame in model().items():
             frame.to_csv(folder / model.__name__ / f"{name}.csv", index=False, lineterminator="\n")
+    (folder / "site" / "meter.csv").write_bytes(site_meter().encode())
+    (folder / "site" / "tariff.json").write_bytes(site_tariff().encode())
 
 
 if __name__ == "__main__":

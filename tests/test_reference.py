@@ -13,7 +13,7 @@ from gridloom.models import MODELS
 pytestmark = needs_shared
 
 # To cover another file of this form, name it here.
-FILES = ("reference.yaml", "faults.yaml", "zones.yaml", "contracts.yaml")
+FILES = ("reference.yaml", "faults.yaml", "zones.yaml", "contracts.yaml", "site.yaml")
 
 SCENARIOS = {}
 QUICK = defaultdict(list)  # a study for each file and model

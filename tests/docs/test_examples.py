@@ -21,6 +21,9 @@ def test_script_makes_the_committed_files(tmp_path):
     made, committed = ({f.relative_to(root) for f in root.glob("*/*.csv")} for root in (tmp_path, EXAMPLES))
     assert made == committed
     for file in made:
-        pd.testing.assert_frame_equal(
-            pd.read_csv(tmp_path / file), pd.read_csv(EXAMPLES / file), obj=str(file)
+        ours, theirs = (
+            pd.read_csv(root / file, skiprows=3 * (file.stem == "meter")) for root in (tmp_path, EXAMPLES)
         )
+        pd.testing.assert_frame_equal(ours, theirs, obj=str(file))
+    rate = "site/tariff.json"
+    assert (tmp_path / rate).read_bytes() == (EXAMPLES / rate).read_bytes()

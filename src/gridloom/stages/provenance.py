@@ -39,6 +39,7 @@ def case_hash(case: Case) -> str:
     digest = hashlib.sha256()
     time = case.time
     settings = [case.parameters, str(time.stamps[0]), len(time), float(time.step_hours), time.annualise]
+    settings += case.files.values()
     digest.update(json.dumps(settings, sort_keys=True, default=str).encode())
     for name, table in sorted({**case.tables, "timeseries": case.series}.items()):
         for column in sorted(table.columns):

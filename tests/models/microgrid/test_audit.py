@@ -5,7 +5,7 @@ from models.microgrid.sites import CHP, ENGINE, PV, inputs
 from support import case_of
 
 import gridloom
-from gridloom.models.microgrid.audit import audit
+from gridloom.models.microgrid.audit.schedule import audit
 
 INPUTS = inputs(
     [CHP | {"startup_fuel_kwh": 1}, ENGINE, PV | {"annual_cost_per_unit": 0.5}],

@@ -15,6 +15,7 @@ from gridloom.models.microgrid.formulation import build
 from gridloom.models.microgrid.schedule import Power, complete
 from gridloom.models.microgrid.search import master, periods
 from gridloom.models.microgrid.search.box import DesignBox, warmest
+from gridloom.models.microgrid.search.couplings import Couplings, Trial
 from gridloom.models.microgrid.search.cover import broken_covers
 from gridloom.models.microgrid.search.electric import tangent_loads
 from gridloom.models.microgrid.search.floors import floors
@@ -129,10 +130,13 @@ def test_true_schedule_is_within_every_range_and_above_every_plane(number):
     assert all(base + (slope * plan.design).sum() <= operation for base, slope in floors(site, loads))
 
     # With running units, output and battery held, the relaxation has nowhere to hide a wrong row.
-    relaxed = periods.Periods(site, box, loads, Run())
-    assert relaxed.planes(np.minimum(plan.design + 1, box.upper)).at(plan.design) <= operation
+    relaxed = periods.Periods(Couplings(site), box, loads, Run())
+    trial, larger = (
+        Trial(sizes, np.zeros(0)) for sizes in (plan.design, np.minimum(plan.design + 1, box.upper))
+    )
+    assert relaxed.planes(larger).at(trial) <= operation
     (period,) = relaxed.parts
-    period.hold(period.design, plan.design)
+    period.take(trial)
     period.hold(period.electric.level[:, 1:], plan.stored)
     period.hold(period.electric.buy, plan.buy)
     for j, burner in period.electric.burners.items():

@@ -52,8 +52,9 @@ def test_battery_that_earns_more_than_it_costs_is_named_with_a_cost_that_ends_it
     assert mended.summary["status"] == "optimal"
 
 
-def test_negative_purchase_price_that_pays_for_endless_waste_is_named():
-    text = diagnosis(
-        solve(series={"purchase_price": [1, -1], "sale_price": -1}, battery_efficiency=0.9), "unbounded"
-    )
-    assert "purchase_price is negative, first at 2030-01-01 01:00" in text
+def test_negative_purchase_price_that_pays_for_an_endless_battery_is_named():
+    keys = {"series": {"purchase_price": [0, -1], "sale_price": -1}, "battery_efficiency": 0.5}
+    text = diagnosis(solve(battery_annual_cost_per_kwh=0.1, **keys), "unbounded")
+    assert "being paid to buy, first at 2030-01-01 01:00" in text
+    price = float(re.search(r"battery_annual_cost_per_kwh to ([\d.]+),", text)[1])
+    assert solve(battery_annual_cost_per_kwh=price, **keys).summary["status"] == "optimal"

@@ -7,12 +7,14 @@ import numpy as np
 
 from gridloom.inputs.dataset.case import Case
 from gridloom.models.common.wording import amount, listed, rounded_up, when_and_how_much
+from gridloom.models.microgrid.finance import Finance
 from gridloom.models.microgrid.search.box import DesignBox, add_design
-from gridloom.models.microgrid.search.cover import fewest_units
+from gridloom.models.microgrid.search.cover import smallest_design
 from gridloom.models.microgrid.search.electric import Electric
+from gridloom.models.microgrid.search.floors import earnings_per_kwh
 from gridloom.models.microgrid.search.matrix import Matrix, solve_quietly
 from gridloom.models.microgrid.search.rays import paying_ray
-from gridloom.models.microgrid.site import BATTERY, Site, site_of
+from gridloom.models.microgrid.site import BATTERY, POWER, Site, site_of
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Status
 
@@ -26,7 +28,7 @@ def diagnose(case: Case, status: Status, run: Run) -> list[str]:
 
 
 def _infeasible(case: Case, site: Site, run: Run) -> Iterator[str]:
-    too_small = fewest_units(site, None, run) is None
+    too_small = smallest_design(site, None, run) is None
     missing = _least_shortage(site, run, whole_running=not too_small)
     if missing is None or not missing.any():
         return
@@ -39,7 +41,7 @@ def _infeasible(case: Case, site: Site, run: Run) -> Iterator[str]:
         yield "No battery can help, since battery_min_soc equals battery_max_soc."
     if not site.grid.any():
         yield "The grid is down for the whole horizon, so it cannot charge a battery."
-    remedies = []
+    remedies = list(_larger_batteries(case, site, run)) if too_small else []
     if too_small:
         yield from _limits(site)
         remedies += _larger_sizes(site, run) or ["offer a generator that has no size limit"]
@@ -47,17 +49,19 @@ def _infeasible(case: Case, site: Site, run: Run) -> Iterator[str]:
         burners = listed(unit.name for unit in site.technologies if unit.min_load)
         yield f"Whole units of {burners} give too much at their min_load, and the surplus has nowhere to go."
         remedies.append(f"lower the min_load of {burners}, to 0 if need be")
-    if site.grid.any():
+    if site.grid.any() and not site.usable:
         remedies.append("set battery_min_soc below battery_max_soc")
-    elif site.usable:
+    elif site.usable and not site.grid.any():
         remedies.append("choose a horizon in which the grid is up at some time")
+    if too_small:
+        remedies.append("lower critical_load_fraction")
     advice = "; or ".join(remedies)
     yield f"{advice[0].upper()}{advice[1:]}."
 
 
 def _least_shortage(site: Site, run: Run, whole_running: bool) -> np.ndarray | None:
     """The unmet load by location and step, for the design that leaves the least."""
-    steps = site.around_outages()
+    steps = site.around_outages(site.battery_kw(DesignBox.of_all_designs(site).upper))
     islands, matrix, box = site.during(steps), Matrix(), DesignBox.of_all_designs(site)
     design = add_design(matrix, site, box)
     loads = {j: np.array([unit.min_load, 1]) for j, unit in enumerate(site.technologies) if unit.burns}
@@ -87,10 +91,33 @@ def _limits(site: Site) -> Iterator[str]:
         yield f"Heat recovery ({names}) is limited to the units that a location's peak load needs."
 
 
+def _larger_batteries(case: Case, site: Site, run: Run) -> Iterator[str]:
+    """The least power that would do, and the least capacity with it, where either is over its limit."""
+    largest = site.largest.copy()
+    largest[:, BATTERY], largest[site.rated, POWER] = np.inf, np.inf
+    freed = replace(site, largest=largest)
+    if (design := smallest_design(freed, POWER, run)) is None:
+        return
+    largest[:, POWER] = np.maximum(site.largest[:, POWER], [rounded_up(kw) for kw in design[:, POWER]])
+    if (design := smallest_design(freed, BATTERY, run)) is None:
+        return
+    largest[:, BATTERY] = [rounded_up(kwh) for kwh in design[:, BATTERY]]
+    changes = [
+        f"locations.{place}.battery_max_{unit} to {largest[at, size]:.12g}"
+        for at, place in enumerate(case.tables["locations"]["name"])
+        for size, unit in ((BATTERY, "kwh"), (POWER, "kw"))
+        if largest[at, size] > site.largest[at, size]
+    ]
+    if changes:
+        yield f"raise {listed(changes)}"
+
+
 def _larger_sizes(site: Site, run: Run) -> list[str]:
     remedies = []
     for j, unit in enumerate(site.technologies):
-        if unit.max_units < np.inf and (design := fewest_units(site, j, run)) is not None:
+        units = tuple(replace(u, segments=()) if u is unit else u for u in site.technologies)
+        freed = replace(site, technologies=units)
+        if unit.max_units < np.inf and (design := smallest_design(freed, j, run)) is not None:
             size = rounded_up(design[:, j].sum() * unit.unit_kw)
             remedies.append(f"raise segments.{unit.name}.max_kw to {size:.12g}")
     return remedies
@@ -101,38 +128,36 @@ def _unbounded(case: Case, site: Site, run: Run) -> Iterator[str]:
     if ray is None:
         return
     design, power = ray
-    paid = np.flatnonzero((power.buy > NOISE) & (site.purchase < 0))
     names = listed(unit.name for j, unit in enumerate(site.technologies) if design[j] > NOISE)
-    if len(paid):
-        yield (
-            f"The cost falls without limit: purchase_price is negative, first at "
-            f"{case.time.label(int(paid[0]))}, and the battery, which has no limit on its power, can waste "
-            "or store any amount."
-        )
-        yield (
-            "Raise negative values of purchase_price to 0, or give their months a demand charge that "
-            "outweighs them."
-        )
-    elif names:
+    selling = "the tariff and net_metering" if site.parameters["tariff"] else "sale_price"
+    if names:
         yield f"The cost falls without limit as more of {names} is bought: it earns more than it costs."
-        yield f"Give {names} a row in segments with a max_kw, or check its costs and sale_price."
+        yield f"Give {names} a row in segments with a max_kw, or check its costs and {selling}."
     elif design[BATTERY] > NOISE:
-        spent = site.hours * (site.purchase @ power.buy) + site.peak_price @ site.monthly_peaks(power.buy)
-        earned = (site.hours * (site.sale @ power.sell) - spent) / design[BATTERY]
-        yield (
-            "The cost falls without limit as the battery grows: by buying cheap and selling dear, each kWh "
-            f"earns at least {amount(earned)} a year, and costs {amount(site.design_prices[BATTERY])}."
+        bills = site.tariff.far_out().bills(power.buy, power.sell, site.hours)
+        earned = -np.sum(list(bills.values())) / design[BATTERY]
+        cost = site.design_prices[[BATTERY, POWER]] @ design[[BATTERY, POWER]] / design[BATTERY]
+        paid = np.flatnonzero((power.buy > NOISE) & site.paid_to_buy)
+        how = (
+            f"being paid to buy, first at {case.time.label(int(paid[0]))}"
+            if len(paid)
+            else "buying cheap and selling dear"
         )
-        enough = rounded_up(_most_earned(site))
-        yield f"Raise battery_annual_cost_per_kwh to {enough:.12g}, or lower sale_price."
+        yield (
+            f"The cost falls without limit as the battery grows: by {how}, each kWh "
+            f"earns at least {amount(earned)} a year, and costs {amount(cost)}."
+        )
+        enough = rounded_up(_most_earned(site) / Finance(site.parameters).factor("om"))
+        yield f"Raise battery_annual_cost_per_kwh to {enough:.12g}, set battery_max_kwh, or check {selling}."
 
 
 def _most_earned(site: Site) -> float:
     """By a kWh of battery: no more than if it traded at one price between sale and purchase price."""
-    low, high = site.sale[site.grid].clip(0), site.purchase[site.grid]
+    high = site.tariff.purchase[site.grid]
+    low = np.minimum(site.tariff.sale[site.grid].clip(0), high)
     price, prices = low[0], []
     for floor, ceiling in zip(np.tile(low, 2).tolist(), np.tile(high, 2).tolist(), strict=True):
         price = min(max(price, floor), ceiling)
         prices.append(price)
     settled = np.array(prices[len(low) :])
-    return site.weight * site.usable * float(np.maximum(settled - np.roll(settled, 1), 0).sum())
+    return earnings_per_kwh(site, settled)

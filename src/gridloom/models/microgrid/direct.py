@@ -12,8 +12,8 @@ from gridloom.inputs.dataset.case import Case
 from gridloom.models.extra.addition import Addition, joined
 from gridloom.models.microgrid.formulation import Block, build
 from gridloom.models.microgrid.schedule import Power, complete
-from gridloom.models.microgrid.site import Site
-from gridloom.solving.entry import solve_external
+from gridloom.models.microgrid.site import TANK, Site
+from gridloom.solving.entry import solve_external, solve_formulation
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Solution
 
@@ -33,17 +33,18 @@ def solve_directly(case: Case, site: Site, run: Run, addition: Addition | None =
     model.cost.expr = own + model.added_cost
     add_fuel_tangents(model, site)
     run.build_s += time.monotonic() - started
-    outside = replace(run, name="scip") if run.name == "highs" else run
-    claimed = solve_external(model, outside)
-    if claimed.status == "infeasible" and outside.name == "scip":
-        # SCIP's presolve says so of a few feasible cases too.
-        claimed = solve_external(model, replace(outside, options=run.options | {"presolving/maxrounds": 0}))
+    claimed = _solve(model, site, run)
     if claimed.objective is None:
         return claimed
 
     # The solver meets the equations only within its tolerances, so fuel and heat are computed anew.
     values = claimed.values
-    design = np.column_stack([values["equipment.bought"], values["batteries.size"], values["water.volume"]])
+    sizes = (
+        values["batteries.size"],
+        values["batteries.power"],
+        values.get("water.volume", site.smallest[:, TANK]),
+    )
+    design = np.column_stack([values["equipment.bought"], *sizes])
     power = Power(
         values["equipment.running"],
         values["equipment.output"],
@@ -53,7 +54,8 @@ def solve_directly(case: Case, site: Site, run: Run, addition: Addition | None =
         values["utility.buy"],
         values["utility.sell"],
     )
-    schedule = complete(site, design, power, values["water.temperature"] - site.water.return_temp)
+    aim = values["water.temperature"] - site.water.return_temp if site.recovering else None
+    schedule = complete(site, design, power, aim)
     cost, bound = schedule.cost(site), -math.inf if claimed.bound is None else claimed.bound
     added = float(values[model.added_cost.name])
     exact = bound == claimed.objective and math.isclose(
@@ -70,6 +72,20 @@ def solve_directly(case: Case, site: Site, run: Run, addition: Addition | None =
         bound=bound if math.isfinite(bound) else None,
         values=solution.values | {key: values[key] for key in addition.variables()},
     )
+
+
+def _solve(model: Block, site: Site, run: Run) -> Solution:
+    """Unless another solver is named: by HiGHS if the program is linear, and no option is one of SCIP's."""
+    unlimited = any(size == math.inf for unit in site.technologies for size, _ in unit.segments)
+    linear = not (site.recovering or len(model.equipment.cells) or unlimited)
+    if run.name == "highs" and linear and not any("/" in option for option in run.options):
+        return solve_formulation(lambda: model, replace(run, method="direct"))
+    run = replace(run, name="scip") if run.name == "highs" else run
+    claimed = solve_external(model, run)
+    if claimed.status == "infeasible" and run.name == "scip":
+        # SCIP's presolve says so of a few feasible cases too.
+        return solve_external(model, replace(run, options=run.options | {"presolving/maxrounds": 0}))
+    return claimed
 
 
 def add_fuel_tangents(model: Block, site: Site) -> None:

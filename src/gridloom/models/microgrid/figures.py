@@ -4,6 +4,19 @@ import numpy as np
 import pandas as pd
 
 from gridloom.models.common.wording import listed
+from gridloom.models.microgrid.figures_owner import (
+    FINANCE_HEADLINES,
+    PLANNED,
+    SURVIVAL_HEADLINE,
+    TODAY,
+    cash_flows,
+    charge_name,
+    investment,
+    lasting,
+    monthly_bills,
+    peak_day,
+    survival,
+)
 from gridloom.reports.blocks import (
     BOUGHT,
     DEMAND,
@@ -24,8 +37,7 @@ from gridloom.reports.blocks import (
 )
 from gridloom.reports.numbers import noise, quantity
 from gridloom.reports.solved_case import SolvedCase
-from gridloom.reports.standard import built, capacity_bars, cost_bars, marked, steady_first
-from gridloom.reports.words import spoken
+from gridloom.reports.standard import capacity_bars, cost_bars, marked, steady_first
 
 HEADLINES = (
     Metric("saving", "Saving", "currency"),
@@ -33,42 +45,69 @@ HEADLINES = (
     Metric("peak_purchase_kw", "Highest purchase", "kW"),
     Metric("recovered_heat_share", "Hot water from recovered heat", "%"),
 )
-TODAY, PLANNED = Key("Today", "#8f99a3"), Key("With the microgrid", "#1f4e79")
 TANK = Key("Tank", like="tank")
 FROM_TANK, FROM_BOILER = Key("From the tank", like="tank"), Key("From the boiler", like="boiler")
 LISTED_OUTAGES = 12
 
 
 def describe(solved: SolvedCase) -> Report:
-    sections = [_plan(solved), _saving(solved), _outages(solved), _power(solved), _locations(solved)]
+    sections = [_plan(solved), monthly_bills(solved), cash_flows(solved), peak_day(solved), survival(solved)]
+    sections += [_saving(solved), _outages(solved), _power(solved), _locations(solved)]
     down = np.flatnonzero(solved.column("balance", "grid_available") == 0)
     busiest = solved.column("balance", "demand_kw").argmax()
     week = int(down[0] if len(down) else busiest)
-    return Report(_lead(solved), HEADLINES, sections, curve="saving", week_of=week)
+    financed = "npv" in solved.metrics
+    headlines = [*(FINANCE_HEADLINES if financed else HEADLINES), SURVIVAL_HEADLINE]
+    lead = " ".join(filter(None, [_lead(solved), lasting(solved)]))
+    return Report(lead, headlines, sections, curve="npv" if financed else "saving", week_of=week)
 
 
 def _lead(solved: SolvedCase) -> str:
-    metrics, items = solved.metrics, built(solved)
-    battery = solved.column("capacities", "value", asset="battery").sum()
-    existing = solved.case.tables["locations"]["tank_min_gal"].sum()
-    gallons = solved.column("capacities", "value", asset="tank").sum() - existing
-    items += [f"{quantity(battery, 'kWh')} of batteries"] if battery > noise() else []
-    items += [f"{quantity(gallons, 'gal')} more of hot-water tanks"] if gallons > noise(existing) else []
+    metrics, power = solved.metrics, solved.totals("capacities", "value", quantity="power")
+    battery_kw, battery = (
+        power.pop("battery", 0.0),
+        solved.column("capacities", "value", quantity="energy").sum(),
+    )
+    items = [
+        f"{quantity(kw, 'kW')} of {name}" for name, kw in sorted(power.items(), key=lambda p: -p[1]) if kw
+    ]
+    if battery > noise():
+        rating = f" with {quantity(battery_kw, 'kW')} of power" if battery_kw else ""
+        items.append(f"{quantity(battery, 'kWh')} of batteries{rating}")
+    if (gallons := _sizes(solved)["added"].sum()) > noise(
+        solved.column("design", "value", asset="tank").sum()
+    ):
+        items.append(f"{quantity(gallons, 'gal')} more of hot-water tanks")
+    if "npv" in metrics:
+        return investment(solved, listed(items))
     bill = f"today's bill of {quantity(metrics['baseline_cost'], 'currency')}"
     if not items:
         return f"Buy nothing: no design was found that beats {bill}."
     change = quantity(abs(metrics["saving"]), "currency")
     lead = f"Buy {listed(items)}. With their cost counted, that "
     lead += f"saves {change} on {bill}" if metrics["saving"] >= 0 else f"adds {change} to {bill}"
-    return lead + (", and carries the load through every outage." if metrics["outage_demand_kwh"] else ".")
+    return lead + (
+        f", and carries {_carried(solved)} through every outage." if metrics["outage_demand_kwh"] else "."
+    )
+
+
+def _carried(solved: SolvedCase) -> str:
+    return (
+        "the critical load"
+        if (solved.case.tables["locations"]["critical_load_fraction"] < 1).any()
+        else "the load"
+    )
+
+
+def _sizes(solved: SolvedCase) -> pd.DataFrame:
+    sizes = solved.tables["design"].pivot_table("value", ["location", "asset"], "quantity", sort=False)
+    sizes = sizes.reindex(columns=["units", "power", "energy", "volume"]).reset_index()
+    existing = sizes["location"].map(solved.case.tables["locations"].set_index("name")["tank_min_gal"])
+    return sizes.assign(added=sizes["volume"] - existing)
 
 
 def _plan(solved: SolvedCase) -> Section:
-    design = solved.tables["design"]
-    sizes = design.pivot_table("value", ["location", "asset"], "quantity", sort=False)
-    sizes = sizes.reindex(columns=["units", "power", "energy", "volume"]).reset_index()
-    existing = sizes["location"].map(solved.case.tables["locations"].set_index("name")["tank_min_gal"])
-    sizes["added"] = sizes["volume"] - existing
+    sizes = _sizes(solved)
     columns = [
         Field("location", "Location"),
         Field("asset", "Equipment"),
@@ -84,7 +123,7 @@ def _plan(solved: SolvedCase) -> Section:
         "What to buy",
         [
             Rows("Equipment by location", bought, columns, table="design") if len(bought) else "Nothing.",
-            capacity_bars(solved, "Generating capacity"),
+            capacity_bars(solved, "Capacity") if len(bought) > 2 else None,
         ],
     )
 
@@ -92,7 +131,7 @@ def _plan(solved: SolvedCase) -> Section:
 def _saving(solved: SolvedCase) -> Section:
     bill, months = solved.tables["bill"], solved.tables["months"].set_index("month")
     bill = bill[bill[["baseline_cost", "cost"]].abs().max(axis=1) > noise()]
-    bill = bill.assign(category=bill["category"].map(spoken))
+    bill = bill.assign(category=bill["category"].map(charge_name))
     total = pd.DataFrame([{"category": "Total", **bill.drop(columns="category").sum()}])
     columns = [
         Field("category", "Category"),
@@ -100,7 +139,11 @@ def _saving(solved: SolvedCase) -> Section:
         Field("cost", "With the microgrid", "currency"),
         Field("saving", "Saving", "currency"),
     ]
-    note = "Today all power comes from the grid and all hot water from the boiler."
+    own = " and the renewables that are there" * bool(solved.case.tables["existing"]["kw"].any())
+    note = f"Today all power comes from the grid{own}"
+    note += ", and all hot water from the boiler." if len(solved.tables["heat"]) else "."
+    if "npv" in solved.metrics:
+        note += " Each figure is the constant yearly payment that is worth as much as all of its own."
     if solved.metrics["outage_demand_kwh"]:
         note += " In an outage the load goes unserved, and today's bill puts no price on that."
 
@@ -181,7 +224,8 @@ def _power(solved: SolvedCase) -> Section:
 
 def _locations(solved: SolvedCase) -> Section:
     options = {place: _location(solved, place) for place in solved.case.tables["locations"]["name"]}
-    return Section("Fuel cells, batteries and tanks", [Choice("Location", options)])
+    kinds = "Fuel cells, batteries and tanks" if len(solved.tables["heat"]) else "Equipment in operation"
+    return Section(kinds, [Choice("Location", options)])
 
 
 def _location(solved: SolvedCase, place: str) -> list[Block]:
@@ -202,12 +246,16 @@ def _location(solved: SolvedCase, place: str) -> list[Block]:
         Lines("Running units", running, unit="units", table="generation"),
         Lines("Electrical efficiency", efficiency, unit="%", table="generation"),
         Lines("Battery level", {"battery": level}, levels=True, unit="kWh", table="storage"),
-        Stack("Hot water", {FROM_TANK: load - boiler, FROM_BOILER: boiler}, unit="kW", table="heat"),
     ]
-    if not np.ptp(temperature):
+    if not len(load):
+        return blocks
+    blocks.append(
+        Stack("Hot water", {FROM_TANK: load - boiler, FROM_BOILER: boiler}, unit="kW", table="heat")
+    )
+    if not np.ptp(temperature) > 0:
         return [
             *blocks,
-            "No heat is recovered here: the tank stays cold, and the boiler heats all the water.",
+            "No heat is recovered here: the boiler heats all the water.",
         ]
     needed = solved.case.parameters["delivery_temp_c"]
     note = f"Below {needed:g} °C the boiler makes up what the tank lacks. Hotter water is mixed with cold."

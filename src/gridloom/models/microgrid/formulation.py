@@ -9,7 +9,8 @@ import pyomo.core as pyo
 from gridloom.inputs.dataset.case import Case
 from gridloom.models.components.frame import Component, System
 from gridloom.models.components.stores import Stores
-from gridloom.models.microgrid.site import Site, site_of
+from gridloom.models.microgrid.billing import add_bill
+from gridloom.models.microgrid.site import BATTERY, POWER, TANK, Site, site_of
 from gridloom.solving.compile.arrays import new_block
 
 Block = Any  # Pyomo creates attributes at run time
@@ -26,10 +27,14 @@ def build(case: Case) -> System:
     add_fuel(model, site)
     add_startups(model, site)
     add_batteries(system, site)
-    add_heat_recovery(model, site)
-    add_hot_water(model, site)
-    add_tanks(model, site)
+    if site.recovering:
+        add_heat_recovery(model, site)
+        add_hot_water(model, site)
+        add_tanks(model, site)
+    else:  # the boilers heat all the water
+        model.costs.append(site.hours * float((site.heat @ site.heat_price).sum()))
     add_utility(model, site)
+    add_bill(model, site)
     add_balance(model, site)
     model.cost.expr = sum(model.costs)
     model.expand()
@@ -45,11 +50,16 @@ def name_sizes(system: System, site: Site) -> None:
     plants.sizes = [("units", "", units), ("power", "kW", plants.per_unit(lambda j: kw[j] * units[j]))]
     battery, tank = Component(system, "battery", ["battery"]), Component(system, "tank", ["tank"])
     battery.sizes = [("energy", "kWh", battery.per_unit(lambda _: sum(model.batteries.size.values())))]
-    tank.sizes = [("volume", "gal", tank.per_unit(lambda _: sum(model.water.volume.values())))]
+    if site.rated.any():
+        battery.sizes.append(("power", "kW", battery.per_unit(lambda _: sum(model.batteries.power.values()))))
+    volumes = model.water.volume if site.recovering else site.smallest[:, TANK]
+    if site.has_tank.any():
+        tanks = np.flatnonzero(site.has_tank).tolist()
+        tank.sizes = [("volume", "gal", tank.per_unit(lambda _: sum(volumes[at] for at in tanks)))]
 
 
 def add_equipment(model: Block, site: Site) -> None:
-    units, profile = site.technologies, site.profile.tolist()
+    units, profile, existing = site.technologies, site.profile.tolist(), site.existing.tolist()
     block = new_block(model, "equipment", len(units))
     index = model.locations, block.units, model.steps
     block.bought = pyo.Var(model.locations, block.units, within=pyo.NonNegativeIntegers)
@@ -58,9 +68,11 @@ def add_equipment(model: Block, site: Site) -> None:
 
     @block.Constraint(*index)
     def availability(block: Block, at: int, j: int, t: int) -> Any:
-        """p ≤ k·n, or for a renewable p ≤ profile·k·N"""
-        count = block.running[at, j, t] if units[j].burns else profile[j][t] * block.bought[at, j]
-        return block.output[at, j, t] <= units[j].unit_kw * count
+        """p ≤ k·n, or for a renewable p ≤ profile·(k·N + existing kw)"""
+        if units[j].burns:
+            return block.output[at, j, t] <= units[j].unit_kw * block.running[at, j, t]
+        size = units[j].unit_kw * block.bought[at, j] + existing[at][j]
+        return block.output[at, j, t] <= profile[j][t] * size
 
     @block.Constraint(*index)
     def min_load(block: Block, at: int, j: int, t: int) -> Any:
@@ -155,7 +167,9 @@ def add_batteries(system: System, site: Site) -> None:
     stores.hourly = {}  # results are by location
     stores.keep(site.efficiency, site.efficiency)
     values, model, block = site.parameters, system.model, stores.block
-    block.size = pyo.Var(block.units, within=pyo.NonNegativeReals)
+    block.size = pyo.Var(block.units, bounds=_limits(site, BATTERY))
+    block.power = pyo.Var(block.units, bounds=_limits(site, POWER))
+    rated = np.flatnonzero(site.rated).tolist()
 
     @block.Constraint(block.units, model.steps)
     def lowest_level(block: Block, at: int, t: int) -> Any:
@@ -167,8 +181,29 @@ def add_batteries(system: System, site: Site) -> None:
         """S ≤ max_soc·Bb"""
         return block.level[at, t] <= values["battery_max_soc"] * block.size[at]
 
+    @block.Constraint(rated, model.steps)
+    def charge_limit(block: Block, at: int, t: int) -> Any:
+        """c ≤ Bp"""
+        return block.charge[at, t] <= block.power[at]
+
+    @block.Constraint(rated, model.steps)
+    def discharge_limit(block: Block, at: int, t: int) -> Any:
+        """η·d ≤ Bp"""
+        return block.discharge[at, t] <= block.power[at]
+
+    @block.Constraint(block.units, np.flatnonzero(site.paid_to_buy).tolist())
+    def no_paid_waste(block: Block, at: int, t: int) -> Any:
+        """Δ·(η·c + d) ≤ (max_soc − min_soc)·Bb at a negative price. Only doing both at once can break it."""
+        moved = site.efficiency * block.charge[at, t] + block.discharge[at, t] / site.efficiency
+        return site.step_hours * moved <= site.usable * block.size[at]
+
     model.supply.append(lambda at, t: block.discharge[at, t] - block.charge[at, t])
-    model.costs += [values["battery_annual_cost_per_kwh"] * size for size in block.size.values()]
+    for size, variable in ((BATTERY, block.size), (POWER, block.power)):
+        model.costs += [float(site.size_prices[size]) * variable[at] for at in block.units]
+
+
+def _limits(site: Site, size: int) -> Any:
+    return lambda _, at: (float(site.smallest[at, size]), float(site.largest[at, size]))
 
 
 def add_heat_recovery(model: Block, site: Site) -> None:
@@ -178,10 +213,11 @@ def add_heat_recovery(model: Block, site: Site) -> None:
 
     @block.Constraint(model.locations, block.chp, model.steps)
     def exhaust_limit(block: Block, at: int, j: int, t: int) -> Any:
-        """m ≤ γ·f. The rest is vented."""
-        return block.exhaust[at, j, t] <= units[j].exhaust_kg_per_kwh * block.fuel[at, j, t]
+        """m ≤ γ·f. The rest is vented, as is all of it where there is no heat load."""
+        per_kwh = units[j].exhaust_kg_per_kwh if site.heated[at] else 0
+        return block.exhaust[at, j, t] <= per_kwh * block.fuel[at, j, t]
 
-    @block.Constraint(model.locations if site.recovering else [])
+    @block.Constraint(np.flatnonzero(site.heated).tolist())
     def chp_limit(block: Block, at: int) -> Any:
         """Σ N ≤ ⌈peak electric_load / smallest k⌉, over the technologies with heat recovery."""
         return sum(block.bought[at, j] for j in block.chp) <= float(site.chp_limit[at])
@@ -228,9 +264,9 @@ def add_hot_water(model: Block, site: Site) -> None:
 def add_tanks(model: Block, site: Site) -> None:
     values, units, block, equipment = site.parameters, site.technologies, model.water, model.equipment
     back, hw = values["return_temp_c"], values["water_kwh_per_gal_c"]
-    margin, least, most = values["tank_loss_margin_c"], site.tank_min.tolist(), site.tank_max.tolist()
+    margin, least = values["tank_loss_margin_c"], site.smallest[:, TANK].tolist()
     index = block.units, model.steps
-    block.volume = pyo.Var(block.units, bounds=lambda _, at: (least[at], most[at]))
+    block.volume = pyo.Var(block.units, bounds=_limits(site, TANK))
     block.warm = pyo.Var(*index, within=pyo.Binary)
     block.loss = pyo.Var(*index, within=pyo.NonNegativeReals)
 
@@ -246,9 +282,7 @@ def add_tanks(model: Block, site: Site) -> None:
     @block.Constraint(*index)
     def standing_loss(block: Block, at: int, t: int) -> Any:
         """α·[T > Tr + ε]·T"""
-        return (
-            block.loss[at, t] == values["tank_loss_fraction"] * block.warm[at, t] * block.temperature[at, t]
-        )
+        return block.loss[at, t] == site.water.loss_fraction * block.warm[at, t] * block.temperature[at, t]
 
     @block.Constraint(*index)
     def tank_step(block: Block, at: int, t: int) -> Any:
@@ -266,28 +300,19 @@ def add_tanks(model: Block, site: Site) -> None:
         stored = hw * block.volume[at] * (block.temperature[at, t] - before + block.loss[at, t - 1])
         return stored == site.step_hours * (recovered - hw * block.draw[at, t - 1] * (before - back))
 
-    model.costs += [values["tank_annual_cost_per_gal"] * (block.volume[at] - least[at]) for at in block.units]
+    model.costs += [float(site.size_prices[TANK]) * (block.volume[at] - least[at]) for at in block.units]
 
 
 def add_utility(model: Block, site: Site) -> None:
-    month, block = site.month.tolist(), new_block(model, "utility", len(site.peak_price))
+    block = new_block(model, "utility", len(site.tariff.fixed))
     block.buy = pyo.Var(model.steps, bounds=lambda _, t: (0, None if site.grid[t] else 0))
     block.sell = pyo.Var(model.steps, bounds=lambda _, t: (0, None if site.grid[t] else 0))
-    block.peak = pyo.Var(block.units, within=pyo.NonNegativeReals)
-
-    @block.Constraint(model.steps)
-    def below_peak(block: Block, t: int) -> Any:
-        """peak[month] ≥ buy"""
-        return block.peak[month[t]] >= block.buy[t]
 
     @block.Constraint(block.units)
     def net_metering(block: Block, m: int) -> Any:
         """Σ sell ≤ Σ buy in each month."""
-        return sum(block.sell[t] - block.buy[t] for t in np.flatnonzero(site.month == m).tolist()) <= 0
-
-    purchase, sale = (site.hours * site.purchase).tolist(), (site.hours * site.sale).tolist()
-    model.costs += [purchase[t] * block.buy[t] - sale[t] * block.sell[t] for t in model.steps]
-    model.costs += [price * block.peak[m] for m, price in enumerate(site.peak_price.tolist())]
+        steps = np.flatnonzero(site.tariff.month == m).tolist()
+        return sum(block.sell[t] - block.buy[t] for t in steps) <= 0
 
 
 def add_balance(model: Block, site: Site) -> None:

@@ -1,6 +1,6 @@
 """What `microgrid` offers: see models/base.py."""
 
-from gridloom.models.microgrid.audit import audit
+from gridloom.models.microgrid.audit.schedule import audit
 from gridloom.models.microgrid.diagnosis import diagnose
 from gridloom.models.microgrid.figures import describe
 from gridloom.models.microgrid.formulation import build

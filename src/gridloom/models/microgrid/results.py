@@ -1,6 +1,7 @@
 """A solution of `microgrid` as tables and headline figures."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import fields
 
 import numpy as np
 import pandas as pd
@@ -16,17 +17,21 @@ from gridloom.models.common.results import (
     step_table,
 )
 from gridloom.models.common.wording import amount
-from gridloom.models.microgrid.schedule import SiteSchedule, complete, from_the_grid
-from gridloom.models.microgrid.site import BATTERY, TANK, Site, site_of
+from gridloom.models.microgrid.finance import ESCALATING, Finance, internal_rate, payback_years
+from gridloom.models.microgrid.schedule import SiteSchedule
+from gridloom.models.microgrid.search.operate import as_today
+from gridloom.models.microgrid.site import BATTERY, POWER, TANK, Site, critical_load, site_of
+from gridloom.models.microgrid.survival import hours_survived
+from gridloom.models.microgrid.tariff import REACH, month_starts
 from gridloom.solving.solution import Solution
 
 
 def tabulate(case: Case, solution: Solution) -> Tabulation:
-    site, plan, time = site_of(case), SiteSchedule(**solution.values), case.time
-    places, water = case.tables["locations"]["name"].tolist(), site.water
-    today = complete(site, site.empty_design(), from_the_grid(site))
+    site, time = site_of(case), case.time
+    plan = SiteSchedule(**{part.name: solution.values[part.name] for part in fields(SiteSchedule)})
+    places, today = case.tables["locations"]["name"].tolist(), as_today(site)
     costs, design = cost_table(plan.costs(site)), _design(site, plan, places)
-    boiler = site.heat * water.boiler_share(plan.rise)
+    boiler = site.heat * site.water.boiler_share(plan.rise)
     delivered = site.efficiency * plan.discharge
     tables = {
         "costs": costs,
@@ -35,6 +40,7 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
         ].sum()[["asset", "quantity", "value", "unit"]],
         "design": design,
         "bill": _bill(costs, cost_table(today.costs(site))),
+        "monthly_bills": _monthly_bills(case, site, plan, today),
         "months": _months(case, site, plan, today),
         "outages": _outages(case, site, plan, places),
         "balance": step_table(
@@ -43,6 +49,8 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
             purchase_kw=plan.buy,
             sale_kw=plan.sell,
             grid_available=site.grid,
+            baseline_purchase_kw=today.buy,
+            baseline_sale_kw=today.sell,
         ),
         "generation": _generation(case, site, plan, places),
         "storage": asset_step_table(
@@ -53,23 +61,14 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
             discharge_kw=delivered,
             level_kwh=plan.stored + site.parameters["battery_min_soc"] * plan.design[:, [BATTERY]],
         ),
-        "heat": asset_step_table(
-            time,
-            places,
-            "location",
-            heat_load_kw=site.heat,
-            tank_temp_c=water.return_temp + plan.rise,
-            draw_gal_per_h=site.heat * water.draw(plan.rise) / water.kwh_per_gal_c,
-            boiler_heat_kw=boiler,
-            boiler_fuel_kw=boiler / site.parameters["boiler_efficiency"],
-        ),
+        "heat": _heat(case, site, plan, boiler),
     }
     baseline = today.cost(site)
     saving, overlap = baseline - plan.cost(site), site.hours * np.minimum(plan.charge, delivered).sum()
     startups = sum(
         u.startup_fuel_kwh * u.starts(plan.running[:, j]).sum() for j, u in enumerate(site.technologies)
     )
-    burnt = plan.fuel.sum() + tables["heat"]["boiler_fuel_kw"].sum()
+    burnt = plan.fuel.sum() + boiler.sum() / site.boiler_efficiency
     metrics = {
         "baseline_cost": baseline,
         "saving": saving,
@@ -84,7 +83,84 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
         "outage_demand_kwh": site.hours * site.electric[:, ~site.grid].sum(),
         "storage_overlap_kwh": overlap,
     }
-    return Tabulation(tables, metrics, horizon_warnings(time) + _overlap_warnings(site, overlap))
+    if site.parameters["survival_hours"]:
+        hours = hours_survived(site, plan, critical_load(case))
+        tables["survival"], worst = asset_step_table(time, places, "location", hours=hours), hours.min(axis=0)
+        metrics |= {f"survival_{name}_hours": getattr(worst, name)() for name in ("min", "mean", "max")}
+    if site.parameters["lifetime_years"]:
+        finance = Finance(site.parameters)
+        after, before = (_cash_flow(case, site, schedule, finance) for schedule in (plan, today))
+        tables["cash_flows"] = pd.DataFrame({"year": finance.years, "cost": after, "baseline_cost": before})
+        metrics |= {
+            "capital_cost": after[0],
+            "lifetime_cost": finance.present_value(after),
+            "baseline_lifetime_cost": finance.present_value(before),
+            "npv": finance.present_value(before - after),
+            "irr": internal_rate(before - after) if after[0] else None,
+            "payback_years": payback_years(before - after),
+        }
+    warnings = horizon_warnings(time) + _overlap_warnings(site, overlap) + _reach_warnings(site, plan)
+    return Tabulation(tables, metrics, warnings)
+
+
+def _cash_flow(case: Case, site: Site, plan: SiteSchedule, finance: Finance) -> np.ndarray:
+    """What the owner pays in each year. The site's prices are the yearly equals of just these payments."""
+    values, sizes = site.parameters, plan.design.sum(axis=0)
+    battery = values["battery_capex_per_kwh"] * sizes[BATTERY] + values["battery_capex_per_kw"] * sizes[POWER]
+    capital = battery * finance.battery
+    for row, count in zip(case.rows("technologies"), sizes[:BATTERY], strict=True):
+        capital = capital + row.capex_per_unit * count * finance.investment(row.itc_fraction)
+    running = dict.fromkeys(ESCALATING, 0.0) | {"om": -finance.yearly(capital)}
+    for asset, category, cost in plan.costs(site):
+        running["electricity" if asset == "grid" else "gas" if category in ("fuel", "startup") else "om"] += (
+            cost
+        )
+    return capital + sum(
+        cost / finance.factor(kind) * finance.running(kind) for kind, cost in running.items()
+    )
+
+
+def _reach_warnings(site: Site, plan: SiteSchedule) -> list[str]:
+    limits = np.array([charge.most for charge in site.tariff.charges])
+    if (site.tariff.amounts(plan.buy, site.hours) < limits * (1 - 1e-6)).all():
+        return []
+    return [
+        f"The site buys {REACH} times its own peak load or more, and the tariff's falling prices are "
+        "searched only up to there. A design that buys yet more may cost less than the bound. "
+        "Limit the battery with battery_max_kw."
+    ]
+
+
+def _heat(case: Case, site: Site, plan: SiteSchedule, boiler: np.ndarray) -> pd.DataFrame:
+    """A cold tank is described as far as its inputs are given."""
+    back, needed, hw = (
+        np.where(site.has_tank[:, None], np.array(site.parameters[name], dtype=float), np.nan)
+        for name in ("return_temp_c", "delivery_temp_c", "water_kwh_per_gal_c")
+    )
+    draw = site.water.draw(plan.rise) if site.recovering else 1 / (needed - back)
+    columns = {
+        "heat_load_kw": site.heat,
+        "tank_temp_c": back + plan.rise,
+        "draw_gal_per_h": site.heat * draw / hw,
+        "boiler_heat_kw": boiler,
+        "boiler_fuel_kw": boiler / site.boiler_efficiency,
+    }
+    places = case.tables["locations"]["name"][site.heated].tolist()
+    return asset_step_table(case.time, places, "location", **{n: c[site.heated] for n, c in columns.items()})
+
+
+def _monthly_bills(case: Case, site: Site, plan: SiteSchedule, today: SiteSchedule) -> pd.DataFrame:
+    """In today's prices."""
+    before, after, months = today.bills(site), plan.bills(site), month_starts(case.time).strftime("%Y-%m")
+    factor = Finance(site.parameters).factor("electricity")
+    return pd.DataFrame(
+        {
+            "month": months.repeat(len(after)),
+            "category": pd.array(list(after) * len(months), dtype="str"),
+            "baseline_cost": np.ravel(list(before.values()), order="F") / factor,
+            "cost": np.ravel(list(after.values()), order="F") / factor,
+        }
+    )
 
 
 def _overlap_warnings(site: Site, overlap: float) -> list[str]:
@@ -99,12 +175,15 @@ def _overlap_warnings(site: Site, overlap: float) -> list[str]:
 
 def _design(site: Site, plan: SiteSchedule, places: Sequence[str]) -> pd.DataFrame:
     def rows() -> Iterator[tuple[str, str, str, float, str]]:
-        for place, sizes in zip(places, plan.design, strict=True):
+        for at, (place, sizes) in enumerate(zip(places, plan.design, strict=True)):
             for unit, count in zip(site.technologies, sizes[:BATTERY], strict=True):
                 yield place, unit.name, "units", count, "units"
                 yield place, unit.name, "power", count * unit.unit_kw, "kW"
             yield place, "battery", "energy", sizes[BATTERY], "kWh"
-            yield place, "tank", "volume", sizes[TANK], "gal"
+            if site.rated[at]:
+                yield place, "battery", "power", sizes[POWER], "kW"
+            if site.has_tank[at]:
+                yield place, "tank", "volume", sizes[TANK], "gal"
 
     return pd.DataFrame(rows(), columns=["location", "asset", "quantity", "value", "unit"])
 
@@ -115,18 +194,17 @@ def _bill(costs: pd.DataFrame, baseline: pd.DataFrame) -> pd.DataFrame:
 
 
 def _months(case: Case, site: Site, plan: SiteSchedule, today: SiteSchedule) -> pd.DataFrame:
-    first = case.time.stamps[np.unique(site.month, return_index=True)[1]]
-    peaks = site.monthly_peaks(plan.buy)
+    month = site.tariff.month
     return pd.DataFrame(
         {
-            "month": first.strftime("%Y-%m"),
-            "peak_kw": peaks,
-            "purchases_kwh": site.step_hours * np.bincount(site.month, plan.buy),
-            "sales_kwh": site.step_hours * np.bincount(site.month, plan.sell),
-            "baseline_peak_kw": site.monthly_peaks(today.buy),
-            "baseline_purchases_kwh": site.step_hours * np.bincount(site.month, today.buy),
+            "month": month_starts(case.time).strftime("%Y-%m"),
+            "peak_kw": pd.Series(plan.buy).groupby(month).max(),
+            "purchases_kwh": site.step_hours * np.bincount(month, plan.buy),
+            "sales_kwh": site.step_hours * np.bincount(month, plan.sell),
+            "baseline_peak_kw": pd.Series(today.buy).groupby(month).max(),
+            "baseline_purchases_kwh": site.step_hours * np.bincount(month, today.buy),
         }
-    )
+    ).reset_index(drop=True)
 
 
 def _outages(case: Case, site: Site, plan: SiteSchedule, places: Sequence[str]) -> pd.DataFrame:

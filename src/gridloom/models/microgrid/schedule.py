@@ -7,7 +7,8 @@ from itertools import product
 
 import numpy as np
 
-from gridloom.models.microgrid.site import BATTERY, TANK, Site
+from gridloom.models.microgrid.site import BATTERY, POWER, TANK, Site
+from gridloom.models.microgrid.tariff import ENERGY, FLAT
 from gridloom.solving.run import Run, checked_bound
 from gridloom.solving.solution import Solution, Status
 
@@ -36,7 +37,7 @@ class SiteSchedule(Power):
 
     def costs(self, site: Site) -> Iterator[tuple[str, str, float]]:
         """By asset and category."""
-        values, hours = site.parameters, site.hours
+        hours = site.hours
         capital = (self.design - site.empty_design()).sum(axis=0) * site.design_prices
         for j, unit in enumerate(site.technologies):
             yield unit.name, "capital", capital[j]
@@ -47,14 +48,21 @@ class SiteSchedule(Power):
             if unit.kind == "fuel_cell":
                 starts = (unit.starts(self.running[:, j]) @ site.gas).sum()
                 yield unit.name, "startup", site.weight * unit.startup_fuel_kwh * starts
-        yield "battery", "capital", capital[BATTERY]
-        yield "tank", "capital", capital[TANK]
-        boiler = (site.heat * site.water.boiler_share(self.rise)).sum(axis=0)
-        yield "boiler", "variable_om", hours * values["boiler_om_per_kwh"] * boiler.sum()
-        yield "boiler", "fuel", hours * boiler @ site.gas / values["boiler_efficiency"]
-        yield "grid", "purchases", hours * site.purchase @ self.buy
-        yield "grid", "sales", 0.0 - hours * site.sale @ self.sell
-        yield "grid", "demand_charges", site.peak_price @ site.monthly_peaks(self.buy)
+        yield "battery", "capital", capital[BATTERY] + capital[POWER]
+        if site.heated.any():
+            boiler = (site.heat * site.water.boiler_share(self.rise)).sum(axis=0)
+            yield "tank", "capital", capital[TANK]
+            yield "boiler", "variable_om", hours * site.boiler_om * boiler.sum()
+            yield "boiler", "fuel", hours * boiler @ site.gas / site.boiler_efficiency
+        for category, by_month in self.bills(site).items():
+            yield "grid", category, by_month.sum()
+
+    def bills(self, site: Site) -> dict[str, np.ndarray]:
+        """By category and month."""
+        parts = site.tariff.bills(self.buy, self.sell, site.hours)
+        if site.parameters["tariff"]:
+            return parts
+        return {"purchases": parts[ENERGY], "sales": parts["sales"], "demand_charges": parts[FLAT]}
 
     def cost(self, site: Site) -> float:
         return float(sum(cost for _, _, cost in self.costs(site)))
@@ -84,17 +92,18 @@ def complete(site: Site, design: np.ndarray, power: Power, aim: np.ndarray | Non
     """
     design = np.maximum(design, site.empty_design()) + 0.0
     design[:, :BATTERY] = design[:, :BATTERY].round()
-    design[:, TANK] = np.minimum(design[:, TANK], site.tank_max)
+    design[:, TANK] = np.minimum(design[:, TANK], site.largest[:, TANK])
     running, output, fuel, exhaust = np.zeros((4, *site.shape))
     for j, unit in enumerate(site.technologies):
         if unit.burns:
             running[:, j] = abs(power.running[:, j].round())
-        most = unit.unit_kw * (running[:, j] if unit.burns else design[:, [j]] * site.profile[j])
+        most = unit.unit_kw * running[:, j] if unit.burns else site.most_output(design)[:, j]
         output[:, j] = np.clip(power.output[:, j], unit.min_load * most, most)
         fuel[:, j] = unit.fuel(output[:, j], running[:, j])
 
     charge, discharge = np.maximum(power.charge, 0) + 0.0, np.maximum(power.discharge, 0) + 0.0
-    _curtail_instead_of_wasting(site, output, charge, discharge)
+    net = (power.buy - power.sell) * site.grid
+    _spare_instead_of_wasting(site, output, net, charge, discharge)
 
     rise, water = np.zeros(site.heat.shape), site.water
     aims = [np.full(rise.shape, water.highest)]
@@ -102,12 +111,11 @@ def complete(site: Site, design: np.ndarray, power: Power, aim: np.ndarray | Non
         # A solver counts a tank on the margin as free of losses, so stay just below it.
         on_margin = np.isclose(aim, water.margin, rtol=1e-5, atol=1e-5)
         aims.append(np.minimum(np.where(on_margin, water.margin - 1e-9, aim), water.highest))
-    for at in np.flatnonzero(fuel[:, site.recovering].any(axis=(1, 2))).tolist():
+    for at in np.flatnonzero(fuel[:, site.recovering].any(axis=(1, 2)) & site.heated).tolist():
         runs = [_run_tank(site, at, design[at, TANK], fuel[at], ceiling[at]) for ceiling in aims]
         bills = [site.heat_price @ (site.heat[at] * water.boiler_share(rises)) for rises, _ in runs]
         rise[at], exhaust[at] = runs[int(np.argmin(bills))]
 
-    net = (power.buy - power.sell) * site.grid
     return SiteSchedule(
         running,
         output + 0.0,
@@ -123,10 +131,13 @@ def complete(site: Site, design: np.ndarray, power: Power, aim: np.ndarray | Non
     )
 
 
-def _curtail_instead_of_wasting(
-    site: Site, output: np.ndarray, charge: np.ndarray, discharge: np.ndarray
+def _spare_instead_of_wasting(
+    site: Site, output: np.ndarray, net: np.ndarray, charge: np.ndarray, discharge: np.ndarray
 ) -> None:
-    """To a solver, a battery's losses are as good a way to be rid of sunshine. This changes the arrays."""
+    """To a solver, a battery's losses are as good a use as any for free power. This changes the arrays.
+
+    Sunshine can be free, and so can purchases, as under a minimum charge.
+    """
     eta, places = site.efficiency, range(len(charge))
     free = [j for j, unit in enumerate(site.technologies) if not unit.burns and unit.om_per_kwh >= 0]
     for at in places:
@@ -136,6 +147,12 @@ def _curtail_instead_of_wasting(
             curtailed = np.minimum(wasted, output[source, j]) * (site.grid | (source == at))
             output[source, j] -= curtailed
             wasted -= curtailed
+        spared = np.minimum(wasted, net.clip(0)) * (site.tariff.purchase >= 0)
+        # A month's purchases must still cover its sales.
+        room, wanted = (np.bincount(site.tariff.month, kw)[site.tariff.month] for kw in (net, spared))
+        spared *= np.divide(room.clip(0, wanted), wanted, out=np.zeros_like(room), where=wanted > 0)
+        net -= spared
+        wasted -= spared
         needless = both - wasted / (1 / eta - eta) if eta < 1 else both
         charge[at] = np.maximum(charge[at] - needless / eta, 0)
         discharge[at] = np.maximum(discharge[at] - needless, 0)

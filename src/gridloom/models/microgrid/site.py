@@ -1,4 +1,4 @@
-"""A case as plain arrays, with the equations that turn a schedule into fuel and heat."""
+"""A case as plain arrays. Its prices are the objective's: escalated, and with capex spread over the years."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,144 +7,38 @@ from typing import Any
 import numpy as np
 
 from gridloom.inputs.dataset.case import Case
+from gridloom.models.microgrid.equipment import HotWater, Technology, hot_water_of, technology_of
+from gridloom.models.microgrid.finance import Finance
+from gridloom.models.microgrid.tariff import Tariff, tariff_of
 
-# A design is an array with a row per location: the units of each technology, then these two.
-BATTERY, TANK = -2, -1
-
-
-@dataclass(frozen=True)
-class Technology:
-    name: str
-    kind: str
-    unit_kw: float
-    annual_cost: float
-    om_per_kwh: float
-    segments: tuple[tuple[float, float], ...]  # max_kw and annual_fixed_cost
-    min_load: float = 0.0
-    efficiency_at_zero: float = 1.0  # a fuel cell's efficiency is this, less efficiency_drop times its load
-    efficiency_drop: float = 0.0
-    fuel_intercept: float = 0.0
-    fuel_slope: float = 0.0
-    startup_fuel_kwh: float = 0.0
-    startup_steps: int = 1
-    exhaust_kg_per_kwh: float = 0.0
-    exhaust_rise: float = 0.0  # °C above the return temperature
-    exchange: float = 0.0  # kWh into the tank per kg of exhaust and °C of difference
-
-    @property
-    def burns(self) -> bool:
-        return self.kind != "renewable"
-
-    @property
-    def recovers(self) -> bool:
-        return self.exhaust_kg_per_kwh > 0
-
-    @property
-    def conductance(self) -> float:
-        """kW into the tank per kW of fuel and °C of difference."""
-        return self.exchange * self.exhaust_kg_per_kwh
-
-    @property
-    def max_units(self) -> float:
-        """Over all locations."""
-        return self.units_in(max((size for size, _ in self.segments), default=math.inf))
-
-    def units_in(self, size_kw: float) -> float:
-        return float(np.floor(size_kw / self.unit_kw + 1e-9))
-
-    @property
-    def curvature(self) -> float:
-        """1 if fuel is convex in the load, −1 if concave, 0 if linear.
-
-        Its second derivative has the sign of efficiency_at_zero·efficiency_drop. Where efficiency rises
-        so steeply that both are negative, fuel is convex, and falls as the load rises.
-        """
-        return float(np.sign(self.efficiency_at_zero * self.efficiency_drop))
-
-    @property
-    def most_fuel(self) -> float:
-        """Of one unit. Fuel is monotone in the load, in either direction."""
-        return max(self.unit_fuel(self.min_load), self.unit_fuel(1.0))
-
-    def efficiency(self, load: Any) -> Any:
-        return self.efficiency_at_zero - self.efficiency_drop * load
-
-    def unit_fuel(self, load: Any) -> Any:
-        """The fuel of one running unit, in kW, at a load between min_load and 1."""
-        if self.kind == "fuel_cell":
-            return self.unit_kw * load / self.efficiency(load)
-        return self.unit_kw * (self.fuel_intercept + self.fuel_slope * load)
-
-    def load(self, output: np.ndarray, running: np.ndarray) -> np.ndarray:
-        share = np.divide(output, self.unit_kw * running, out=np.ones(output.shape), where=running > 0)
-        return np.clip(share, self.min_load, 1)
-
-    def fuel(self, output: np.ndarray, running: np.ndarray) -> np.ndarray:
-        return running * self.unit_fuel(self.load(output, running))
-
-    def starts(self, running: np.ndarray) -> np.ndarray:
-        starts, lag = np.zeros_like(running), self.startup_steps
-        if self.kind == "fuel_cell":
-            starts[..., lag:] = np.maximum(running[..., lag:] - running[..., :-lag], 0)
-        return starts
-
-    def installation_cost(self, units: float) -> float:
-        """That of the cheapest segment that holds so many units."""
-        if not units or not self.segments:
-            return 0.0
-        return min((cost for size, cost in self.segments if units <= self.units_in(size)), default=math.inf)
-
-
-@dataclass(frozen=True)
-class HotWater:
-    """Temperatures are rises, in °C above the return temperature."""
-
-    return_temp: float
-    cold: float
-    delivery: float
-    highest: float
-    margin: float
-    loss_fraction: float
-    kwh_per_gal_c: float
-
-    def draw(self, rise: Any) -> Any:
-        """hw·q per kW of heat load. Water above the delivery temperature is mixed with cold."""
-        return (self.delivery - self.cold) / (np.maximum(rise, self.delivery) - self.cold) / self.delivery
-
-    def boiler_share(self, rise: Any) -> Any:
-        """The share of the heat load that is left to the boiler."""
-        return np.maximum(1 - rise / self.delivery, 0)
-
-    def loss(self, rise: Any) -> Any:
-        """The °C that a tank above the margin loses in a step."""
-        return self.loss_fraction * (rise + self.return_temp)
-
-    def drained(self, rise: Any, drawn: Any) -> Any:
-        """The next rise if no heat enters. `drawn` is Δ·heat_load/(hw·V)."""
-        warm = rise + self.return_temp > self.return_temp + self.margin
-        return rise - warm * self.loss(rise) - drawn * rise * self.draw(rise)
+# A design is an array with a row per location: the units of each technology, then these three.
+BATTERY, POWER, TANK = -3, -2, -1
 
 
 @dataclass(frozen=True)
 class Site:
     technologies: tuple[Technology, ...]
     water: HotWater
+    tariff: Tariff
     parameters: dict[str, Any]
     step_hours: float
     weight: float
-    tank_min: np.ndarray
-    tank_max: np.ndarray
-    chp_limit: np.ndarray  # units with heat recovery, by location
-    peak_price: np.ndarray  # by month of the horizon, weighted
+    boiler_om: float
+    size_prices: np.ndarray  # of BATTERY, POWER and TANK
+    # By location.
+    smallest: np.ndarray  # of BATTERY, POWER and TANK
+    largest: np.ndarray
+    rated: np.ndarray  # whether POWER limits the battery. If not, it is 0
+    heated: np.ndarray
+    has_tank: np.ndarray
+    chp_limit: np.ndarray  # units with heat recovery
+    existing: np.ndarray  # kW of each technology
     # The last axis of all that follow is time.
-    electric: np.ndarray
+    electric: np.ndarray  # in an outage, only the critical load
     heat: np.ndarray
     profile: np.ndarray
-    purchase: np.ndarray
-    sale: np.ndarray
     gas: np.ndarray
     grid: np.ndarray
-    month: np.ndarray
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -155,6 +49,11 @@ class Site:
     def recovering(self) -> list[int]:
         """The technologies with heat recovery."""
         return [j for j, unit in enumerate(self.technologies) if unit.recovers]
+
+    @property
+    def burns(self) -> bool:
+        """If nothing does, operation is a linear program, but for falling tiers."""
+        return any(unit.burns for unit in self.technologies)
 
     @property
     def hours(self) -> float:
@@ -171,18 +70,41 @@ class Site:
         return self.parameters["battery_max_soc"] - self.parameters["battery_min_soc"]
 
     @property
+    def boiler_efficiency(self) -> float:
+        return self.parameters["boiler_efficiency"] or 1.0
+
+    @property
     def heat_price(self) -> np.ndarray:
         """The cost of a kWh of heat from the boiler."""
-        return self.parameters["boiler_om_per_kwh"] + self.gas / self.parameters["boiler_efficiency"]
+        return self.boiler_om + self.gas / self.boiler_efficiency
+
+    @property
+    def paid_to_buy(self) -> np.ndarray:
+        """The steps in which wasting power would pay. A battery then moves no more than it holds."""
+        return self.grid & (self.tariff.purchase < 0)
 
     @property
     def design_prices(self) -> np.ndarray:
-        sized = [self.parameters["battery_annual_cost_per_kwh"], self.parameters["tank_annual_cost_per_gal"]]
-        return np.array([unit.annual_cost for unit in self.technologies] + sized)
+        return np.r_[[unit.annual_cost for unit in self.technologies], self.size_prices]
+
+    @property
+    def unit_output(self) -> np.ndarray:
+        """The most that one unit gives, by technology and step."""
+        return np.array([unit.unit_kw for unit in self.technologies])[:, None] * self.profile
+
+    def most_output(self, design: np.ndarray) -> np.ndarray:
+        return design[:, :BATTERY, None] * self.unit_output + self.existing[..., None] * self.profile
+
+    def battery_kw(self, design: np.ndarray) -> np.ndarray:
+        return np.where(self.rated, design[:, POWER], math.inf)
+
+    def least_design(self) -> np.ndarray:
+        return np.hstack([np.zeros(self.shape[:2]), self.smallest])
 
     def empty_design(self) -> np.ndarray:
-        design = np.zeros((len(self.electric), len(self.technologies) + 2))
-        design[:, TANK] = self.tank_min
+        """What is there today, and costs nothing."""
+        design = self.least_design()
+        design[:, [BATTERY, POWER]] = 0
         return design
 
     def design_cost(self, design: np.ndarray) -> float:
@@ -191,85 +113,80 @@ class Site:
         )
         return float(((design - self.empty_design()) @ self.design_prices).sum() + installation)
 
-    def monthly_peaks(self, power: np.ndarray) -> np.ndarray:
-        peaks = np.zeros(len(self.peak_price))
-        np.maximum.at(peaks, self.month, power)
-        return peaks
-
     def outages(self) -> list[slice]:
         edges = np.flatnonzero(np.diff(np.r_[True, self.grid, True]))
         return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
 
-    def around_outages(self) -> np.ndarray:
-        """The steps of the outages, and the one after each, in which batteries can be refilled."""
-        return np.flatnonzero(~self.grid | ~np.roll(self.grid, 1))
+    def around_outages(self, battery_kw: np.ndarray) -> np.ndarray:
+        """The steps of the outages, and after each, enough to refill batteries of this power."""
+        drawn, count = self.electric[:, ~self.grid].sum(axis=1) / self.efficiency**2, len(self.grid)
+        steps = np.divide(drawn, battery_kw, out=np.zeros_like(drawn), where=battery_kw > 0).max()
+        down = np.r_[0, np.tile(~self.grid, 2).cumsum()]
+        now = np.arange(count) + count
+        return np.flatnonzero(down[now + 1] > down[now - int(np.clip(np.ceil(steps), 1, count))])
 
     def during(self, steps: slice | np.ndarray) -> "Site":
-        names = ("electric", "heat", "profile", "purchase", "sale", "gas", "grid", "month")
-        return replace(self, **{name: getattr(self, name)[..., steps] for name in names})
+        series = {n: getattr(self, n)[..., steps] for n in ("electric", "heat", "profile", "gas", "grid")}
+        return replace(self, tariff=self.tariff.during(steps), **series)
 
 
 def site_of(case: Case) -> Site:
-    values, time, series = case.parameters, case.time, case.series
-    technologies = tuple(_technology(case, row) for row in case.rows("technologies"))
-    electric = case.profiles("locations", "electric_load")
-    smallest = min((unit.unit_kw for unit in technologies if unit.recovers), default=math.inf)
-    charges = {row.month: row.price_per_kw for row in case.rows("demand_charges")}
-    calendar = time.stamps.month[np.unique(time.months, return_index=True)[1]]
-    base = values["return_temp_c"]
-    burners = np.array([unit.burns for unit in technologies], dtype=bool)
-    return Site(
-        technologies,
-        HotWater(
-            base,
-            values["cold_water_temp_c"] - base,
-            values["delivery_temp_c"] - base,
-            values["max_temp_c"] - base,
-            values["tank_loss_margin_c"],
-            values["tank_loss_fraction"],
-            values["water_kwh_per_gal_c"],
-        ),
-        values,
-        time.step_hours,
-        time.weight,
-        case.tables["locations"]["tank_min_gal"].to_numpy(dtype=float),
-        case.tables["locations"]["tank_max_gal"].to_numpy(dtype=float),
-        np.ceil(electric.max(axis=1) / smallest - 1e-9) + 0.0,
-        time.month_weight * np.array([charges.get(month, 0.0) for month in calendar]),
-        electric,
-        case.profiles("locations", "heat_load"),
-        np.where(burners[:, None], 1.0, case.profiles("technologies", "profile")),
-        series["purchase_price"].to_numpy(dtype=float),
-        series["sale_price"].to_numpy(dtype=float),
-        series["gas_price"].to_numpy(dtype=float),
-        series["grid_available"].to_numpy(dtype=bool),
-        time.months,
+    values, places, finance = case.parameters, case.tables["locations"], Finance(case.parameters)
+    heated = (places["heat_load"] != "").to_numpy(dtype=bool)
+    units = tuple(technology_of(case, row, finance, heated.any()) for row in case.rows("technologies"))
+    load, grid = (
+        case.profiles("locations", "electric_load"),
+        case.series["grid_available"].to_numpy(dtype=bool),
     )
+    least_chp = min((unit.unit_kw for unit in units if unit.recovers), default=math.inf)
+    upkeep, recovered = finance.factor("om"), least_chp < math.inf
 
-
-def _technology(case: Case, row: Any) -> Technology:
-    segments = tuple(
-        (s.max_kw, s.annual_fixed_cost) for s in case.rows("segments") if s.technology == row.name
-    )
-    unit = Technology(row.name, row.kind, row.unit_kw, row.annual_cost_per_unit, row.om_per_kwh, segments)
-    if row.kind == "renewable":
-        return unit
-    unit = replace(unit, min_load=row.min_load)
-    if row.exhaust_kg_per_kwh > 0:
-        unit = replace(
-            unit,
-            exhaust_kg_per_kwh=row.exhaust_kg_per_kwh,
-            exhaust_rise=row.exhaust_temp_c - case.parameters["return_temp_c"],
-            exchange=row.heat_exchanger_efficiency * case.parameters["exhaust_kwh_per_kg_c"],
+    size_prices = upkeep * np.array([0, 0, values["tank_annual_cost_per_gal"] or 0.0])
+    for size, unit in ((BATTERY, "kwh"), (POWER, "kw")):
+        capital = values[f"battery_capex_per_{unit}"] * finance.yearly(finance.battery)
+        size_prices[size] = upkeep * values[f"battery_annual_cost_per_{unit}"] + capital
+    smallest, largest = (
+        places[[f"battery_{end}_kwh", f"battery_{end}_kw", f"tank_{end}_gal"]].to_numpy(
+            dtype=float, copy=True
         )
-    if row.kind == "generator":
-        return replace(unit, fuel_intercept=row.fuel_intercept, fuel_slope=row.fuel_slope)
-    fall = row.efficiency_at_min_load - row.efficiency_at_full_load
-    drop = fall / (1 - row.min_load) if fall else 0.0
-    return replace(
-        unit,
-        efficiency_at_zero=row.efficiency_at_full_load + drop,
-        efficiency_drop=drop,
-        startup_fuel_kwh=row.startup_fuel_kwh,
-        startup_steps=max(1, math.ceil(row.startup_hours / case.time.step_hours - 1e-9)),
+        for end in ("min", "max")
     )
+    peak_kw = float(load.sum(axis=0).max() + smallest[:, POWER].sum())
+    rated = np.isfinite(largest[:, POWER]) | (size_prices[POWER] > 0)
+    if not size_prices[POWER]:
+        smallest[:, POWER] = largest[:, POWER] = np.where(rated, largest[:, POWER], 0)
+    # Where there is no tank, one gallon that stays cold stands in for it.
+    has_tank = heated & np.isfinite(smallest[:, TANK])
+    smallest[~has_tank, TANK] = 1.0
+    largest[:, TANK] = np.where(heated & recovered, largest[:, TANK], smallest[:, TANK])
+
+    existing = np.zeros((len(places), len(units)))
+    for row in case.rows("existing"):
+        existing[np.ix_(places["name"] == row.location, [u.name == row.technology for u in units])] += row.kw
+    return Site(
+        units,
+        hot_water_of(case, recovered),
+        tariff_of(case, finance.factor("electricity"), peak_kw),
+        values,
+        case.time.step_hours,
+        case.time.weight,
+        upkeep * (values["boiler_om_per_kwh"] or 0.0),
+        size_prices,
+        smallest,
+        largest,
+        rated,
+        heated,
+        has_tank,
+        np.where(heated, np.ceil(load.max(axis=1) / least_chp - 1e-9) + 0.0, math.inf),
+        existing,
+        np.where(grid, load, critical_load(case)),
+        case.profiles("locations", "heat_load", blank=0.0),
+        np.where([[unit.burns] for unit in units], 1.0, case.profiles("technologies", "profile")),
+        finance.factor("gas") * np.broadcast_to(case.series.get("gas_price", 0.0), len(grid)),
+        grid,
+    )
+
+
+def critical_load(case: Case) -> np.ndarray:
+    share = case.tables["locations"][["critical_load_fraction"]].to_numpy(dtype=float)
+    return share * case.profiles("locations", "electric_load")

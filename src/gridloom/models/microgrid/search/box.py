@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridloom.models.microgrid.search.matrix import Matrix
-from gridloom.models.microgrid.site import BATTERY, TANK, Site
+from gridloom.models.microgrid.site import BATTERY, POWER, TANK, Site
 
 
 @dataclass(frozen=True)
@@ -16,11 +16,11 @@ class DesignBox:
 
     @classmethod
     def of_all_designs(cls, site: Site) -> "DesignBox":
-        upper = np.full_like(site.empty_design(), math.inf)
-        upper[:, TANK] = site.tank_max if site.recovering else site.tank_min
-        for j, unit in enumerate(site.technologies):
-            upper[:, j] = np.minimum(unit.max_units, site.chp_limit if unit.recovers else math.inf)
-        return cls(site.empty_design(), upper)
+        most = [
+            np.minimum(u.max_units, site.chp_limit) if u.recovers else u.max_units for u in site.technologies
+        ]
+        counts = np.array([np.broadcast_to(count, site.shape[0]) for count in most]).T
+        return cls(site.least_design(), np.hstack([counts, site.largest]))
 
     def split(self, at: tuple[int, int], below: float, above: float) -> list["DesignBox"]:
         lower, upper = self.lower.copy(), self.upper.copy()
@@ -29,6 +29,10 @@ class DesignBox:
 
     def holds(self, design: np.ndarray) -> bool:
         return bool(((self.lower <= design) & (design <= self.upper)).all())
+
+    def most_fuel(self, site: Site, j: int) -> np.ndarray:
+        """Of a technology whose heat is recovered, at each location."""
+        return np.where(site.heated, self.upper[:, j], 0) * site.technologies[j].most_fuel
 
 
 def add_design(matrix: Matrix, site: Site, box: DesignBox, whole: bool = True) -> np.ndarray:
@@ -59,7 +63,7 @@ def natural_sizes(site: Site) -> np.ndarray:
     peak = float(site.electric.sum(axis=0).max()) or 1.0
     sizes = np.ones_like(site.empty_design())
     sizes[:, :BATTERY] = [math.ceil(peak / unit.unit_kw) for unit in site.technologies]
-    sizes[:, BATTERY], sizes[:, TANK] = peak, site.tank_max
+    sizes[:, [BATTERY, POWER]], sizes[:, TANK] = peak, site.largest[:, TANK]
     return sizes
 
 
@@ -72,9 +76,9 @@ def warmest(site: Site, box: DesignBox) -> np.ndarray:
     """
     water, (places, _, steps) = site.water, site.shape
     limit = np.zeros((places, steps + 1))
-    for at in np.flatnonzero(box.upper[:, site.recovering].any(axis=1)):
-        units = [(site.technologies[j], box.upper[at, j]) for j in site.recovering]
-        sources = [(unit.exhaust_rise, unit.conductance * unit.most_fuel * most) for unit, most in units]
+    for at in np.flatnonzero(box.upper[:, site.recovering].any(axis=1) & site.heated):
+        units = [(site.technologies[j], box.most_fuel(site, j)[at]) for j in site.recovering]
+        sources = [(unit.exhaust_rise, unit.conductance * fuel) for unit, fuel in units]
         per_kw = site.step_hours / water.kwh_per_gal_c / np.array([box.lower[at, TANK], box.upper[at, TANK]])
         corners, per_kw = np.array([0.0, water.margin, water.delivery, math.inf]), per_kw[:, None]
         for t, load in enumerate(site.heat[at]):

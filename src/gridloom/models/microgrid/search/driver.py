@@ -2,7 +2,9 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
+from gridloom.models.microgrid.search.couplings import Couplings
 from gridloom.models.microgrid.search.periods import Stopped
 from gridloom.models.microgrid.search.rays import paying_ray
 from gridloom.models.microgrid.search.record import Record
@@ -15,12 +17,14 @@ from gridloom.solving.run import Run, log, relative_gap
 from gridloom.solving.solution import Solution
 
 FEW_CELLS = 100  # locations times steps; up to here, refining is the quicker way to try all designs
+# Where nothing burns, a small gap takes little longer, and the saving may be only a few per cent of the cost.
+EXACT_SITE_GAP = 1e-4
 SAMPLE_GAP = 0.01
 SAMPLE_SHARE = 0.5  # of the time that is left
 
 
 def search(site: Site, run: Run) -> Solution:
-    record = Record(site, run)
+    record = Record(site, run if site.burns else replace(run, gap=min(run.gap, EXACT_SITE_GAP)))
     tree = Tree(record)
     with suppress(Stopped):
         tree.begin()
@@ -46,12 +50,12 @@ def search(site: Site, run: Run) -> Solution:
 
 
 def _try_other_counts(tree: Tree) -> None:
-    if tree.site.electric.size > FEW_CELLS:
+    if tree.site.electric.size > FEW_CELLS and tree.site.burns:
         tree.widen(tree.run.remaining / 2)
 
 
 def _spend_the_rest(tree: Tree) -> None:
-    if tree.site.electric.size > MOST_CELLS:
+    if tree.site.electric.size > MOST_CELLS and tree.site.burns:
         return tree.widen(tree.run.remaining)
     log.info("The search over designs did not reach the gap; refining a model of the whole horizon.")
     refine(tree.record, *tree.remainder(), tree.loads)
@@ -61,11 +65,13 @@ def _start_from_a_sample(tree: Tree) -> None:
     sample = sample_of(tree.site)
     if sample is None:
         return
-    record = Record(sample, tree.run.part(SAMPLE_SHARE * tree.run.remaining, SAMPLE_GAP))
+    # Its months are one period, in which choosing all their tiers would take long.
+    smooth = replace(sample, tariff=sample.tariff.at_the_margin(sample.electric.sum(axis=0), sample.hours))
+    record = Record(smooth, tree.run.part(SAMPLE_SHARE * tree.run.remaining, SAMPLE_GAP))
     rehearsal = Tree(record, tree.site)
     with suppress(Stopped):
         rehearsal.begin()
-        if math.isfinite(record.bound) or not paying_ray(sample, record.run):
+        if math.isfinite(record.bound) or not paying_ray(smooth, record.run):
             rehearsal.search()
-    if rehearsal.trials:
-        tree.start_from(record.schedule.design if record.schedule else rehearsal.centre)
+    if rehearsal.trials and record.schedule:
+        tree.start_from(record.schedule.design, Couplings(sample).of(record.schedule))

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gridloom.models.microgrid.equipment import Technology
 from gridloom.models.microgrid.schedule import Power
+from gridloom.models.microgrid.search.couplings import Couplings, add_bill
 from gridloom.models.microgrid.search.matrix import Matrix
-from gridloom.models.microgrid.site import BATTERY, Site, Technology
+from gridloom.models.microgrid.site import BATTERY, POWER, Site
 
 MOST_TANGENTS = 16
 
@@ -49,7 +51,8 @@ class Burner:
 class Electric:
     """`loads` has each burner's tangents. With `most_units`, running units are whole.
 
-    The battery's level has one more entry than there are steps. The caller ties or prices its two ends.
+    The battery's level has one more entry than there are steps. The caller ties or prices its two ends,
+    and adds the bill.
     """
 
     def __init__(
@@ -73,11 +76,8 @@ class Electric:
 
     def _add_renewable(self, j: int) -> np.ndarray:
         matrix, site, unit = self.matrix, self.site, self.site.technologies[j]
-        shines = site.profile[j] > 0
-        output = matrix.columns(self.shape, upper=np.where(shines, np.inf, 0))
-        limit = matrix.rows(self.shape, where=shines)
-        matrix.add(limit, output)
-        matrix.add(limit, self.design[:, [j]], -unit.unit_kw * site.profile[j])
+        output, existing = matrix.columns(self.shape), site.existing[:, [j]] * site.profile[j]
+        matrix.cap(output, self.design[:, [j]], site.unit_output[j], existing)
         matrix.add(self.balance, output)
         matrix.pay(output, site.hours * unit.om_per_kwh)
         return output
@@ -130,9 +130,14 @@ class Electric:
         matrix.add(carried, self.level[:, :-1], -1)
         matrix.add(carried, self.charge, -site.step_hours * site.efficiency)
         matrix.add(carried, self.discharge, site.step_hours)
-        limit = matrix.rows(self.level.shape)
-        matrix.add(limit, self.level)
-        matrix.add(limit, self.design[:, [BATTERY]], -site.usable)
+        energy, power, eta = self.design[:, [BATTERY]], self.design[site.rated][:, [POWER]], site.efficiency
+        matrix.cap(self.level, energy, site.usable)
+        matrix.cap(self.charge[site.rated], power, 1)
+        matrix.cap(self.discharge[site.rated], power, 1 / eta)
+        moved = matrix.rows(self.shape, where=site.paid_to_buy)
+        matrix.add(moved, self.charge, site.step_hours * eta)
+        matrix.add(moved, self.discharge, site.step_hours)
+        matrix.add(moved, energy, -site.usable)
 
     def make_cyclic(self) -> None:
         cycle = self.matrix.rows(len(self.level), lower=0)
@@ -141,18 +146,23 @@ class Electric:
     def _add_utility(self, pooled: np.ndarray) -> None:
         matrix, site = self.matrix, self.site
         self.buy, self.sell = matrix.columns((2, len(pooled)), upper=np.where(site.grid, np.inf, 0))
-        matrix.pay(self.buy, site.hours * site.purchase)
-        matrix.pay(self.sell, -site.hours * site.sale)
-        months, month = np.unique(site.month, return_inverse=True)
+        months, month = np.unique(site.tariff.month, return_inverse=True)
         metered = matrix.rows(len(months))
         for columns, sign in ((self.buy, 1), (self.sell, -1)):
             matrix.add(pooled, columns, sign)
             matrix.add(metered[month], columns, -sign)
-        peak = matrix.columns(len(months))
-        matrix.pay(peak, site.peak_price[months])
-        below_peak = matrix.rows(len(pooled), where=site.grid & (site.peak_price[site.month] > 0))
-        matrix.add(below_peak, self.buy)
-        matrix.add(below_peak, peak[month], -1)
+
+    def pay_whole_bill(self) -> None:
+        """For a program of the whole horizon, which chooses the couplings itself."""
+        couplings = Couplings(self.site)
+        add_bill(
+            self.matrix,
+            self.site,
+            self.buy,
+            self.sell,
+            couplings,
+            couplings.add_to(self.matrix, self.design)[0],
+        )
 
     def read(self, x: np.ndarray) -> Power:
         running, output = np.zeros((2, *self.site.shape))

@@ -26,6 +26,7 @@ class Matrix:
         self._rows = [np.zeros((2, 0))]
         self._entries = [[np.zeros(0, int), np.zeros(0, int), np.zeros(0)]]
         self._costs: list[list[np.ndarray]] = []
+        self._caps = [[np.zeros(0, int), np.zeros(0, int), np.zeros(0), np.zeros(0)]]
 
     def columns(
         self, shape: Shape, lower: ArrayLike = 0, upper: ArrayLike = math.inf, integer: ArrayLike = False
@@ -55,7 +56,20 @@ class Matrix:
     def pay(self, columns: ArrayLike, prices: ArrayLike) -> None:
         self._costs.append([part.ravel() for part in np.broadcast_arrays(columns, prices)])
 
+    def cap(self, columns: ArrayLike, sizes: ArrayLike, factors: ArrayLike, base: ArrayLike = 0.0) -> None:
+        """column ≤ base + factor·size. A column may have one cap, and then no other upper bound."""
+        self._caps.append([part.ravel() for part in np.broadcast_arrays(columns, sizes, factors, base)])
+
+    def take_caps(self) -> list[np.ndarray]:
+        """Columns, sizes, factors and bases. For given sizes they are bounds, which are cheaper."""
+        caps, self._caps = self._caps, [[part[:0] for part in self._caps[0]]]
+        return [np.concatenate(part) for part in zip(*caps, strict=True)]
+
     def program(self, design: np.ndarray) -> Program:
+        capped, sizes, factors, base = self.take_caps()
+        rows = self.rows(len(capped), upper=base)
+        self.add(rows, capped)
+        self.add(rows, sizes, -factors)
         lower, upper, integer, cost = np.hstack(self._columns).astype(float)
         for columns, prices in self._costs:
             np.add.at(cost, columns, prices)

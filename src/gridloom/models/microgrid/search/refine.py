@@ -33,14 +33,16 @@ def refine(record: Record, box: DesignBox, outside: float, loads: dict[int, np.n
     limit = warmest(site, box)
     edges = limit[:, :-1, None] * np.array([0.0, 1.0])
     loads = {j: np.tile(points, (*cells, 1)) for j, points in loads.items()}
-    nodes = PATIENCE // math.prod(cells) if math.isinf(run.time_limit) else 0
+    nodes = PATIENCE // math.prod(cells) if math.isinf(run.time_limit) and site.burns else 0
     finest, gap = run.gap / 4, run.gap + 0.01
     for count in range(1, MOST_ROUNDS + 1):
         matrix = Matrix()
         columns = add_design(matrix, site, box)
         electric = Electric(matrix, site, columns, loads, box.upper)
         electric.make_cyclic()
-        thermal = Thermal(electric, box, edges, limit[:, -1], tight=True)
+        electric.pay_whole_bill()
+        thermal = Thermal(electric, box, edges, limit[:, -1], tight=True) if site.recovering else None
+        matrix.offset += 0 if thermal else site.hours * float((site.heat @ site.heat_price).sum())
         gap = max(finest, min(gap, relative_gap(record.cost, record.bound) / 8))
         outcome = _solve(matrix.program(columns), record.below_cost(0.95), nodes, run.part(gap=gap))
         record.prove(min(outside, outcome.bound))
@@ -48,7 +50,8 @@ def refine(record: Record, box: DesignBox, outside: float, loads: dict[int, np.n
         if outcome.x is None:
             return
         x, power = outcome.x, electric.read(outcome.x)
-        record.offer(complete(site, x[columns], power, thermal.rise(x)))
+        rise = thermal.rise(x) if thermal else np.zeros(cells)
+        record.offer(complete(site, x[columns], power, rise))
         if record.closed or not run.remaining or (nodes and not outcome.settled):
             return
 
@@ -56,7 +59,8 @@ def refine(record: Record, box: DesignBox, outside: float, loads: dict[int, np.n
         for j, burner in electric.burners.items():
             fuel[:, j] = (x[burner.spread] * burner.fuel).sum(axis=-1)
         wrong_fuel = _fuel_errors(site, power, fuel)
-        wrong_heat = _heat_errors(site, x[columns], fuel, thermal.rise(x), x[thermal.served].sum(axis=-1))
+        served = x[thermal.served].sum(axis=-1) if thermal else np.zeros(cells)
+        wrong_heat = _heat_errors(site, x[columns], fuel, rise, served)
         worst = max(wrong_fuel.max(initial=0), wrong_heat.max())
         if worst <= 1e-11 * abs(outcome.objective):
             if gap == finest:
@@ -64,7 +68,7 @@ def refine(record: Record, box: DesignBox, outside: float, loads: dict[int, np.n
             gap = finest
             continue
         kinks = (site.water.margin, site.water.delivery)
-        edges = _finer(edges, thermal.rise(x), wrong_heat > worst / 10, kinks)
+        edges = _finer(edges, rise, wrong_heat > worst / 10, kinks)
         for j, points in loads.items():
             load = site.technologies[j].load(power.output[:, j], power.running[:, j])
             loads[j] = _finer(points, load, wrong_fuel[:, j] > worst / 100)

@@ -14,13 +14,13 @@ def sample_of(site: Site) -> Site | None:
     length = max(round(24 / site.step_hours), 1)
     days = np.arange(len(site.grid) // length * length).reshape(-1, length)
     load = site.electric.sum(axis=0)
-    series = np.vstack([load, site.heat.sum(axis=0), site.purchase, site.gas, site.profile])
+    series = np.vstack([load, site.heat.sum(axis=0), site.tariff.purchase, site.gas, site.profile])
     means = series[:, days].mean(axis=-1) / np.maximum(abs(series).mean(axis=1, keepdims=True), 1e-9)
     # An outage would count many times over in a sample, unless outages are the rule.
     usual = site.grid[days].all(axis=1) | (site.grid.mean() < 0.8)
     chosen = []
-    for month in range(len(site.peak_price)):
-        among = np.flatnonzero((site.month[days[:, 0]] == month) & usual)
+    for month in range(len(site.tariff.fixed)):
+        among = np.flatnonzero((site.tariff.month[days[:, 0]] == month) & usual)
         if len(among):
             peak = among[load[days[among]].max(axis=1).argmax()]
             wanted = 2 * means[:, among].mean(axis=1) - means[:, peak]

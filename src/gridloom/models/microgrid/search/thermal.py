@@ -48,7 +48,7 @@ class Thermal:
         matrix.add(fits, volume, -water.kwh_per_gal_c * last)
         self._add_draw()
         for j in self.site.recovering:
-            self._add_recovery(electric, j, box.upper[:, j, None, None] * self.site.technologies[j].most_fuel)
+            self._add_recovery(electric, j, box.most_fuel(self.site, j)[:, None, None])
 
     def _add_gallons(self, volume: np.ndarray, edges: np.ndarray) -> None:
         matrix, shape = self.matrix, self.rises.shape[:-1]

@@ -6,16 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gridloom.models.microgrid.schedule import from_the_grid
 from gridloom.models.microgrid.search.box import DesignBox, natural_sizes
+from gridloom.models.microgrid.search.couplings import Trial
 from gridloom.models.microgrid.search.electric import tangent_loads
 from gridloom.models.microgrid.search.master import Master
 from gridloom.models.microgrid.search.operate import operate, stand_by
-from gridloom.models.microgrid.search.periods import Periods, Planes, Stopped
+from gridloom.models.microgrid.search.periods import Periods, Planes, Stopped, couplings_of
 from gridloom.models.microgrid.search.record import Record
 from gridloom.models.microgrid.site import TANK, Site
 from gridloom.solving.run import solver_log
 
 FINEST = 2e-4  # finer than this, relative to the cost, the relaxation of a design is not worth solving
+FINEST_IF_EXACT = 1e-8  # where nothing burns
 MOST_TRIALS = 600  # without a time limit
 SHORT_STRIDE = 0.005
 
@@ -32,18 +35,19 @@ class Node:
 class Tree:
     def __init__(self, record: Record, whole: Site | None = None) -> None:
         self.record, self.site, self.run = record, record.site, record.run.part()
-        site, self.precision = self.site, max(self.run.gap / 5, FINEST)
+        site, self.couplings = self.site, couplings_of(self.site)
+        self.precision = max(self.run.gap / 5, FINEST if site.burns else FINEST_IF_EXACT)
         self.loads = {
             j: tangent_loads(unit, 1.5 * self.precision)
             for j, unit in enumerate(site.technologies)
             if unit.burns
         }
-        self.master = Master(site, whole or site, self.loads, self.run, self.precision / 10)
+        self.master = Master(self.couplings, whole or site, self.loads, self.run, self.precision / 10)
         self.nodes = [Node(DesignBox.of_all_designs(site), [])]
         self.outside = math.inf  # a bound on the designs that no node holds any more
-        self.centre = site.empty_design()
+        self.centre = Trial(site.least_design(), self.couplings.of(from_the_grid(site)))
         self.periods: Periods | None = None
-        self.operated: list[tuple[np.ndarray, float]] = []  # designs, each with its own relaxed cost
+        self.operated: list[tuple[Trial, float]] = []  # each with its own relaxed cost
         self.wide = False
         self.trials, self.reserve_s = 0, 0.0
         self.stride = 0.05  # the share of the cost that the next design should promise to save
@@ -51,19 +55,20 @@ class Tree:
     def begin(self) -> None:
         """A first bound and a first schedule, without solving the horizon."""
         root = self.nodes[0]
-        root.bound, design = self.master.lowest(root.box, [])
+        root.bound, lowest = self.master.lowest(root.box, [])
         self._report()
         if root.bound == math.inf:
             return
         modest = self.master.nearest(root.box, [], self.centre, math.inf)
         if modest is None:
             raise Stopped
-        self.centre = modest if design is None else design
-        self.record.offer(stand_by(self.site, modest, self.loads, self.run))
+        self.centre = Trial((lowest or modest).design, modest.couplings)
+        self.record.offer(stand_by(self.site, modest.design, self.loads, self.run))
 
-    def start_from(self, design: np.ndarray) -> None:
+    def start_from(self, design: np.ndarray, of_the_bill: np.ndarray) -> None:
         """Near a good design, short moves are enough, and HiGHS needs few pivots for them."""
-        self.centre, self.stride = design, SHORT_STRIDE
+        self.centre = Trial(design, np.r_[of_the_bill, np.zeros(self.couplings.level.size)])
+        self.stride = SHORT_STRIDE
         self.record.offer(stand_by(self.site, design, self.loads, self.run))
 
     def search(self) -> None:
@@ -74,7 +79,7 @@ class Tree:
     def widen(self, seconds: float) -> None:
         """Try every other count of burners that may win: whole running units may suit it better."""
         self.wide, end = True, self.run.elapsed + seconds
-        sizes = np.array([unit.unit_kw * unit.burns for unit in self.site.technologies] + [0, 0])
+        sizes = np.array([unit.unit_kw * unit.burns for unit in self.site.technologies] + [0, 0, 0])
         while self.run.elapsed < end and not self.record.closed:
             nodes = [node for node in self.nodes if node.bound < self.record.below_cost(0.999)]
             free = [node for node in nodes if ((node.box.upper > node.box.lower) * sizes).any()]
@@ -82,7 +87,7 @@ class Tree:
                 self._explore(min(rising, key=lambda node: node.bound))
             elif free:
                 node = min(free, key=lambda node: node.bound)
-                box, design = node.box, self._lowest_operated(node.box)[0]
+                box, design = node.box, self._lowest_operated(node.box)[0].design
                 at, j = np.unravel_index(((box.upper > box.lower) * sizes).argmax(), design.shape)
                 below = design[at, j] - (design[at, j] > box.lower[at, j])
                 self._split(node, (int(at), int(j)), below, below + 1)
@@ -92,10 +97,10 @@ class Tree:
     def choose_units(self) -> None:
         """Where rounding the running units cost much, try harder on the best design."""
         record, ceiling = self.record, self._lowest_operated()[1]
-        if record.schedule and record.cost - ceiling > self.precision * abs(record.cost):
-            design = record.schedule.design
-            periods = Periods(self.site, DesignBox(design, design), self.loads, self.run, self.periods)
-            record.offer(operate(periods, design, self.run, choose=True))
+        if record.schedule and self.site.burns and record.cost - ceiling > self.precision * abs(record.cost):
+            design, couplings = record.schedule.design, self.couplings.of(record.schedule)
+            periods = self._periods(DesignBox(design, design))
+            record.offer(operate(periods, Trial(design, couplings), self.run, choose=True))
 
     def remainder(self) -> tuple[DesignBox, float]:
         """A box around the designs that may still be better, and a bound on all others."""
@@ -111,9 +116,9 @@ class Tree:
         )
         return DesignBox(lower, upper), min(self.outside, level)
 
-    def _lowest_operated(self, box: DesignBox | None = None) -> tuple[np.ndarray, float]:
+    def _lowest_operated(self, box: DesignBox | None = None) -> tuple[Trial, float]:
         """No bound on the box can pass this relaxed cost."""
-        inside = [pair for pair in self.operated if box is None or box.holds(pair[0])]
+        inside = [pair for pair in self.operated if box is None or box.holds(pair[0].design)]
         return min(inside, key=lambda pair: pair[1], default=(self.centre, math.inf))
 
     def _goal(self, node: Node) -> float:
@@ -123,24 +128,24 @@ class Tree:
 
     def _explore(self, node: Node) -> None:
         """Raise the node's bound to the goal, or find that its relaxation is too weak and tighten it."""
-        site, master = self.site, self.master
-        design = master.nearest(node.box, [], self.centre, math.inf)
-        if design is None:
+        master = self.master
+        trial = master.nearest(node.box, [], self.centre, math.inf)
+        if trial is None:
             node.bound = math.inf
             return self._report()
         started = time.monotonic()
-        periods = Periods(site, node.box, self.loads, self.run, self.periods)
-        best, tried = math.inf, set()
-        while design is not None:
-            node.planes.append(periods.planes(design))
+        periods = self._periods(node.box)
+        best, level, tried = math.inf, -math.inf, set()
+        while trial is not None:
+            node.planes.append(periods.planes(trial))
             self.periods, self.trials = periods, self.trials + 1
             self.reserve_s = self.reserve_s or 2 * (time.monotonic() - started)
-            tried.add(design.tobytes())
-            relaxed = site.design_cost(design) + node.planes[-1].at(design)
+            tried.add(trial.flat.tobytes())
+            relaxed = self._relaxed(node.planes[-1], trial)
             if best - relaxed > self.stride * abs(best) / 2 and len(tried) > 1:
                 self.stride *= 2
             if relaxed < best:
-                best, self.centre = relaxed, design
+                best, self.centre = relaxed, trial
             bound, lowest = master.lowest(node.box, node.planes)
             node.bound = max(node.bound, bound)
             self._report()
@@ -154,27 +159,42 @@ class Tree:
                     raise Stopped
 
             room, enough = best - node.bound, self.precision * abs(best)
-            design = master.nearest(
-                node.box, node.planes, self.centre, best - min(room / 2, self.stride * abs(best))
-            )
-            if design is None or design.tobytes() in tried:
-                design = lowest
-            settled = design is None or design.tobytes() in tried or room <= enough / 4
+            # Where the planes foretold the last cost, they are trusted with nearly all of the rest.
+            share = 0.95 if relaxed - level < room / 100 else 0.5
+            level = best - min(share * room, self.stride * abs(best))
+            trial = master.nearest(node.box, node.planes, self.centre, level)
+            if trial is None or trial.flat.tobytes() in tried:
+                trial = lowest
+            settled = trial is None or trial.flat.tobytes() in tried or room <= enough / 4
             if settled or room <= enough:
                 if best < self.record.cost - enough:
                     self._operate(self.centre)
                 if node.bound < self._goal(node) and (settled or best < self._goal(node)):
                     return self._tighten(node)
-            if node.bound >= self._goal(node) and (self.operated or settled):
+            if node.bound >= self._goal(node) and (self.operated or settled or not self.site.burns):
                 return None
 
-    def _operate(self, design: np.ndarray) -> None:
-        if any((design == known).all() for known, _ in self.operated):
+    def _periods(self, box: DesignBox) -> Periods:
+        if self.periods and not self.site.recovering:  # only tanks make the relaxation depend on the box
+            return self.periods
+        return Periods(self.couplings, box, self.loads, self.run, self.periods)
+
+    def _relaxed(self, planes: Planes, trial: Trial) -> float:
+        return (
+            self.site.design_cost(trial.design)
+            + self.couplings.owed(trial.couplings).sum()
+            + planes.at(trial)
+        )
+
+    def _operate(self, trial: Trial) -> None:
+        if any((trial.flat == known.flat).all() for known, _ in self.operated):
             return
-        periods = Periods(self.site, DesignBox(design, design), self.loads, self.run, self.periods)
-        relaxed = self.site.design_cost(design) + periods.planes(design).at(design)
-        self.operated.append((design, relaxed))
-        self.record.offer(operate(periods, design, self.run), relaxed)
+        periods = self._periods(DesignBox(trial.design, trial.design))
+        planes = periods.planes(trial)
+        relaxed = self._relaxed(planes, trial)
+        self.operated.append((trial, relaxed))
+        if plan := operate(periods, trial, self.run):
+            self.record.offer(plan, self._relaxed(planes, Trial(plan.design, self.couplings.of(plan))))
         solver_log.debug(
             "Operated a design: relaxed cost %.9g, best exact cost %.9g", relaxed, self.record.cost
         )
@@ -185,16 +205,17 @@ class Tree:
         self.outside = min(self.outside, level)
 
     def _tighten(self, node: Node) -> None:
-        before = looseness(self.site, node.box, self.centre).sum()
+        before = looseness(self.site, node.box, self.centre.design).sum()
         if self.record.schedule:
             self._shrink(node, self.record.below_cost(0.9))
-        scores = looseness(self.site, node.box, self.centre)
+        scores = looseness(self.site, node.box, self.centre.design)
         if scores.sum() < 0.7 * before:
             return
         if not scores.any():  # the relaxation is as tight as it gets, and its lowest point is found
-            return self.operated.append((np.clip(self.centre, node.box.lower, node.box.upper), node.bound))
+            inside = np.clip(self.centre.design, node.box.lower, node.box.upper)
+            return self.operated.append((Trial(inside, self.centre.couplings), node.bound))
         at, j = (int(index) for index in np.unravel_index(scores.argmax(), scores.shape))
-        self._split(node, (at, j), *_cut(self.site, node.box, self.centre, at, j))
+        self._split(node, (at, j), *_cut(self.site, node.box, self.centre.design, at, j))
 
     def _split(self, node: Node, at: tuple[int, int], below: float, above: float) -> None:
         self.nodes = [other for other in self.nodes if other is not node]
@@ -210,11 +231,15 @@ def looseness(site: Site, box: DesignBox, design: np.ndarray) -> np.ndarray:
     worth = site.hours * (site.heat @ site.heat_price) * design[:, site.recovering].any(axis=1)
     for j, unit in enumerate(site.technologies):
         upper = box.upper[:, j]
-        if unit.recovers:
-            effect = site.water.highest / max(unit.exhaust_rise, site.water.highest, 1)
-            scores[:, j] = worth * effect * (upper - design[:, j]) / np.maximum(upper, 1)
-        elif unit.segments and box.lower[:, j].sum() <= _largest_limited(site, j):
+        if unit.segments and box.lower[:, j].sum() <= _largest_limited(site, j):
             scores[:, j] = np.isinf(upper) * unit.installation_cost(design[:, j].sum())
+        if unit.recovers:
+            effect, most = (
+                site.water.highest / max(unit.exhaust_rise, site.water.highest, 1),
+                upper[site.heated],
+            )
+            unused = (most - design[site.heated, j]) / np.maximum(most, 1)
+            scores[site.heated, j] = worth[site.heated] * effect * unused
     least, most = box.lower[:, TANK], box.upper[:, TANK]
     scores[:, TANK] = worth * (0.03 * (1 - least / most) + 0.2 * (1 - least / design[:, TANK]))
     return scores

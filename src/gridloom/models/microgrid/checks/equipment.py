@@ -1,13 +1,13 @@
-"""The rules of `microgrid` that span several cells."""
+"""Technologies, batteries and tanks."""
 
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from gridloom.inputs.dataset.case import Case
 from gridloom.inputs.schema.declare import Finding
-from gridloom.models.common.wording import amount, listed, rounded_up
+from gridloom.models.common.wording import amount, rounded_up
+from gridloom.models.microgrid.checks.usage import missing_inputs, recovers_heat
+from gridloom.models.microgrid.equipment import hot_water_of
 
 BUILT_IN_ASSETS = ("grid", "battery", "tank", "boiler")
 HEAT_RECOVERY = ("exhaust_kg_per_kwh", "exhaust_temp_c", "heat_exchanger_efficiency")
@@ -50,36 +50,63 @@ def technologies(case: Case) -> Iterator[Finding]:
             yield Finding("technologies", row, "min_load", message)
 
 
+def existing(case: Case) -> Iterator[Finding]:
+    kinds = {unit.name: unit.kind for unit in case.rows("technologies")}
+    for row, plant in enumerate(case.rows("existing")):
+        if kinds[plant.technology] != "renewable":
+            message = f"{plant.technology} burns fuel, and only renewables can be there already."
+            yield Finding("existing", row, "technology", message)
+
+
 def parameter_order(case: Case) -> Iterator[Finding]:
-    values = case.parameters
+    values = {name: math.nan if value is None else value for name, value in case.parameters.items()}
     for low, high in (
         ("battery_min_soc", "battery_max_soc"),
+        ("battery_min_soc", "survival_start_soc"),
+        ("survival_start_soc", "battery_max_soc"),
         ("cold_water_temp_c", "return_temp_c"),
         ("return_temp_c", "max_temp_c"),
     ):
         if values[low] > values[high]:
-            yield Finding("parameters", None, low, f"{values[low]:g} is above {high}, {values[high]:g}.")
+            message = f"{values[low]:g} is above {high}, {values[high]:g}."
+            yield Finding("parameters", None, low, message, warning="survival_start_soc" in (low, high))
     if values["delivery_temp_c"] <= values["return_temp_c"]:
         message = f"{values['delivery_temp_c']:g} must be above return_temp_c, {values['return_temp_c']:g}."
         yield Finding("parameters", None, "delivery_temp_c", message)
 
 
+def tank_loss(case: Case) -> Iterator[Finding]:
+    loss, step = case.parameters["tank_loss_fraction"], case.time.step_hours
+    if loss is not None and case.parameters["tank_loss_per_hour"] is not None:
+        message = "it has no effect, as tank_loss_per_hour replaces it."
+        yield Finding("parameters", None, "tank_loss_fraction", message, warning=True)
+    elif loss and step != 1 and recovers_heat(case):
+        message = (
+            f"it is per step, and steps are {step:g} h, so in an hour a warm tank loses "
+            f"{1 - (1 - loss) ** (1 / step):.3g} of its temperature. If {loss:g} is meant per hour, "
+            "name it tank_loss_per_hour."
+        )
+        yield Finding("parameters", None, "tank_loss_fraction", message, warning=True)
+
+
 def tank_step(case: Case) -> Iterator[Finding]:
     """Δ·max(heat_load)/(hw·(Td − Tr)·tank_min) + α·(Tr + ε)/ε ≤ 1 keeps a tank from falling below Tr."""
-    values, step = case.parameters, case.time.step_hours
-    loss, margin, base = values["tank_loss_fraction"], values["tank_loss_margin_c"], values["return_temp_c"]
-    kwh_per_gal = values["water_kwh_per_gal_c"] * (values["delivery_temp_c"] - base)
+    if not recovers_heat(case) or any(missing_inputs(case)):
+        return
+    water, step = hot_water_of(case, recovered=True), case.time.step_hours
+    loss, margin, base = water.loss_fraction, water.margin, water.return_temp
+    kwh_per_gal = water.kwh_per_gal_c * water.delivery
     room = 1.0 if loss == 0 else 1 - loss * (base + margin) / margin if margin else -math.inf
     if room <= 0:
         least = rounded_up(loss * base / (1 - loss))
         message = (
             f"at {margin:g}, one step's loss can cool a tank below return_temp_c. "
-            f"Raise it well above {least:g}, or lower tank_loss_fraction."
+            f"Raise it well above {least:g}, or lower the tank's loss."
         )
         yield Finding("parameters", None, "tank_loss_margin_c", message)
     if room <= 0 or kwh_per_gal <= 0:
         return
-    peaks = case.profiles("locations", "heat_load").max(axis=1)
+    peaks = case.profiles("locations", "heat_load", blank=0.0).max(axis=1)
     for row, (peak, tank) in enumerate(zip(peaks, case.tables["locations"]["tank_min_gal"], strict=True)):
         least = step * peak / (kwh_per_gal * room)
         if tank < least * (1 - 1e-12):
@@ -92,32 +119,4 @@ def tank_step(case: Case) -> Iterator[Finding]:
             yield Finding("locations", row, "tank_min_gal", message)
 
 
-def prices(case: Case) -> Iterator[Finding]:
-    series = case.series
-    steps = np.flatnonzero(
-        (series["sale_price"] > series["purchase_price"]) & (series["grid_available"] == 1)
-    )
-    if len(steps):
-        message = (
-            f"is above purchase_price at {listed(case.time.label(int(step)) for step in steps)}, "
-            "which would pay for buying and selling at once. Lower it to purchase_price or less."
-        )
-        yield Finding("timeseries", int(steps[0]), "sale_price", message)
-    for name in ("purchase_price", "gas_price"):
-        if series[name].median() > 5:
-            message = f"is typically {amount(series[name].median())} per kWh. Is it per MWh, or in cents?"
-            yield Finding("timeseries", None, name, message, warning=True)
-
-
-def whole_outages(case: Case) -> Iterator[Finding]:
-    available = case.series["grid_available"].to_numpy(dtype=float)
-    steps = np.flatnonzero((available > 0) & (available < 1))
-    if len(steps):
-        message = (
-            f"an outage covers only part of the step at {case.time.label(int(steps[0]))}. "
-            "Use shorter steps, or let the outage begin and end with a step."
-        )
-        yield Finding("timeseries", int(steps[0]), "grid_available", message)
-
-
-CHECKS = (technologies, parameter_order, tank_step, prices, whole_outages)
+CHECKS = (technologies, existing, parameter_order, tank_loss, tank_step)

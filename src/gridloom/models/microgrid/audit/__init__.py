@@ -1,0 +1,1 @@
+"""The independent audit of `microgrid`. It shares no code with the equations, nor with reading the tariff."""
