@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 from inputs.saving import GENERATORS, problem, read, save
+from support import case_of
 
 from gridloom.inputs.dataset.cases import make_case
 from gridloom.inputs.reading import read_dataset
@@ -124,9 +125,25 @@ def test_apparent_power_is_refused(tmp_path):
     assert "the file gives the unit kVA" in problem(quarter_hours(tmp_path, "time,load (kVA)"))
 
 
-def test_a_scale_that_would_convert_again_is_refused(tmp_path):
+@pytest.mark.parametrize(("scale", "share"), [(0.001, 1), (0.0011, 1.1), (1.1, 1.1)])
+def test_a_scale_that_converts_the_unit_itself_does_so_once(tmp_path, scale, share):
     source = quarter_hours(tmp_path, "time,load_kw")
-    assert "converted already" in problem(source, scale={"timeseries.demand_mw": 0.001})
+    plain, scaled = (case_of("expansion", source, scale=s) for s in (None, {"timeseries.demand_mw": scale}))
+    assert scaled.series["demand_mw"].tolist() == pytest.approx(share * plain.series["demand_mw"])
+    assert any("taken to include" in warning for warning in scaled.warnings) == (scale < 1)
+
+
+def test_a_meters_running_total_is_warned_of():
+    readings = pd.DataFrame(
+        {"time": pd.date_range("2030-01-01", periods=96, freq="15min"), "load_kwh": range(96)}
+    )
+    frames = {
+        "download": readings,
+        "series": pd.DataFrame([{"name": "x", "file": "download", "column": "load_kwh"}]),
+    }
+    schema = Schema("", (), series=(Column("x", "", "kW"),))
+    case = make_case(read_dataset(frames, schema), schema, Scenario(model="expansion", inputs="data"))
+    assert any("running total" in warning for warning in case.warnings)
 
 
 def test_a_profile_may_lie_just_outside_0_and_1(tmp_path):

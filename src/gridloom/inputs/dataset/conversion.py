@@ -17,6 +17,7 @@ class Converted(NamedTuple):
     how: str = ""
     warning: str = ""
     currency: str = ""
+    told: bool = False  # the user gave the unit, in the table series
 
 
 class _Fit(NamedTuple):
@@ -60,6 +61,11 @@ def converted(series: Series, column: Column, hours: np.ndarray) -> Converted:
         )
     found = unchanged._replace(unit=first.unit.symbol, currency=currency_of(first.unit))
     told = any(fit.hint.told for fit in fits)
+    if first.conversion.per_step and _only_rises(series.values):
+        found = found._replace(
+            warning=f"its {first.unit.symbol} only ever rise, as a meter's running total does, but are read "
+            "as the energy of each step. If they are readings, give their differences."
+        )
     if (factor == 1).all():
         return found
     if first.unit.kind == "share" and not told and not (np.abs(series.values) > 1).any():
@@ -68,7 +74,14 @@ def converted(series: Series, column: Column, hours: np.ndarray) -> Converted:
     times = " and ".join(f"{number:.10g}" for number in np.unique(factor))
     how = f"{first.unit.symbol}{step} to {column.unit}, times {times}"
     warning = "" if told else f"it is converted from {how}, as {first.hint.where} gives the unit."
-    return found._replace(factor=factor, how=how, warning=warning)
+    return found._replace(factor=factor, how=how, warning=f"{found.warning} {warning}".strip(), told=told)
+
+
+def _only_rises(values: np.ndarray) -> bool:
+    """No real load rises in dozens of steps and never falls. Rows may run either way in time."""
+    changes = np.diff(values[np.isfinite(values)])
+    fewer, more = sorted([(changes > 0).sum(), (changes < 0).sum()])
+    return bool(fewer == 0 and more >= 48)
 
 
 def _sorted_hints(series: Series, column: Column) -> tuple[list[_Fit], list[tuple[UnitHint, Unit]]]:

@@ -113,7 +113,7 @@ class _Builder:
                     what = "it is yes or no" if track else "the data has no such series"
                     self.draft.errors.add(f"{path}: it cannot be scaled, as {what}. Use set.")
                 elif np.isfinite(track.values[0]):
-                    self._doubt_scale(path, factor, track)
+                    factor = self._beyond_conversion(path, factor, track)
                     origin = track.origin.noting(f"after {path} by {shown(factor)}")
                     track = replace(track, values=track.values * factor, origin=origin)
             if track is not None:
@@ -130,14 +130,21 @@ class _Builder:
         self.needs.judge_unused()
         return tracks
 
-    def _doubt_scale(self, path: str, factor: float, track: Track) -> None:
-        """A study may have used `scale` to convert a unit, which would now be done twice."""
-        if track.converted and track.converted.how and np.allclose(track.converted.factor, factor):
-            message = f"{path}: {track.origin.column} is converted already, from {track.converted.how}."
-            if 0.02 < factor < 50:
-                self.draft.warnings.add(f"{message} If this scale is meant to do that, remove it.")
-            else:
-                self.draft.errors.add(f"{message} This scale would do that again: remove it.")
+    def _beyond_conversion(self, path: str, factor: float, track: Track) -> float:
+        """A study may use `scale` to convert a unit that is now found by itself. That is done only once."""
+        done = track.converted
+        if not done or not done.how or done.told or np.ptp(done.factor):
+            return factor
+        own, message = float(done.factor[0]), f"{path}: {track.origin.column} is converted from {done.how}."
+        if not 0.02 < own < 50 and 0.2 < factor / own < 5:
+            self.draft.warnings.add(
+                f"{message} This scale is taken to include that, and multiplies the file's own values. To "
+                "have it apply after the conversion, give the unit in the table series."
+            )
+            return factor / own
+        if np.isclose(own, factor):
+            self.draft.warnings.add(f"{message} If this scale is meant to do that, remove it.")
+        return factor
 
     def _constant(self, value: float, origin: Place) -> Track:
         return Track(np.full(len(self.timeline.time) if self.timeline else 1, float(value)), origin)
