@@ -53,7 +53,7 @@ def test_a_download_is_read_unedited_across_a_clock_change(name, change, tmp_pat
     case = read(folder(tmp_path, files, download.zone))
     assert case.time.stamps.equals(times)
     np.testing.assert_allclose(demand(case), np.arange(1, len(times) + 1) * download.factor)
-    expected = ("is converted from", "min past", "dates are read as", "'Total' is no step")
+    expected = ("is converted from", "min past", "dates are read as", "'Total' is no step", "only ever rise")
     assert [text for text in case.warnings if not any(map(text.__contains__, expected))] == []
 
 

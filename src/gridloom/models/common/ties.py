@@ -64,6 +64,8 @@ def _twins(case: Case, schema: Schema, table: Table) -> list[list[str]]:
     for row in case.tables[table.name].to_dict("records"):
         cells = ((column, row[column.name]) for column in columns)
         traits = tuple(case.series[v].to_numpy().tobytes() if c.series and v else repr(v) for c, v in cells)
+        if row.get("all_or_nothing"):  # then its size is what it is worth
+            traits += (row["max_mw"],)
         if row["name"] not in named:
             groups[traits].append(row["name"])
     return [names for names in groups.values() if len(names) > 1]
