@@ -8,6 +8,7 @@ include: "workflow/rules/resources.smk"
 include: "workflow/rules/validate.smk"
 include: "workflow/rules/preprocess.smk"
 include: "workflow/rules/solve.smk"
+include: "workflow/rules/ranges.smk"
 include: "workflow/rules/postprocess.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/compare.smk"
@@ -17,8 +18,7 @@ rule all:
     default_target: True
     input:
         rules.library.output,
-        rules.compare.output,
-        plan.missing_files(),
+        once_sized([*rules.compare.output, *plan.missing_files()]),
     localrule: True
 
 

@@ -526,8 +526,40 @@ def site_tariff() -> str:
     )
 
 
+def years() -> Tables:
+    """Three years at steps of three hours: a windy one, a usual one, and one with a dark, calm January."""
+    sun, breeze, frames = solar(GREENSBORO, True), wind(SAND_POINT, 7.5), []
+    for year, windiness, lull in ((2021, 1.08, 0), (2022, 1.0, 0.4), (2023, 0.93, 0.85)):
+        dull = 1 - lull * ((DAY >= 16) & (DAY < 25))
+        series = {
+            "demand_mw": town_load(f"years {year}", GREENSBORO, 1000),
+            "solar": sun * dull * (1 + noise(f"sun {year}", 0.1, 0.99)),
+            "wind": np.roll(breeze, 24 * 5 * (year - 2022)) * windiness * dull,
+        }
+        frame = pd.DataFrame(series).groupby(np.arange(len(TIME)) // 3).mean()
+        frame = frame.round({"demand_mw": 0, "solar": 3, "wind": 3})
+        frame[["solar", "wind"]] = frame[["solar", "wind"]].clip(0, 1)
+        time = pd.date_range(str(year), periods=len(frame), freq="3h").strftime("%Y-%m-%d %H:%M")
+        frames.append(frame.assign(time=time)[["time", *series]])
+    return {
+        "generators": table(
+            "name capex_per_mw lifetime_years discount_rate fuel_cost_per_mwh efficiency profile max_mw",
+            ("solar", 850_000, 30, 0.06, None, None, "solar", None),
+            ("wind", 1_700_000, 25, 0.06, None, None, "wind", None),
+            ("biogas", 1_100_000, 30, 0.06, 80, 0.4, None, 600),
+        ),
+        "storage": table(
+            "name capex_per_mwh lifetime_years discount_rate round_trip_efficiency duration_hours",
+            ("battery", 170_000, 15, 0.06, 0.88, 4),
+            ("compressed_air", 45_000, 40, 0.06, 0.55, 48),
+        ),
+        "parameters": parameters(lost_load_cost_per_mwh=5_000),
+        "timeseries": pd.concat(frames),
+    }
+
+
 def main(folder: Path) -> None:
-    for model in (expansion, zones, storage, procurement, dispatch, microgrid, site):
+    for model in (expansion, zones, years, storage, procurement, dispatch, microgrid, site):
         (folder / model.__name__).mkdir(parents=True, exist_ok=True)
         for name, frame in model().items():
             frame.to_csv(folder / model.__name__ / f"{name}.csv", index=False, lineterminator="\n")

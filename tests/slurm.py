@@ -1,4 +1,4 @@
-"""Runs a sweep on a real one-node SLURM, and compares the results with those of a local run.
+"""Runs a study on a real SLURM of two nodes, and compares the results with those of a local run.
 
     sudo .venv/bin/python tests/slurm.py
 
@@ -18,28 +18,30 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from support import REPOSITORY
-from workspace import FUEL, Workspace
+from support import EXAMPLES, REPOSITORY
+from workspace import Workspace
 
 PROGRAMS = ("unshare", "ip", "mount", "mungekey", "munged", "slurmctld", "slurmd", "sbatch")
 ISOLATED = ("unshare", "--net", "--uts", "--pid", "--fork", "--kill-child", "--mount-proc")
+NODES = ("one", "two")
 SLURM_CONF = """\
 ClusterName=gridloom
 SlurmctldHost=localhost(127.0.0.1)
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 AuthInfo=socket={folder}/munge.socket
 StateSaveLocation={folder}/state
-SlurmdSpoolDir={folder}/spool
+SlurmdSpoolDir={folder}/spool-%n
 SlurmctldPidFile={folder}/slurmctld.pid
-SlurmdPidFile={folder}/slurmd.pid
+SlurmdPidFile={folder}/slurmd-%n.pid
 MailProg=/bin/true
 ProctrackType=proctrack/linuxproc
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SlurmdParameters=config_overrides
 MinJobAge=3600
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
-PartitionName=main Nodes=localhost Default=YES State=UP
+NodeName=one NodeHostname=localhost NodeAddr=127.0.0.1 Port=17001 CPUs=2 RealMemory=8000
+NodeName=two NodeHostname=localhost NodeAddr=127.0.0.1 Port=17002 CPUs=2 RealMemory=8000
+PartitionName=main Nodes=one,two Default=YES State=UP LLN=YES
 """
 ON_SLURM = (
     *("--profile", str(REPOSITORY / "workflow/profiles/slurm")),
@@ -47,10 +49,17 @@ ON_SLURM = (
     *("--slurm-no-account", "--slurm-status-command", "squeue"),
     *("--slurm-init-seconds-before-status-checks", "5"),
 )
-BASE = {"model": "expansion", "inputs": "mes données"}
+BASE = {"model": "expansion", "inputs": str(EXAMPLES / "years"), "replay": False}
 STUDY = {
-    "fuel": BASE | {"sweep": {"set": {FUEL: [10, 30]}}},
-    "short": BASE | {"set": {"generators.*.max_mw": 40}, "solver": {"threads": 2, "time_limit": 600}},
+    "single": BASE | {"horizon": {"step_hours": 24}, "sweep": {"years": "2021-2023"}},
+    "tested": BASE | {"horizon": {"step_hours": 24, "years": "2021-2023"}, "design": "single"},
+    "options": BASE | {"horizon": {"step_hours": 24, "years": 2021}, "ranges": {"of": ["wind"]}},
+    "short": BASE
+    | {
+        "horizon": {"years": 2021},
+        "set": {"generators.*.max_mw": 1, "parameters.lost_load_cost_per_mwh": None},
+        "solver": {"threads": 2, "time_limit": 600},
+    },
 }
 
 
@@ -68,7 +77,7 @@ def wait_for(what, condition):
 
 @contextmanager
 def daemon(folder: Path, *command: str) -> Iterator[None]:
-    log = folder / f"{command[0]}.log"
+    log = folder / f"{command[0]}-{Path(command[-1]).name}.log"
     with log.open("w") as file, subprocess.Popen(command, stdout=file, stderr=file) as process:
         try:
             yield
@@ -85,7 +94,7 @@ def cluster(folder: Path) -> Iterator[None]:
     output_of("ip", "link", "set", "lo", "up")
     # With 127.0.0.1 alone, getaddrinfo takes IPv4 for unconfigured, and SLURM cannot resolve its own node.
     output_of("ip", "address", "add", "127.0.0.2/8", "dev", "lo")
-    for name in ("etc", "state", "spool"):
+    for name in ("etc", "state", *(f"spool-{node}" for node in NODES)):
         (folder / name).mkdir()
     (folder / "etc/slurm.conf").write_text(SLURM_CONF.format(folder=folder))
     # SLURM_CONF would not do: Snakemake drops it before it calls srun.
@@ -98,14 +107,15 @@ def cluster(folder: Path) -> Iterator[None]:
         )
         wait_for("munged", (folder / "munge.socket").exists)
         running.enter_context(daemon(folder, "slurmctld", "-D"))
-        running.enter_context(daemon(folder, "slurmd", "-D"))
-        wait_for("an idle node", lambda: output_of("sinfo", "--noheader", "--format=%T") == "idle")
+        for node in NODES:
+            running.enter_context(daemon(folder, "slurmd", "-D", "-N", node))
+        wait_for("two idle nodes", lambda: output_of("sinfo", "--noheader", "--format=%D %T") == "2 idle")
         yield
 
 
 def jobs():
     """All that were ever submitted, oldest first."""
-    fields = {"id": "%i", "state": "%T", "cpus": "%C", "memory": "%m", "time": "%l"}
+    fields = {"id": "%i", "state": "%T", "cpus": "%C", "memory": "%m", "time": "%l", "node": "on:%N"}
     lines = output_of("squeue", "--noheader", "--states=all", "--sort=i", "-o", " ".join(fields.values()))
     return [dict(zip(fields, line.split(), strict=True)) for line in lines.splitlines()]
 
@@ -116,46 +126,70 @@ def megabytes(job):
 
 def study_in(folder):
     workspace = Workspace(folder)
-    workspace.write_data(BASE["inputs"])
     workspace.write_study(**STUDY)
     return workspace
 
 
-def run_with_one_job_cancelled(workspace):
-    log = workspace.folder / "snakemake.log"
-    with log.open("w") as file, workspace.start(*ON_SLURM, output=file) as process:
+def run_with_one_job_killed(workspace, *arguments):
+    """Kills the first running job that has two CPUs. Gives Snakemake's status and output."""
+
+    def victim():
+        return next((job for job in jobs() if (job["state"], job["cpus"]) == ("RUNNING", "2")), None)
+
+    log, before = workspace.folder / "snakemake.log", len(jobs())
+    with log.open("w") as file, workspace.start(*ON_SLURM, *arguments, output=file) as process:
         try:
-            wait_for("the first job", lambda: jobs() or process.poll() is not None)
-            if submitted := jobs():
-                output_of("scancel", submitted[0]["id"])
-            process.wait(timeout=900)
+            wait_for(
+                "a job to kill", lambda: (len(jobs()) > before and victim()) or process.poll() is not None
+            )
+            if job := victim():
+                output_of("scancel", job["id"])
+            process.wait(timeout=1800)
         finally:
             process.kill()
             print(log.read_text())
-    assert process.returncode == 0
-    return log.read_text()
+    return process.returncode, log.read_text()
+
+
+def without_times(value):
+    if isinstance(value, dict):
+        return {key: without_times(item) for key, item in value.items() if key not in ("timing", "solve_s")}
+    return list(map(without_times, value)) if isinstance(value, list) else value
 
 
 def compare(folder):
     local, remote = study_in(folder / "local"), study_in(folder / "remote")
     local.run()
+    cases = list(local.comparison())
     with cluster(folder):
-        output = run_with_one_job_cancelled(remote)
-        submitted = jobs()
-        print(*submitted, sep="\n")
+        status, output = run_with_one_job_killed(remote, "--retries", "0")
+        first = jobs()
+        print(*first, sep="\n")
+        assert status != 0 and "No result for short." in output, "the killed job lost more than its own case"
+        finished = {case: (remote.results / case / "summary.json").stat().st_mtime for case in cases[:-1]}
+
+        status, output = run_with_one_job_killed(remote)
+        again = jobs()[len(first) :]
+        print(*again, sep="\n")
+        assert status == 0 and "short is infeasible" in output
         assert remote.run(*ON_SLURM).jobs == {}, "a finished study ran again"
 
-    cases = list(local.comparison())
+    done = [job for job in first if job["state"] == "COMPLETED"]
+    assert {job["node"] for job in done} == {f"on:{node}" for node in NODES}
+    # The designs, their tests, the ends and the results of the ranged case are a bundle each.
+    assert len(done) == 4 == len(first) - 1
+    assert {job["cpus"] for job in done} == {"1"}, "a bundle's jobs did not run in turn"
+    assert [job["state"] for job in again] == ["CANCELLED", "COMPLETED"]
+    assert megabytes(again[1]) >= 1.99 * megabytes(again[0]), "the retry got no more memory"
+    assert megabytes(again[0]) > max(map(megabytes, done)), "the largest case got no more memory"
     assert list(remote.comparison()) == cases
-    assert [job["state"] for job in submitted] == ["CANCELLED"] + ["COMPLETED"] * len(cases)
-    assert megabytes(submitted[-1]) >= 1.99 * megabytes(submitted[0]), "the retry got no more memory"
-    assert {job["cpus"] for job in submitted} == {"1", "2"}
-    assert "short is infeasible" in output
     for case in cases:
-        assert remote.summary(case) | {"timing": None} == local.summary(case) | {"timing": None}, case
+        assert without_times(remote.summary(case)) == without_times(local.summary(case)), case
         assert (remote.results / case / "report.html").exists(), case
-        assert case == "short" or remote.tables(case) == local.tables(case), case
-    print(f"{output_of('sbatch', '--version')}: {len(cases)} cases equal the local run's, after one retry.")
+    for case, time_written in finished.items():
+        assert remote.tables(case) == local.tables(case), case
+        assert (remote.results / case / "summary.json").stat().st_mtime == time_written, case
+    print(f"{output_of('sbatch', '--version')}: {len(cases)} cases on two nodes equal the local run's.")
 
 
 def main():

@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 
+import pandas as pd
 import pytest
 import yaml
 from support import SHARED_CASES, needs_shared
@@ -13,7 +14,7 @@ from gridloom.models import MODELS
 pytestmark = needs_shared
 
 # To cover another file of this form, name it here.
-FILES = ("reference.yaml", "faults.yaml", "zones.yaml", "contracts.yaml", "site.yaml")
+FILES = ("reference.yaml", "faults.yaml", "zones.yaml", "contracts.yaml", "site.yaml", "years.yaml")
 
 SCENARIOS = {}
 QUICK = defaultdict(list)  # a study for each file and model
@@ -47,7 +48,10 @@ def check_answers(folder, names):
         assert summary["bound"] <= high + 1e-6 * abs(high), name
         assert summary["objective"] - summary["bound"] <= gap * abs(summary["objective"]), name
         for metric, value in reference.get("expect", {}).items():
-            assert summary["metrics"][metric] == pytest.approx(value, rel=1e-3), (name, metric)
+            found = (
+                ends_of(workspace, name, metric) if isinstance(value, list) else summary["metrics"][metric]
+            )
+            assert found == pytest.approx(value, rel=1e-3), (name, metric)
         report = workspace.results / name / "report.html"
         assert name in report.read_text("utf-8")
         assert report.stat().st_size < 5e6, name
@@ -55,7 +59,15 @@ def check_answers(folder, names):
 
 def as_in_a_study(scenario):
     keys = {key: value for key, value in scenario.items() if key not in ("optimum", "expect", "slow")}
-    return keys | {"inputs": str(SHARED_CASES / scenario["inputs"])}
+    paths = {key: str(SHARED_CASES / scenario[key]) for key in ("inputs", "design") if key in scenario}
+    return keys | paths | {"replay": bool(scenario.get("slow"))}
+
+
+def ends_of(workspace, name, total):
+    ranges = pd.read_parquet(workspace.results / name / "tables" / "ranges.parquet")
+    return (
+        ranges.set_index(["technology", "quantity"]).loc[tuple(total.split(".")), ["least", "most"]].tolist()
+    )
 
 
 @pytest.mark.parametrize("study", QUICK)

@@ -25,5 +25,18 @@ def solution_of(wildcards):
     return plan.solution(wildcards.scenario)
 
 
+def design_of(wildcards):
+    designer = plan.study.members[wildcards.scenario].designer
+    return [plan.solution(designer)] if designer else []
+
+
+def ends_of(wildcards):
+    name = wildcards.scenario
+    if not plan.scenarios[name].ranges:
+        return []
+    checkpoints.ends.get(scenario=name, key=plan.ranges_key(name))
+    return [paths.end(name, key) for key in plan.ends(name)]
+
+
 def code_of(stage):
     return lambda wildcards: code_key(stage, plan.scenarios[wildcards.scenario].model)

@@ -11,12 +11,13 @@ rule report:
         paths.log("{scenario}", "report"),
     priority: 2
     group:
-        "scenario"
+        group_of("results")
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory_mb(per_size=0.001),
+        mem_mb=memory_mb,
         runtime=minutes,
+        lane=1,
     params:
         code=code_of("report"),
     script:

@@ -3,18 +3,20 @@ rule solve:
     input:
         data=lambda wildcards: plan.data(wildcards.scenario),
         check=lambda wildcards: plan.check(wildcards.scenario),
+        design=design_of,
     output:
         solution=paths.solution("{scenario}", "{key}"),
     log:
         paths.log("{scenario}", "solve-{key}"),
     group:
-        "scenario"
+        group_of("solve")
     conda:
         ENVIRONMENT
-    threads: lambda wildcards: plan.scenarios[wildcards.scenario].solver.threads
+    threads: threads_of
     resources:
-        mem_mb=memory_mb(per_size=0.008),
+        mem_mb=memory_to_solve,
         runtime=minutes_to_solve,
+        lane=1,
     params:
         order=lambda wildcards: plan.order(wildcards.scenario, wildcards.key),
     script:

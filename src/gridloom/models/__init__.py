@@ -18,6 +18,7 @@ class Listing:
     load: Callable[[], Model]
     default_gap: float = 1e-4
     whole_solver: str = "highs"  # what `method: direct` means if no solver is named
+    lacks: tuple[str, ...] = ()  # of the keys years, design and ranges
 
     @property
     def schema(self) -> Schema:
@@ -64,13 +65,19 @@ MODELS = {
             "Which contracts match a buyer's load with clean power, hour by hour?",
             _procurement,
         ),
-        Listing("dispatch", "How should a given fleet be committed and run?", _dispatch),
+        Listing(
+            "dispatch",
+            "How should a given fleet be committed and run?",
+            _dispatch,
+            lacks=("design", "ranges"),
+        ),
         Listing(
             "microgrid",
             "Which fuel cells, solar, batteries and tanks should a campus install?",
             _microgrid,
             default_gap=0.01,
             whole_solver="scip",
+            lacks=("years", "design", "ranges"),
         ),
     )
 }

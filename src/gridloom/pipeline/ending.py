@@ -28,11 +28,21 @@ def outcome_lines(summaries: list[dict[str, Any]]) -> Iterator[str]:
         if status == "feasible":
             gap = "no proven bound" if summary["gap"] is None else f"a gap of {summary['gap']:.3%}"
             yield f"{name} is feasible: it stopped early, with an audited solution and {gap}."
+        elif status == "no_solution" and summary["diagnosis"]:
+            yield f"{name} was not solved. {' '.join(summary['diagnosis'])}"
         elif status == "no_solution":
             yield f"{name} ended with no_solution. Raise solver.time_limit, or see its logs folder."
         elif status in ("infeasible", "unbounded"):
             yield f"{name} is {status}."
             yield from (f"  {sentence}" for sentence in summary["diagnosis"])
+    for key, who in (("missed", "The given design"), ("replay", "At the data's own steps, the design")):
+        found = [(summary["scenario"], summary.get(key)) for summary in summaries]
+        if names := [name for name, own in found if own and (key == "missed" or own["warnings"])]:
+            yield f"{who} falls short in {_named(names)}. See the warnings in the report."
     if missing := [summary["scenario"] for summary in summaries if summary["status"] == "failed"]:
-        more = f" and {len(missing) - MOST_NAMED} more" if len(missing) > MOST_NAMED else ""
-        yield f"No result for {', '.join(missing[:MOST_NAMED])}{more}."
+        yield f"No result for {_named(missing)}."
+
+
+def _named(names: list[str]) -> str:
+    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
+    return ", ".join(names[:MOST_NAMED]) + more

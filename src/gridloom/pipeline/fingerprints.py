@@ -49,8 +49,8 @@ def code_files(stage: str, model: str = "") -> set[Path]:
             found |= {offer, *_other_files(offer.parent)}
         for part in PARTS.get(stage, ()):
             waiting += [file for name, file in _imports(offer) if name == part] or [offer]
-    # Validation tries a scenario's `extra` on the built model. That is each case's affair, not the data's.
-    passed = {PACKAGE / "stages" / "extra.py"} if stage == "data" else set()
+    # Validation tries a scenario's own keys on the built model. That is each case's affair, not the data's.
+    passed = {PACKAGE / "stages" / "trial.py"} if stage == "data" else set()
     followed = set()
     while waiting:
         if (file := waiting.pop()) not in followed and file not in passed:

@@ -36,12 +36,15 @@ def plan_study(workflow: Any) -> Plan:
 
 
 def _notice_deleted_tables(plan: Plan) -> None:
-    """Snakemake knows only the list of a scenario's tables, so the list goes if a table has."""
+    """Snakemake knows only the list of a scenario's tables, so the list goes if a table has, or is stale."""
     for name in plan.scenarios:
         manifest, folder = plan.paths.manifest(name), plan.paths.tables(name)
         with suppress(OSError):
-            files = product(read_json(manifest)["tables"], ("csv", "parquet"))
-            if not all((folder / f"{table}.{kind}").exists() for table, kind in files):
+            listed = read_json(manifest)
+            files = (
+                folder / f"{table}.{kind}" for table, kind in product(listed["tables"], ("csv", "parquet"))
+            )
+            if listed.get("ranges", "") != plan.ranges_key(name) or not all(file.exists() for file in files):
                 manifest.unlink()
 
 

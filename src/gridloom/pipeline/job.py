@@ -45,6 +45,10 @@ def _load(rule: str, models: Sequence[str] = ()) -> Callable[[Any, Paths], None]
             from gridloom.pipeline.jobs.data import admit as work
         elif rule == "solve":
             from gridloom.pipeline.jobs.solve import solve as work
+        elif rule == "ends":
+            from gridloom.pipeline.jobs.ranges import ends as work
+        elif rule == "end":
+            from gridloom.pipeline.jobs.ranges import end as work
         elif rule == "postprocess":
             from gridloom.pipeline.jobs.postprocess import postprocess as work
         elif rule == "report":

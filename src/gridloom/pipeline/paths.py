@@ -25,6 +25,12 @@ class Paths:
     def solution(self, scenario: str, key: str) -> Path:
         return self.private(scenario) / f"solution-{key}.parquet"
 
+    def ends(self, scenario: str, key: str) -> Path:
+        return self.private(scenario) / f"ends-{key}.json"
+
+    def end(self, scenario: str, key: str) -> Path:
+        return self.private(scenario) / f"end-{key}.parquet"
+
     def manifest(self, scenario: str) -> Path:
         """Lists the files in tables/, which depend on the model and on the outcome."""
         return self.private(scenario) / "tables.json"

@@ -18,12 +18,14 @@ from gridloom.pipeline.fingerprints import code_key, key_of
 from gridloom.pipeline.paths import Paths
 from gridloom.stages.hashes import (
     SOLVER_LIBRARIES,
+    design_hash,
     extra_hash,
     file_hashes,
     library_version,
     set_file_hashes,
     solver_of,
 )
+from gridloom.stages.workload import Workload
 from gridloom.study.folders import source_path
 from gridloom.study.loading import load_study
 from gridloom.study.scenario import Scenario
@@ -57,13 +59,27 @@ class Plan:
         self.sources: dict[str, Reading] = {}
         self.source_of: dict[str, Reading] = {}
         self.keys: dict[str, str] = {}
+        self._tried: dict[tuple[str, str], bool] = {}
         for name, scenario in self.scenarios.items():
-            source = self.source_of[name] = self._source(scenario)
-            source.scenarios.append(name)
+            self.source_of[name] = self._source(scenario)
+            self.source_of[name].scenarios.append(name)
+        for name in self.scenarios:
+            self._key(name)
+
+    def _key(self, name: str) -> str:
+        """A solution depends on its design's, but not on the ranges that are asked of it."""
+        if name not in self.keys:
+            scenario, designer = self.scenarios[name], self.study.members[name].designer
             library = SOLVER_LIBRARIES.get(solver_of(scenario))
             code = code_key("solve", scenario.model), library and library_version(library)
-            named = extra_hash(scenario) | set_file_hashes(source.path, scenario)
-            self.keys[name] = key_of(source.key, scenario.model_dump(), named, code)
+            settings = scenario.model_dump(exclude={"ranges"}), designer and self._key(designer)
+            self.keys[name] = key_of(self.source_of[name].key, settings, self._further_files(name), code)
+        return self.keys[name]
+
+    def _further_files(self, name: str) -> dict[str, str]:
+        member = self.study.members[name]
+        named = extra_hash(member.scenario) | set_file_hashes(self.source_of[name].path, member.scenario)
+        return named | ({} if member.designer else design_hash(member.scenario))
 
     def _source(self, scenario: Scenario) -> Reading:
         path = source_path(scenario.inputs)
@@ -77,10 +93,34 @@ class Plan:
     def order(self, name: str, key: str) -> str:
         """What a solve is told. One string, because Snakemake compares a rule's parameters as a set."""
         unchanged(self.keys.get(name) == key)
+        files = self.source_of[name].files | self._further_files(name)
+        return json.dumps({"scenario": self.scenarios[name].model_dump(exclude={"ranges"}), "files": files})
+
+    def ranges_key(self, name: str) -> str:
+        """Empty for a scenario without ranges."""
+        ranges = self.scenarios[name].ranges
+        return key_of(self._ends_key(name), ranges.of) if ranges else ""
+
+    def _ends_key(self, name: str) -> str:
+        """What every end depends on. The list of technologies is not among that."""
         scenario = self.scenarios[name]
-        source = self.source_of[name]
-        files = source.files | extra_hash(scenario) | set_file_hashes(source.path, scenario)
-        return json.dumps({"scenario": scenario.model_dump(), "files": files})
+        code = code_key("ranges"), code_key("postprocess", scenario.model)
+        return key_of(self.keys[name], scenario.ranges and scenario.ranges.slack, code)
+
+    def ends(self, name: str) -> dict[str, list[str]]:
+        """By their keys. They are known once the rule of this name has run."""
+        return _read_once(self.paths.ends(name, self.ranges_key(name)))
+
+    def ends_order(self, name: str) -> str:
+        return json.dumps({"scenario": self.scenarios[name].model_dump(), "key": self._ends_key(name)})
+
+    def end_order(self, name: str, key: str) -> str:
+        scenario = self.scenarios[name].model_dump(exclude={"ranges": {"of"}})
+        return json.dumps({"scenario": scenario, "end": self.ends(name)[key]})
+
+    def ranges_order(self, name: str) -> str:
+        ranges = self.scenarios[name].ranges
+        return json.dumps({"ranges": ranges and ranges.model_dump(), "key": self.ranges_key(name)})
 
     def data(self, name: str) -> Path:
         return self.paths.data(self.source_of[name].name, self.source_of[name].key)
@@ -123,18 +163,37 @@ class Plan:
     def check(self, name: str) -> Path:
         return self.next_check if name in self.unchecked else self._checks[self.keys[name]]
 
-    def size(self, name: str) -> int:
+    def depth(self, name: str) -> int:
+        """How many solves must come before this one's, each giving the next its design."""
+        designer = self.study.members[name].designer
+        return 1 + self.depth(designer) if designer else 0
+
+    def was_tried(self, name: str, log: str) -> bool:
+        """In an earlier run."""
+        if (name, log) not in self._tried:
+            self._tried[name, log] = self.paths.log(name, log).exists()
+        return self._tried[name, log]
+
+    def size(self, name: str) -> Workload:
         """Unknown until validation has run; Snakemake asks again before it submits the job."""
-        return _read_once(check).get(self.keys[name], 0) if (check := self.check(name)).exists() else 0
+        sizes = _read_once(check) if (check := self.check(name)).exists() else {}
+        return Workload(*sizes.get(self.keys[name], ()))
 
     @cached_property
     def compared(self) -> Path:
-        cases = [(name, self.keys[name], case.sweep, case.swept) for name, case in self.study.members.items()]
+        members = self.study.members.items()
+        cases = [
+            (name, self.keys[name], self.ranges_key(name), case.sweep, case.swept) for name, case in members
+        ]
         return self.paths.compared(key_of(cases, code_key("compare")))
 
     def summary(self, name: str) -> dict[str, Any]:
         """A scenario's summary.json, unless that is missing or belongs to other settings."""
         with suppress(FileNotFoundError):
-            if read_json(self.paths.manifest(name))["solution"] == self.solution(name).name:
+            manifest = read_json(self.paths.manifest(name))
+            if (manifest["solution"], manifest.get("ranges", "")) == (
+                self.solution(name).name,
+                self.ranges_key(name),
+            ):
                 return read_json(self.paths.summary(name))
         return {"scenario": name, "model": self.scenarios[name].model, "status": "failed"}

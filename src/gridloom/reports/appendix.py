@@ -18,6 +18,11 @@ def horizon(time: TimeAxis) -> str:
     step = (
         counted(time.step_hours, "hour") if time.step_hours >= 1 else counted(60 * time.step_hours, "minute")
     )
+    if years := time.years:
+        words = ("from", "to") if years[-1] - years[0] == len(years) - 1 else ("between", "and")
+        span = f"{len(years)} years {words[0]} {years[0]} {words[1]} {years[-1]}"
+        carried = ", with storage carried from year to year" if time.carry else ""
+        return f"{span if years[1:] else f'The year {years[0]}'}, in steps of {step}{carried}"
     weighed = ", weighed as a year" if time.annualise else ""
     return f"{counted(time.hours, 'hour')} from {time.label(0)}, in steps of {step}{weighed}"
 

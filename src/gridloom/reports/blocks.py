@@ -76,6 +76,20 @@ class Stack(Chart):
 
 
 @dataclass(frozen=True)
+class Event(Stack):
+    """Only these steps, each of them drawn however long the horizon is. Needs dates."""
+
+    steps: slice = field(default_factory=lambda: slice(None))
+
+
+@dataclass(frozen=True)
+class Spans(Chart):
+    """A bar per name from its least to its most, with a mark at its best: (least, best, most)."""
+
+    spans: Mapping[Any, tuple[Any, Any, Any]]
+
+
+@dataclass(frozen=True)
 class Lines(Chart):
     """Values over time. All charts over time zoom together, and the reader can pick any week.
 

@@ -5,20 +5,23 @@ from collections.abc import Sequence
 import pandas as pd
 
 from gridloom.reports.blocks import Block, Field, Rows, Section
-from gridloom.reports.charts.cases import CAPACITIES, COSTS, SUMMARY, side_by_side
+from gridloom.reports.charts.cases import CAPACITIES, COSTS, SUMMARY, YEARS, side_by_side
 from gridloom.reports.charts.figure import Canvas
 from gridloom.reports.colors import Palette
 from gridloom.reports.entry import Compared, grouped, headlines
 from gridloom.reports.numbers import gap_percent
 from gridloom.reports.page import Page
+from gridloom.reports.replay import PROMISED
 from gridloom.reports.sweeps import sweep_blocks
 from gridloom.reports.tables import Shown, as_set
 from gridloom.reports.words import STATUSES, counted
+from gridloom.reports.years import designs_by_year
 
 SOURCES = {
     SUMMARY: ("summary.csv", "summary.csv"),
     CAPACITIES: ("each case's tables/capacities.csv", ""),
     COSTS: ("each case's tables/costs.csv", ""),
+    YEARS: ("each case's tables/years.csv", ""),
 }
 MOST_NAMED = 10
 
@@ -31,7 +34,7 @@ def render_comparison(entries: Sequence[Compared]) -> str:
             "question": own[0].question,
             "nodes": page.nodes(_overview(own)),
             "sweeps": page.sections(
-                Section(sweep, sweep_blocks(cases, own))
+                Section(sweep, [*designs_by_year(cases), *sweep_blocks(cases, own)])
                 for sweep, cases in grouped(own, lambda entry: entry.sweep).items()
                 if sweep
             ),
@@ -76,6 +79,11 @@ def _table(entries: list[Compared]) -> Rows:
         ("Cost", "currency", [entry.summary.get("objective") for entry in entries]),
         ("Gap", "%", [_gap(entry) for entry in entries]),
         *((m.label, m.unit, [entry.value(m) for entry in entries]) for m in headlines(entries)),
+        *(
+            (f"{m.label}, at the data's steps", m.unit, [entry.replayed.get(m.name) for entry in entries])
+            for m in headlines(entries)
+            if m.name in PROMISED
+        ),
         ("Warnings", "", [len(entry.summary.get("warnings", ())) or None for entry in entries]),
     ]
     frame = pd.DataFrame({str(place): cells for place, (*_, cells) in enumerate(columns)}, dtype=object)

@@ -43,6 +43,16 @@ class Compared:
     def link(self) -> str:
         return "" if self.digest is None else f"{quote(self.name)}/report.html"
 
+    @property
+    def replayed(self) -> dict[str, Any]:
+        """The figures of its design at the data's own steps, if it has a replay."""
+        replay = self.summary.get("replay")
+        return (
+            {"status": replay["status"], "objective": replay["objective"], **replay["metrics"]}
+            if replay
+            else {}
+        )
+
     def value(self, metric: Metric) -> float | None:
         return (self.summary if metric is COST else self.summary.get("metrics", {})).get(metric.name)
 

@@ -17,11 +17,13 @@ from gridloom.reports.blocks import (
     Choice,
     DayMap,
     Duration,
+    Event,
     Lines,
     MonthMap,
     Network,
     Rows,
     Section,
+    Spans,
     Stack,
 )
 from gridloom.reports.charts.bars import draw_bars
@@ -29,6 +31,7 @@ from gridloom.reports.charts.figure import Canvas, Figure, text
 from gridloom.reports.charts.maps import draw_day_map, draw_month_map
 from gridloom.reports.charts.network import draw_network
 from gridloom.reports.charts.over_time import draw_duration, draw_lines, draw_stack
+from gridloom.reports.charts.studies import draw_event, draw_spans
 from gridloom.reports.tables import tabulated
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -36,6 +39,8 @@ MOST_OPTIONS = 40
 DRAW: dict[type, Callable[[Any, Canvas], Figure | None]] = {
     Bars: draw_bars,
     Stack: draw_stack,
+    Event: draw_event,
+    Spans: draw_spans,
     Lines: draw_lines,
     Duration: draw_duration,
     DayMap: draw_day_map,

@@ -1,7 +1,7 @@
 """A scenario's report.html: the answer first, then the model's own sections, then what it came from."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 from urllib.parse import quote
@@ -13,8 +13,11 @@ from gridloom.reports.charts.figure import Canvas
 from gridloom.reports.colors import Palette
 from gridloom.reports.numbers import figure_and_unit, gap_percent, quantity
 from gridloom.reports.page import Page
+from gridloom.reports.ranges import range_section, range_sentence
+from gridloom.reports.replay import design_section, listed_misses, replay_section
 from gridloom.reports.solved_case import SolvedCase
 from gridloom.reports.words import STATUSES
+from gridloom.reports.years import years_digest, years_section
 
 MOST_ROWS = 200
 
@@ -24,6 +27,7 @@ def scenario_page(
 ) -> tuple[str, dict[str, Any]]:
     """The page, and its digest for the comparison. Without a solution, the digest is empty."""
     case, summary, tables = solved.case, solved.summary, solved.tables
+    report = _with_studies(solved, report) if tables else report
     assets = [name for table in schema.tables if table.assets for name in case.tables[table.name].iloc[:, 0]]
     palette = Palette(assets, report.groups, case.colors)
     page = Page(Canvas(palette, case.time), _source, MOST_ROWS)
@@ -51,6 +55,27 @@ def scenario_page(
     return html, _digest(solved, report, palette) if tables else {}
 
 
+def _with_studies(solved: SolvedCase, report: Report) -> Report:
+    """The sections that every model shares follow its first. The lead does not hide a miss."""
+    summary = solved.summary
+    shared = (
+        design_section(solved),
+        replay_section(solved, report),
+        years_section(solved, report.groups),
+        range_section(solved),
+    )
+    given = summary["provenance"]["scenario"].get("design")
+    lead = [
+        f"The sizes are those of the design {given}." if given else "",
+        report.lead,
+        f"It misses {listed_misses(summary['missed'])}." if summary.get("missed") else "",
+        *summary.get("replay", {}).get("warnings", ())[:2],
+        range_sentence(solved),
+    ]
+    sections = [*report.sections[:1], *filter(None, shared), *report.sections[1:]]
+    return replace(report, lead=" ".join(filter(None, lead)), sections=sections)
+
+
 def _digest(solved: SolvedCase, report: Report, palette: Palette) -> dict[str, Any]:
     """What the comparison needs of a solved case beyond its summary, so that it never reads tables."""
     kinds = dict.fromkeys(solved.tables["capacities"][["quantity", "unit"]].itertuples(index=False))
@@ -64,6 +89,7 @@ def _digest(solved: SolvedCase, report: Report, palette: Palette) -> dict[str, A
         "curve": report.curve,
         "capacities": capacities,
         "costs": solved.totals("costs", "cost", by="category"),
+        "years": years_digest(solved),
         "colors": {name: palette.of(name) for capacity in capacities for name in capacity["values"]},
     }
 

@@ -64,6 +64,7 @@ class Run:
     started: float = field(default_factory=time.monotonic)
     build_s: float = 0.0
     shows_progress: bool = True
+    needs_vertex: bool = True  # or will any optimal point do, as where only the objective is wanted?
     standing: Standing = field(default_factory=Standing)
 
     @property

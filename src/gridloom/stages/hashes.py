@@ -9,7 +9,7 @@ from gridloom.inputs.files.folders import ATTACHED
 from gridloom.inputs.files.limits import MAX_BYTES
 from gridloom.inputs.sources import source_files
 from gridloom.models import MODELS
-from gridloom.study.folders import extra_file
+from gridloom.study.folders import extra_file, source_path
 from gridloom.study.scenario import Scenario
 
 SOLVER_LIBRARIES = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}
@@ -42,6 +42,11 @@ def set_file_hashes(source: Path, scenario: Scenario) -> dict[str, str]:
     names = (value for path, value in scenario.set.items() if path.startswith("parameters."))
     base = source if source.is_dir() else source.parent
     return {name: file_hash(base / name) for name in map(str, names) if name.lower().endswith(ATTACHED)}
+
+
+def design_hash(scenario: Scenario) -> dict[str, str]:
+    """For a `design` that is a path."""
+    return {scenario.design: file_hash(source_path(scenario.design))} if scenario.design else {}
 
 
 def file_hash(path: Path) -> str:

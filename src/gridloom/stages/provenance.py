@@ -40,8 +40,10 @@ def case_hash(case: Case) -> str:
     time = case.time
     settings = [case.parameters, str(time.stamps[0]), len(time), float(time.step_hours), time.annualise]
     settings += case.files.values()
+    settings += [time.years, time.carry] if time.years else []
+    design = {} if case.design is None else {"design": case.design}
     digest.update(json.dumps(settings, sort_keys=True, default=str).encode())
-    for name, table in sorted({**case.tables, "timeseries": case.series}.items()):
+    for name, table in sorted({**case.tables, **design, "timeseries": case.series}.items()):
         for column in sorted(table.columns):
             digest.update(json.dumps([name, column, len(table)]).encode())
             if pd.api.types.is_numeric_dtype(table[column]):

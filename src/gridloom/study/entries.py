@@ -5,7 +5,17 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field
 
 from gridloom.study.names import value_name
-from gridloom.study.scenario import ExtraName, Horizon, ModelName, Number, Solver, Strict, Value
+from gridloom.study.scenario import (
+    ExtraName,
+    Horizon,
+    ModelName,
+    Number,
+    Ranges,
+    Solver,
+    Strict,
+    Value,
+    Years,
+)
 
 Keyed = dict[str, Any]
 
@@ -22,6 +32,7 @@ def _distinct(values: list[Any]) -> list[Any]:
 class Sweep(Strict):
     set: dict[str, Annotated[list[Value], Field(min_length=1), AfterValidator(_distinct)]] | None = None
     scale: dict[str, Annotated[list[Number], Field(min_length=1), AfterValidator(_distinct)]] | None = None
+    years: Years | None = None
 
 
 class WrittenScenario(Strict):
@@ -33,6 +44,9 @@ class WrittenScenario(Strict):
     scale: dict[str, Number] | None = None
     solver: Solver | None = None
     extra: ExtraName | None = None
+    design: str | None = Field(None, min_length=1)
+    ranges: Ranges | None = None
+    replay: bool | None = None
     sweep: Sweep | None = None
 
 
@@ -51,6 +65,9 @@ def inherit(parent: Keyed, child: Keyed) -> Keyed:
         fixed = (child.get(kind) or {}).keys() - own.keys()
         if fixed & swept.keys():
             merged["sweep"] = {**merged["sweep"], kind: {p: v for p, v in swept.items() if p not in fixed}}
+    fixes_years = (child.get("horizon") or {}).get("years") and "years" not in (child.get("sweep") or {})
+    if fixes_years and merged.get("sweep"):
+        merged["sweep"] = {**merged["sweep"], "years": None}
     return merged
 
 

@@ -10,3 +10,4 @@ CASES_PER_STUDY = 20_000
 # Of all cases together, each with every key that it inherits.
 RESOLVED_CHARACTERS = 50_000_000
 NAME_BYTES = 120
+YEARS = 1000

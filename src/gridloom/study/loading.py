@@ -1,8 +1,9 @@
 """A study file becomes the list of its cases, or the list of all that is wrong with it."""
 
 import math
+import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,10 @@ from gridloom.errors import InputError
 from gridloom.study import limits
 from gridloom.study.document import Block, read_document
 from gridloom.study.entries import Keyed, Top, WrittenScenario, inherit
-from gridloom.study.folders import inputs_problem, results_problem
+from gridloom.study.folders import inputs_problem, results_problem, source_path
 from gridloom.study.hints import Keys, dotted, explain, suggestion
-from gridloom.study.names import SCALED, folder_key, name_problem, swept_name
-from gridloom.study.scenario import Scenario
+from gridloom.study.names import DESIGN, SCALED, YEARS, folder_key, name_problem, swept_name
+from gridloom.study.scenario import Horizon, Scenario
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Member:
     scenario: Scenario
     lineage: tuple[str, ...]
     swept: dict[str, Any]
+    designer: str | None = None  # the case whose design it is given
 
     @property
     def sweep(self) -> str:
@@ -69,6 +71,8 @@ class _Loader:
         self.document, self.file, self.problems = document, file, problems
         self.entries: dict[str, Keyed | None] = {}  # None: it has faults of its own
         self.cases = self.characters = 0
+        self.made: dict[str, list[Member]] = {}
+        self.making: list[str] = []  # each entry waits for the next, which gives its design
 
     def study(self) -> Study:
         self._valid(Top, self.document, ())
@@ -79,7 +83,7 @@ class _Loader:
             self.entries[name] = self._valid(WrittenScenario, entry, ("scenarios", name))
 
         members: dict[str, Member] = {}
-        for member in (member for name in self.entries for member in self._members(name)):
+        for member in (member for name in self.entries for member in self._made(name)):
             first = members.setdefault(folder_key(member.scenario.name), member)
             if first is not member:
                 self._fault(
@@ -123,6 +127,38 @@ class _Loader:
             chain.append(parent)
         return ()
 
+    def _made(self, name: str) -> list[Member]:
+        if name not in self.made:
+            self.making.append(name)
+            self.made[name] = list(self._members(name))
+            self.making.pop()
+        return self.made[name]
+
+    def _designers(self, name: str, design: str, model: str) -> list[Member] | None:
+        """The cases that `design` names. None if it is a file, and empty after a fault."""
+        keys = "scenarios", name, "design"
+        owners = [entry for entry in self.entries if design == entry or design.startswith(f"{entry}--")]
+        if not owners:
+            if os.path.isfile(source_path(design)):  # noqa: PTH113 (pathlib raises on a name that is too long)
+                return None
+            self._fault(keys, f"`{design}` is no scenario and no file. {suggestion(design, self.entries)}")
+            return []
+        owner = max(owners, key=len)
+        if owner in self.making:
+            circle = " → ".join([*self.making[self.making.index(owner) :], owner])
+            self._fault(keys, f"a circle of designs: {circle}. `design: null` drops an inherited one.")
+            return []
+        if len(self.making) == limits.EXTENDS_CHAIN:
+            self._fault(keys, f"a chain of designs is limited to {limits.EXTENDS_CHAIN} scenarios.")
+            return []
+        cases = {member.scenario.name: member for member in self._made(owner)}
+        found = [member for case, member in cases.items() if design in (owner, case)]
+        if cases and not found:
+            self._fault(keys, f"{owner} has no case `{design}`. {suggestion(design, cases)}")
+        elif found and (other := found[0].scenario.model) != model:
+            self._fault(keys, f"`{design}` has the model {other}, so its design cannot serve {model}.")
+        return found
+
     def _members(self, name: str) -> Iterator[Member]:
         lineage = self._lineage(name)
         merged: Keyed = {}
@@ -140,14 +176,30 @@ class _Loader:
         sweep = merged.pop("sweep", None) or {}
         axes = {**(sweep.get("set") or {}), **{SCALED + p: v for p, v in (sweep.get("scale") or {}).items()}}
         keys = {key: value for key, value in merged.items() if value is not None and key != "extends"}
+        for key in axes.keys() & {YEARS, DESIGN}:
+            self._fault(("scenarios", name, "sweep"), f"`{key}` is no path, so it cannot be under `set`.")
+            return
+        if sweep.get(YEARS):
+            axes[YEARS] = sweep[YEARS]
+        designers = self._designers(name, keys[DESIGN], keys["model"]) if DESIGN in keys else None
+        if designers == []:
+            return
+        if designers and designers[0].scenario.name != keys[DESIGN]:
+            axes[DESIGN] = [member.scenario.name for member in designers]
         self._count(name, math.prod(map(len, axes.values())), keys, axes)
         try:
             base = Scenario(**inherit({"solver": self.document.get("solver") or {}}, keys), name=name)
-        except ValidationError:
-            return  # the study's solver defaults, whose faults are already listed
+        except ValidationError as error:
+            # Faults of the study's solver defaults are already listed.
+            for inner, message in () if self.problems else explain(error, Scenario):
+                self._fault(("scenarios", name, *inner), message)
+            return
         for values in product(*axes.values()):
             swept = dict(zip(axes, values, strict=True))
-            yield Member(_swept(base, swept) if swept else base, lineage, swept)
+            member = Member(_swept(base, swept) if swept else base, lineage, swept)
+            for inner, message in member.scenario.conflicts():
+                self._fault(("scenarios", name, *inner), message)
+            yield replace(member, designer=member.scenario.design) if designers else member
 
     def _count(self, name: str, cases: int, keys: Keyed, axes: Keyed) -> None:
         self.cases += cases
@@ -180,7 +232,12 @@ class _Loader:
 
 
 def _swept(base: Scenario, swept: Keyed) -> Scenario:
-    values = {path: value for path, value in swept.items() if not path.startswith(SCALED)}
-    factors = {path.removeprefix(SCALED): value for path, value in swept.items() if path not in values}
+    paths = {path: value for path, value in swept.items() if path not in (YEARS, DESIGN)}
+    values = {path: value for path, value in paths.items() if not path.startswith(SCALED)}
+    factors = {path.removeprefix(SCALED): value for path, value in paths.items() if path not in values}
     changed = inherit({"set": base.set, "scale": base.scale}, {"set": values, "scale": factors})
+    if YEARS in swept:
+        changed["horizon"] = (base.horizon or Horizon()).model_copy(update={YEARS: [swept[YEARS]]})
+    if DESIGN in swept:
+        changed[DESIGN] = swept[DESIGN]
     return base.model_copy(update={"name": swept_name(base.name, swept), **changed})

@@ -11,6 +11,7 @@ from gridloom.study import limits
 SAFE = re.compile(r"[^\W_]([\w.+-]*[\w+-])?")
 OWN_FILES = ("index.html", "summary.csv")
 SCALED = "scale:"  # marks a swept factor, as against a swept value
+YEARS, DESIGN = "years", "design"  # the swept keys that are no paths
 
 
 def name_problem(name: str) -> str | None:

@@ -2,6 +2,8 @@
 
 import math
 import os
+import re
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -15,7 +17,8 @@ from pydantic import (
 )
 
 from gridloom.models import MODELS
-from gridloom.study.hints import suggestion
+from gridloom.study import limits
+from gridloom.study.hints import Keys, suggestion
 
 OWN_OPTIONS = {"threads": "threads", "time_limit": "time_limit", "mip_rel_gap": "gap"}
 # With these, HiGHS would answer for another model, or compare a cost in the user's units with a scaled one.
@@ -67,6 +70,26 @@ def _extra(name: str) -> str:
     return name
 
 
+def _years(written: Any) -> list[int]:
+    listed = written.tolist() if hasattr(written, "tolist") else written
+    years: list[int] = []
+    for item in listed if isinstance(listed, list | tuple | range) else [listed]:
+        found = re.fullmatch(r"([0-9]{4})(?: *[-–] *([0-9]{4}))?", str(item).strip())
+        if not found:
+            raise ValueError(f"must be a year, a range such as 1980-2015, or a list, not {item!r:.60}.")
+        if (found[2] or found[1]) < found[1]:
+            raise ValueError(f"{item} runs backwards. Write {found[2]}-{found[1]}.")
+        years += range(int(found[1]), int(found[2] or found[1]) + 1)
+        if len(years) > limits.YEARS:
+            raise ValueError(f"is limited to {limits.YEARS:,} years.")
+    if not years:
+        raise ValueError("must not be empty.")
+    if twice := [year for year in years if years.count(year) > 1]:
+        raise ValueError(f"{twice[0]} is listed twice.")
+    return sorted(years)
+
+
+Years = Annotated[list[int], BeforeValidator(_years)]
 ExtraName = Annotated[str, AfterValidator(_extra)]
 Number = Annotated[float, BeforeValidator(_no_flag)]
 Value = Annotated[Any, PlainValidator(_cell)]
@@ -78,10 +101,17 @@ class Strict(BaseModel):
 
 
 class Horizon(Strict):
-    start: Number = Field(0, ge=0)
-    hours: Number | None = Field(None, gt=0)
-    step_hours: Number | None = Field(None, gt=0)
+    start: Number = Field(default=0, ge=0)
+    hours: Number | None = Field(default=None, gt=0)
+    step_hours: Number | None = Field(default=None, gt=0)
     annualise: bool = False
+    years: Years | None = None
+    carry_storage: bool = False
+
+
+class Ranges(Strict):
+    slack: Number = Field(0.05, gt=0)
+    of: list[str] | None = Field(None, min_length=1)  # None: every technology that has a choice
 
 
 class Solver(Strict):
@@ -121,3 +151,26 @@ class Scenario(Strict):
     scale: dict[str, Number] = {}
     solver: Solver = Solver()
     extra: ExtraName | None = None
+    design: str | None = Field(None, min_length=1)  # a case of the study, or a path
+    ranges: Ranges | None = None
+    replay: bool = True
+
+    def conflicts(self) -> Iterator[tuple[Keys, str]]:
+        """Keys that are valid alone, but not together."""
+        horizon = self.horizon or Horizon()
+        years = horizon.years or []
+        used = {("horizon", "years"): years, ("design",): self.design, ("ranges",): self.ranges}
+        for keys, value in used.items():
+            if value and keys[-1] in MODELS[self.model].lacks:
+                others = [name for name, model in MODELS.items() if keys[-1] not in model.lacks]
+                yield keys, f"the model {self.model} has no such key. It serves {', '.join(others)}."
+        for key, plain in (("start", "0"), ("hours", "null"), ("annualise", "false")):
+            if years and getattr(horizon, key):
+                remedy = f"Remove it, or write `{key}: {plain}` if it is inherited."
+                yield ("horizon", key), f"`years` takes whole years, and so excludes `{key}`. {remedy}"
+        if horizon.carry_storage and not years:
+            yield ("horizon", "carry_storage"), "it carries storage from year to year, and so needs `years`."
+        elif horizon.carry_storage and (gaps := sorted(set(range(years[0], years[-1])) - set(years))):
+            yield ("horizon", "carry_storage"), f"the years must be consecutive, but {gaps[0]} is left out."
+        if self.design and self.ranges:
+            yield ("ranges",), "a given `design` leaves no size to choose. Set one of the two to null."

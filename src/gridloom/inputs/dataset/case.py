@@ -1,8 +1,10 @@
 """A case: one scenario's data, validated, with overrides and horizon applied."""
 
 from collections import namedtuple
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,14 +17,17 @@ HOURS_PER_YEAR = 8760
 class TimeAxis:
     """Equal steps. `stamps` holds each step's start: a date, or an hour numbered from 1.
 
-    The steps fall into years, each of which closes on itself. Any horizon counts as one year unless
-    `year_starts` divides it.
+    The steps fall into years, each of which closes on itself unless they `carry` into one another. Any
+    horizon counts as one year unless `year_starts` divides it.
     """
 
     stamps: pd.Index
     step_hours: float
     annualise: bool = False
     year_starts: tuple[int, ...] = (0,)
+    years: tuple[int, ...] = ()  # the calendar years, if the horizon was given by them
+    carry: bool = False
+    merged: int = 1  # how many of the data's steps each step averages
 
     def __len__(self) -> int:
         return len(self.stamps)
@@ -46,10 +51,24 @@ class TimeAxis:
         return np.searchsorted(self.year_starts, np.arange(len(self)), side="right") - 1
 
     @property
+    def spans(self) -> list[slice]:
+        """Each year's steps."""
+        return [slice(*ends) for ends in pairwise((*self.year_starts, len(self)))]
+
+    @property
+    def hour_of_year(self) -> np.ndarray:
+        """The hours from the start of each step's year to that of the step."""
+        return (np.arange(len(self)) - np.take(self.year_starts, self.year)) * self.step_hours
+
+    @property
+    def cycle_starts(self) -> tuple[int, ...]:
+        return (0,) if self.carry else self.year_starts
+
+    @property
     def previous(self) -> np.ndarray:
-        """The step before each step. Before a year's first comes its last."""
+        """The step before each step. Before a cycle's first comes its last."""
         before = np.arange(len(self)) - 1
-        before[list(self.year_starts)] = np.r_[self.year_starts[1:], len(self)] - 1
+        before[list(self.cycle_starts)] = np.r_[self.cycle_starts[1:], len(self)] - 1
         return before
 
     @property
@@ -66,6 +85,10 @@ class TimeAxis:
         """w·Δ·Σ_t, over the last axis."""
         return power.sum(axis=-1) * self.weighted_hours
 
+    def by_year(self, power: np.ndarray) -> np.ndarray:
+        """As `total`, for each year as if it were the only one."""
+        return np.add.reduceat(power, self.year_starts, axis=-1) * self.weighted_hours * len(self.year_starts)
+
     @property
     def days(self) -> np.ndarray:
         """Each step's local calendar day, numbered from 0. Needs dates."""
@@ -79,7 +102,7 @@ class TimeAxis:
     @property
     def month_weight(self) -> float:
         """How often the months touched count against a year's fixed costs."""
-        return 12 / (int(self.months.max()) + 1) if self.annualise else 1.0
+        return 12 / (int(self.months.max()) + 1) if self.annualise else self.weight
 
     def label(self, step: int) -> str:
         stamp = self.stamps[step]
@@ -121,6 +144,27 @@ class Case:
     files: dict[str, str] = field(default_factory=dict)  # the text of each file that a parameter names
     unmerged: pd.DataFrame | None = None  # `series` at the data's own steps, if step_hours merged them
     understood: list[Understood] = field(default_factory=list)
+    design: pd.DataFrame | None = None  # sizes that are given: asset, quantity, value
+    # Changes the program that a system of this case compiles to, for one of the solves that it takes.
+    amend: Callable[[Any, Any], Any] | None = None
+
+    @property
+    def caps_every_year(self) -> bool:
+        return len(self.time.years) > 1 and bool(self.parameters.get("caps_every_year"))
+
+    def in_years(self, first: int, end: int) -> "Case":
+        """The case of these of its years alone, which are numbered from 0."""
+        if len(self.time.year_starts) == 1:
+            return self
+        time, starts = self.time, self.time.year_starts[first:end]
+        steps = slice(starts[0], time.spans[first:end][-1].stop)
+        time = replace(
+            time,
+            stamps=time.stamps[steps],
+            year_starts=tuple(start - starts[0] for start in starts),
+            years=time.years[first:end],
+        )
+        return replace(self, series=self.series.iloc[steps].reset_index(drop=True), time=time, unmerged=None)
 
     def rows(self, table: str) -> list[Any]:
         """A table's rows, with columns as attributes."""

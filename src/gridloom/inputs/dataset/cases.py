@@ -27,7 +27,7 @@ from gridloom.inputs.values.cells import Place
 
 
 class Variation(Protocol):
-    """What a scenario changes in its data. A horizon has start, hours, step_hours and annualise."""
+    """What a scenario changes in its data. A horizon has the keys of the study file's."""
 
     @property
     def set(self) -> Mapping[str, Any]: ...
@@ -37,7 +37,8 @@ class Variation(Protocol):
     def horizon(self) -> Any: ...
 
 
-def make_case(dataset: Dataset, schema: Schema, scenario: Variation) -> Case:
+def make_case(dataset: Dataset, schema: Schema, scenario: Variation, merge: bool = True) -> Case:
+    """Without `merge`, it keeps the data's own steps, whatever the horizon's step_hours."""
     draft = Draft(dataset, schema)
     apply_overrides(draft, scenario.set, scenario.scale)
     tables = check_tables(draft)
@@ -48,7 +49,10 @@ def make_case(dataset: Dataset, schema: Schema, scenario: Variation) -> Case:
     if draft.errors or timeline is None or part is None:
         raise InputError(draft.errors.lines())
 
-    axis = part.axis(timeline.time, bool(scenario.horizon and scenario.horizon.annualise))
+    part, horizon = part if merge else part._replace(merged=1), scenario.horizon
+    axis = part.axis(
+        timeline.time, bool(horizon and horizon.annualise), bool(horizon and horizon.carry_storage)
+    )
     case = Case(
         {table.name: as_frame(table, tables[table.name]) for table in schema.tables},
         parameters,
@@ -70,7 +74,7 @@ def make_case(dataset: Dataset, schema: Schema, scenario: Variation) -> Case:
 
 
 def _frame(tracks: dict[str, Track], part: Window) -> pd.DataFrame:
-    series = np.empty((len(tracks), (part.end - part.first) // part.merged))
+    series = np.empty((len(tracks), sum(map(len, part.runs)) // part.merged))
     for values, track in zip(series, tracks.values(), strict=True):
         values[:] = part.of(track.values, track.flag)
     return pd.DataFrame(series.T, columns=list(tracks), copy=False)
@@ -103,7 +107,7 @@ def _window(draft: Draft, timeline: Timeline, scenario: Variation) -> Window | N
     settings = settings or draft.dataset.horizon
     _judge_steps(draft, timeline, settings.get("step_hours"))
     try:
-        return window(timeline.time, **settings)
+        return window(timeline.time, years=(horizon and horizon.years) or (), **settings)
     except InputError as error:
         whose = "" if scenario.horizon else f"{draft.file('horizon')}: the data's own "
         draft.errors.extend(whose + problem for problem in error.problems)
@@ -135,7 +139,7 @@ def _place(finding: Finding, draft: Draft, tracks: dict[str, Track], part: Windo
     if table == "timeseries":
         label = "" if row is None else axis.label(row)
         if column in tracks:
-            place = tracks[column].place(None if row is None else part.first + row * part.merged)
+            place = tracks[column].place(None if row is None else int(part.steps[row]))
             return place._replace(label=label)
         files = draft.dataset.series
         return Place(files[0].file if len(files) == 1 else table, label=label, column=column)

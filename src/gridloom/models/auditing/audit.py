@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,20 @@ TOLERANCE = 1e-6
 FLOOR = 0.01
 
 
+class Missed(NamedTuple):
+    """A requirement that a given design does not meet. With the unit "%", its figures are fractions."""
+
+    requirement: str
+    where: str
+    reached: float
+    limit: float
+    unit: str
+
+    @property
+    def by(self) -> float:
+        return abs(self.reached - self.limit)
+
+
 @dataclass
 class Audit:
     """Collects each constraint's worst relative violation, and the cost as recomputed.
@@ -24,16 +39,49 @@ class Audit:
     size: float
     objective: float = float("nan")
     violations: dict[str, float] = field(default_factory=dict)
+    may_miss: bool = False  # as a given design may
+    missed: list[Missed] = field(default_factory=list)
 
     def at_most(self, name: str, left: ArrayLike, right: ArrayLike, size: float | None = None) -> None:
+        worst = self._excess(left, right, size).max(initial=0.0)
+        self.violations[name] = max(self.violations.get(name, 0.0), float(worst))
+
+    def require(
+        self,
+        name: str,
+        left: ArrayLike,
+        right: ArrayLike,
+        size: float | None = None,
+        shown: tuple[ArrayLike, ArrayLike] | None = None,
+        unit: str = "",
+        labels: ArrayLike = "",
+    ) -> None:
+        """As `at_most`, for a cap, a target or a limit on sizes. A given design may miss it.
+
+        `shown` is what was reached and what was asked, if that is not `left` and `right`.
+        """
+        if not self.may_miss or np.isnan(np.asarray(left, dtype=float) + 0 * np.sign(right)).any():
+            return self.at_most(name, left, right, size)
+        rows = np.broadcast(self._excess(left, right, size), labels, *(shown or (left, right)))
+        self.missed += [
+            Missed(name.removeprefix("the "), str(where), float(reached), float(limit), unit)
+            for excess, where, reached, limit in rows
+            if excess > TOLERANCE
+        ]
+
+    def given_sizes(self, design: pd.DataFrame, tables: dict[str, pd.DataFrame]) -> None:
+        keys = [name for name in ("location", "asset", "quantity") if name in design]
+        written = design.merge(tables["design" if "location" in keys else "capacities"], "left", keys)
+        self.equal("given design", written["value_y"], written["value_x"])
+
+    def _excess(self, left: ArrayLike, right: ArrayLike, size: float | None) -> np.ndarray:
         low, high = np.broadcast_arrays(np.asarray(left, dtype=float), np.asarray(right, dtype=float))
         floor = FLOOR * (self.size if size is None else size) or FLOOR
         with np.errstate(invalid="ignore"):
             excess = (low - high) / np.maximum(np.maximum(abs(low), abs(high)), floor)
         holds = (low <= high) & (np.isfinite(low) | np.isfinite(high))
         # A blank compares as false, and so counts as a full violation.
-        worst = np.where(holds, 0.0, np.nan_to_num(excess, nan=1.0)).max(initial=0.0)
-        self.violations[name] = max(self.violations.get(name, 0.0), float(worst))
+        return np.where(holds, 0.0, np.nan_to_num(excess, nan=1.0))
 
     def equal(self, name: str, left: ArrayLike, right: ArrayLike, size: float | None = None) -> None:
         self.at_most(name, left, right, size)
@@ -60,7 +108,7 @@ class Audit:
         size: float | None = None,
     ) -> None:
         """End-of-step levels follow from the power that enters and leaves, and each year closes on itself."""
-        years, hours = np.split(level, time.year_starts[1:], axis=-1), time.step_hours
+        years, hours = np.split(level, time.cycle_starts[1:], axis=-1), time.step_hours
         before = np.concatenate([np.roll(year, 1, axis=-1) for year in years], axis=-1)
         kept = before * np.power(1 - np.asarray(self_discharge_per_hour), hours)
         self.equal(name, level + drawn * hours, kept + stored * hours, size)

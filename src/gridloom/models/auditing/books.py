@@ -20,7 +20,9 @@ class Books(Audit):
         """`size` stands in for peak demand where there is none."""
         self.case, self.tables, self.demand = case, tables, np.atleast_2d(demand)
         super().__init__(self.demand.sum(axis=0).max() or size)
-        self.zones = zone_names(case)
+        self.zones, self.may_miss = zone_names(case), case.design is not None
+        # Caps and shares hold in each of these periods: the mean year, or every year.
+        self.periods = list(map(str, case.time.years)) if case.caps_every_year else [""]
         self.given, self.taken = np.zeros((2, *self.demand.shape))
         self.entered: dict[tuple[str, str], float] = {}
 
@@ -30,6 +32,10 @@ class Books(Audit):
     def energy(self, power: np.ndarray) -> np.ndarray:
         """A year's MWh, as a vertical vector."""
         return power.sum(axis=-1, keepdims=True) * self.case.time.weighted_hours
+
+    def by_period(self, power: np.ndarray) -> np.ndarray:
+        """A year's MWh, with a column for each of the `periods`."""
+        return self.case.time.by_year(power) if self.periods[1:] else self.energy(power)
 
     def capacity(self, quantity: str, units: pd.DataFrame, column: str = "value") -> np.ndarray:
         return read_capacities(self.tables["capacities"], quantity, units["name"], column)

@@ -60,6 +60,12 @@ SELF_DISCHARGE = Column(
     below=1,
 )
 DURATION = Column("duration_hours", "Energy capacity over power.", "hours", above=0)
+CAPS_EVERY_YEAR = Column(
+    "caps_every_year",
+    "With many years: caps and shares hold in each year, and not just in the mean year.",
+    kind="flag",
+    default=False,
+)
 CO2_PRICE = Column(
     "co2_price_per_t",
     "The price of emissions.",

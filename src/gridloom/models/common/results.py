@@ -52,7 +52,7 @@ def ratios(parts: np.ndarray, wholes: np.ndarray) -> np.ndarray:
 
 def horizon_warnings(time: TimeAxis) -> list[str]:
     """For models that weigh operation against a year's fixed costs."""
-    if time.annualise or 8736 <= time.hours <= 8784:
+    if time.annualise or time.years or 8736 <= time.hours <= 8784:
         return []
     return [
         f"The horizon has {time.hours:,.10g} hours, but fixed costs are those of one year. "

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from gridloom.inputs.dataset.case import Case
 from gridloom.models.common.network import zone_names
-from gridloom.solving.compile.arrays import ArrayModel, Rule, Variable, new_block
+from gridloom.solving.compile.arrays import SKIP, ArrayModel, Rule, Variable, new_block
 from gridloom.solving.compile.marks import mark_design, mark_policy
 from gridloom.solving.entry import build_program, solve_formulation
 from gridloom.solving.program import Program
@@ -57,7 +57,9 @@ class System:
     def __init__(self, case: Case) -> None:
         self.case, self.time = case, case.time
         self.model = ArrayModel(len(case.time))
+        self.model.amendments += [partial(case.amend, self)] if case.amend else []
         self.components: list[Component] = []
+        self.periods: dict[str, int] = {}  # variables by unit and month or year: how many a year has
         self.zones = zone_names(case) or [""]
 
     def total(self, power: Term) -> Any:
@@ -143,9 +145,27 @@ class Component:
         """A decorator that makes a constraint."""
         return self._added(name or relation.__name__, Rule(relation, self.block.units))
 
-    def policy(self, relation: Term) -> Rule:
-        """As `each_unit`, for caps and targets, whose marginal costs the solution then has."""
-        rule = self.each_unit(relation)
+    def policy(self, relation: Term, base: ArrayLike | None = None, yearly: bool = True) -> Rule:
+        """As `each_unit`, for caps and targets, whose marginal costs the solution then has.
+
+        With caps_every_year, each year must keep it as if all were like that year. For a share, `base` is
+        what it is a share of, by step or by unit and step.
+        """
+        model, spans = self.system.model, self.system.time.spans
+
+        def in_year(u: int, year: int) -> Any:
+            weight, sums = float(len(spans)), model.sums
+            if base is not None and (whole := np.broadcast_to(base, self.shape)[u])[spans[year]].any():
+                weight = float(whole.sum() / whole[spans[year]].sum())
+            model.period = np.arange(spans[year].start, spans[year].stop), weight
+            row = relation(u)
+            model.period = None
+            return SKIP if year and model.sums == sums else row  # a limit on sizes is the same in all years
+
+        if yearly and self.system.case.caps_every_year:
+            rule = self._added(relation.__name__, Rule(in_year, self.block.units, range(len(spans))))
+        else:
+            rule = self.each_unit(relation)
         mark_policy(rule)
         return rule
 

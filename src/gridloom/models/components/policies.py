@@ -27,16 +27,17 @@ class Policy(Component):
         low: float = -math.inf,
         high: float = math.inf,
         shown: tuple[float, float] = (0.0, 1.0),
+        base: np.ndarray | None = None,
+        yearly: bool = True,
     ) -> None:
         super().__init__(system, f"policy_{len(system.components)}", [name])
         self.name, self.unit, self.amount, self.low, self.high = name, unit, amount, low, high
         self.offset, self.factor = shown
 
-        @self.policy
         def limit(_: int) -> Any:
             return float(low), system.model.zero() + amount(), float(high)
 
-        self.rows = limit
+        self.rows = self.policy(limit, base, yearly)
 
     def shown(self, amount: float) -> float:
         return self.offset + self.factor * amount

@@ -83,7 +83,7 @@ def add_storage(system: System) -> Stores:
     # The level after a year's last step is also the one before its first.
     initial = units["initial_level"] * units["energy_mwh"]
     for s in np.flatnonzero(~np.isnan(initial)):
-        ends = system.time.previous[list(system.time.year_starts)]
+        ends = system.time.previous[list(system.time.cycle_starts)]
         units.level.low[s, ends] = units.level.high[s, ends] = initial[s]
     return units
 

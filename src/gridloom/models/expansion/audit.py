@@ -13,7 +13,7 @@ from gridloom.models.auditing.lines import check_lines
 from gridloom.models.auditing.stores import WrittenStores
 from gridloom.models.common.network import by_zone
 
-# By the quantities of `limits` and `firm`: each generator's or store's amount, as a vertical vector.
+# By the quantities of `limits` and `firm`: each generator's or store's amount, by period if it has steps.
 Amounts = dict[str, np.ndarray]
 
 
@@ -48,7 +48,12 @@ def _generators(books: Books) -> Amounts:
         fuel=books.energy(price * output) / of("efficiency"),
         co2=case.parameters["co2_price_per_t"] * emitted,
     )
-    return {"power": capacity, "output_mwh": energy, "emissions_t": emitted}
+    given = books.by_period(output)
+    return {
+        "power": capacity,
+        "output_mwh": given,
+        "emissions_t": of("co2_t_per_mwh_fuel") * given / of("efficiency"),
+    }
 
 
 def _stores(books: Books) -> Amounts:
@@ -81,7 +86,14 @@ def _stores(books: Books) -> Amounts:
 
 def _lost_load(books: Books) -> None:
     unserved, penalty = books.balance("unserved_mw"), books.case.parameters["lost_load_cost_per_mwh"]
-    books.within("lost load", unserved, 0, 0 if penalty is None else books.demand)
+    share = books.case.parameters["max_unserved_share"]
+    allowed = penalty is not None or share is not None or books.may_miss
+    books.within("lost load", unserved, 0, books.demand * allowed)
+    if share is not None:
+        lost, demand = unserved.sum(), books.demand.sum()
+        books.require(
+            "limit on lost load", lost, share * demand, demand / 100, (lost / (demand or 1), share), "%"
+        )
     books.given += unserved
     if penalty is not None:
         books.enter(["demand"], unserved=penalty * books.energy(unserved).sum())
@@ -95,20 +107,40 @@ def _policies(books: Books, amounts: Amounts) -> None:
         "output_mwh": demand,
         "emissions_t": abs(of("co2_t_per_mwh_fuel") / of("efficiency")).max() * demand,
     }
-    books.at_most("emission cap", amounts["emissions_t"].sum(), parameters["co2_cap_t"], sizes["emissions_t"])
+    require = partial(books.require, labels=books.periods)
+    require(
+        "emission cap",
+        amounts["emissions_t"].sum(axis=0),
+        parameters["co2_cap_t"],
+        sizes["emissions_t"],
+        unit="t",
+    )
     if (share := parameters["clean_share"]) is not None:
-        books.at_most(
-            "clean share", amounts["output_mwh"][of("clean") == 0].sum(), (1 - share) * demand, demand
+        dirty = (amounts["output_mwh"] * (of("clean") == 0)).sum(axis=0)
+        base = books.by_period(books.demand).sum(axis=0)
+        require(
+            "clean share",
+            dirty,
+            (1 - share) * base,
+            demand,
+            (1 - dirty / np.where(base, base, 1), share),
+            "%",
         )
     if (margin := parameters["reserve_margin"]) is not None:
         firm = (of("capacity_credit") * amounts["power"]).sum() + amounts["firm"].sum()
-        books.at_most("reserve margin", (1 + margin) * books.demand.sum(axis=0).max(), firm)
+        peak = books.demand.sum(axis=0).max()
+        books.require(
+            "reserve margin", (1 + margin) * peak, firm, None, (firm / (peak or 1) - 1, margin), "%"
+        )
     for limit in case.rows("limits"):
         units = case.rows("storage" if limit.quantity == "energy" else "generators")
         total = sum(
             value
-            for unit, value in zip(units, amounts[limit.quantity][:, 0], strict=True)
+            for unit, value in zip(units, amounts[limit.quantity], strict=True)
             if limit.technology in ("", unit.technology or unit.name) and limit.zone in ("", unit.zone)
         )
         low = np.nan_to_num(limit.min, nan=-np.inf)
-        books.within(f"the limit {limit.name}", total, low, limit.max, sizes.get(limit.quantity))
+        unit = {"power": "MW", "emissions_t": "t"}.get(limit.quantity, "MWh")
+        check = partial(require if limit.quantity in sizes else books.require, f"the limit {limit.name}")
+        check(low, total, sizes.get(limit.quantity), (total, low), unit)
+        check(total, limit.max, sizes.get(limit.quantity), None, unit)

@@ -17,15 +17,15 @@ REMEDIES = {
     "co2_cap_t": "offer more clean generation or storage",
     "clean_share": "offer more clean generation or storage",
     "reserve_margin": "offer more capacity with a capacity_credit",
+    "max_unserved_share": "offer more generation or storage",
 }
 
 
 def diagnose(case: Case, status: Status, run: Run) -> list[str]:
     if status == "unbounded":
         return _unbounded(Expansion(case), run)
-    if case.parameters["lost_load_cost_per_mwh"] is None and (sentences := _demand(case, run)):
-        return sentences
-    return _policies(Expansion(case), run)
+    system = Expansion(case)
+    return (not system.lost_load and _demand(case, run)) or _policies(system, run)
 
 
 def _demand(case: Case, run: Run) -> list[str]:

@@ -27,7 +27,12 @@ from gridloom.reports.standard import (
 
 HEADLINES = (shared.COST_PER_MWH, shared.EMISSIONS, shared.CURTAILMENT, shared.SHORTAGE)
 KEPT, BUILT = Key("Kept", "#9aa5b1"), Key("Built", "#d55e00")
-TITLES = {"co2_cap_t": "Emissions", "clean_share": "Clean share", "reserve_margin": "Reserve margin"}
+TITLES = {
+    "max_unserved_share": "The share of demand unserved",
+    "co2_cap_t": "Emissions",
+    "clean_share": "Clean share",
+    "reserve_margin": "Reserve margin",
+}
 ENDS = (("at least", "min"), ("at most", "max"))
 # A longer table of assets starts with the largest.
 MANY = 20

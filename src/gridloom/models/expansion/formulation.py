@@ -23,7 +23,7 @@ class Expansion(System):
         self.stores = Reservoirs(self)
         self.lines = Links(self)
         self.lost_load = add_lost_load(self)
-        self.policies = add_policies(self, self.generators, self.stores, self.balance.demand)
+        self.policies = add_policies(self, self.generators, self.stores, self.lost_load, self.balance.demand)
 
 
 class Candidates(Generators):
@@ -119,9 +119,10 @@ class Reservoirs(Stores):
 
 def add_lost_load(system: Expansion) -> Exchange | None:
     """Only demand can go unserved: lost load must not charge a battery, or be sent down a line."""
-    cost = system.case.parameters["lost_load_cost_per_mwh"]
-    if cost is None:
+    case, cost = system.case, system.case.parameters["lost_load_cost_per_mwh"]
+    if cost is None and case.parameters["max_unserved_share"] is None and case.design is None:
         return None
     unserved = Exchange(system, "unserved", "demand", high=system.balance.demand)
-    unserved.pay(unserved.power, unserved=cost)
+    if cost is not None:
+        unserved.pay(unserved.power, unserved=cost)
     return unserved

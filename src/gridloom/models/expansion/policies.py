@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from gridloom.models.components.balance import Exchange
 from gridloom.models.components.frame import Amount, System
 from gridloom.models.components.generators import Generators
 from gridloom.models.components.policies import Policy
@@ -15,7 +16,9 @@ from gridloom.models.expansion.checks import matching
 UNITS = {"power": "MW", "energy": "MWh", "output_mwh": "MWh", "emissions_t": "t"}
 
 
-def add_policies(system: System, generators: Generators, stores: Stores, demand: np.ndarray) -> list[Policy]:
+def add_policies(
+    system: System, generators: Generators, stores: Stores, lost_load: Exchange | None, demand: np.ndarray
+) -> list[Policy]:
     parameters, policies = system.case.parameters, []
 
     def summed(amount: Amount, weights: Any) -> Any:
@@ -40,19 +43,41 @@ def add_policies(system: System, generators: Generators, stores: Stores, demand:
             stores.power, stores["capacity_credit"]
         )
 
+    mwh = float(system.time.total(demand).sum())
     if math.isfinite(cap := parameters["co2_cap_t"]):
         policies.append(Policy(system, "co2_cap_t", "t", emitted, high=cap))
     if (share := parameters["clean_share"]) is not None:
-        mwh = float(system.time.total(demand).sum())
         shown = 1, -1 / (mwh or 1)
         policies.append(
-            Policy(system, "clean_share", "fraction", not_clean, high=(1 - share) * mwh, shown=shown)
+            Policy(
+                system,
+                "clean_share",
+                "fraction",
+                not_clean,
+                high=(1 - share) * mwh,
+                shown=shown,
+                base=demand.sum(axis=0),
+            )
         )
     if (margin := parameters["reserve_margin"]) is not None:
         peak = float(demand.sum(axis=0).max())
         shown = -1, 1 / (peak or 1)
         policies.append(
             Policy(system, "reserve_margin", "fraction", firm, low=(1 + margin) * peak, shown=shown)
+        )
+    if lost_load and (share := parameters["max_unserved_share"]) is not None:
+        unserved = partial(summed, lost_load.power, np.ones(len(demand)))
+        shown = 0, 1 / (mwh or 1)
+        policies.append(
+            Policy(
+                system,
+                "max_unserved_share",
+                "fraction",
+                unserved,
+                high=share * mwh,
+                shown=shown,
+                yearly=False,
+            )
         )
 
     amounts = {

@@ -27,6 +27,10 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
     unserved = np.zeros(demand.shape)
     if system.lost_load:
         unserved = solved(system.lost_load.power)
+    if (
+        case.parameters["lost_load_cost_per_mwh"] is not None
+        and case.parameters["max_unserved_share"] is None
+    ):
         # Where all demand is shed the dual can be higher, but one more MWh would only be shed too.
         price = np.minimum(price, case.parameters["lost_load_cost_per_mwh"])
 

@@ -218,6 +218,15 @@ PARAMETERS = (
         at_least=0,
         usual=Usual(0, 1, "For 15 %, write 0.15."),
     ),
+    Column(
+        "max_unserved_share",
+        "The most of all demand, over all years, that may go unserved. Blank: no limit but its cost.",
+        "fraction",
+        default=None,
+        at_least=0,
+        at_most=1,
+    ),
+    common.CAPS_EVERY_YEAR,
 )
 
 

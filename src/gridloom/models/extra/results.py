@@ -38,15 +38,32 @@ def audit_with(
         audit.within(name, value, symbol.lower, symbol.upper, size=1)
         if symbol.integer:
             audit.whole(name, value)
+    is_size = np.repeat(
+        np.array([symbol.table == "capacities" for symbol in addition.symbols], dtype=bool),
+        [len(time) if symbol.per_step else 1 for symbol in addition.symbols],
+    )
     for name, sums in addition.constraints.items():
         # Positive and negative terms are compared, so that rounding counts against their size.
         terms, label = sums.factors * x[sums.columns], f"the added constraint {name}"
         plus, minus = (_by_row(sums, np.maximum(side, 0)) for side in (terms, -terms))
         size = min(audit.size * abs(sums.factors).max(initial=0), max(abs(terms).max(initial=0), 1))
-        audit.within(label, plus, sums.lower + minus, sums.upper + minus, size)
+        of_sizes = _by_row(sums, ~is_size[sums.columns]) == 0
+        low, high = ((side + minus)[~of_sizes] for side in (sums.lower, sums.upper))
+        audit.within(label, plus[~of_sizes], low, high, size)
+        plus, minus, low, high = (part[of_sizes] for part in (plus, minus, sums.lower, sums.upper))
+        audit.require(label, low + minus, plus, size, (plus - minus, low))
+        audit.require(label, plus, high + minus, size, (plus - minus, high))
     audit.costs(tables["costs"][added], _costs(addition, x))
     audit.objective += cost
     return audit
+
+
+def added_cost_by_year(addition: Addition, tables: Tables, time: TimeAxis) -> np.ndarray:
+    """A year's own steps count for all years', and what has no step counts once."""
+    x, years = _read(tables, addition, time), len(time.year_starts)
+    of = np.concatenate([[], *(time.year if symbol.per_step else [-1] for symbol in addition.symbols)])
+    weights = (np.where(of < 0, 1, years * (of == year)) for year in range(years))
+    return np.array([sum(_costs(addition, x * weight).values()) for weight in weights])
 
 
 def audit_note(addition: Addition) -> str:

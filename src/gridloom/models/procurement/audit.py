@@ -28,8 +28,11 @@ def audit(case: Case, tables: dict[str, pd.DataFrame]) -> Audit:
     books.at_most("hybrid connection", (paired @ stores.discharge)[available > capacity * (1 + 1e-9)], 0)
     plant_mw, most = paired.T @ capacity, column_of(batteries, "max_pair_ratio")
     limited = np.isfinite(most)
-    books.at_most("pair ratio", column_of(batteries, "min_pair_ratio") * plant_mw, power)
-    books.at_most("pair ratio", power[limited], most[limited] * plant_mw[limited])
+    names, least_mw = batteries[["name"]].to_numpy(), column_of(batteries, "min_pair_ratio") * plant_mw
+    books.require("pair ratio", least_mw, power, None, (power, least_mw), "MW", names)
+    books.require(
+        "pair ratio", power[limited], most[limited] * plant_mw[limited], unit="MW", labels=names[limited]
+    )
     if not case.parameters["charge_from_grid"]:
         books.at_most("no grid charging", books.taken, books.in_zones(plants, output))
     for column, flow in (
@@ -54,14 +57,15 @@ def _generators(books: Books) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     curtailed = books.steps("generation", "curtailed_mw", units["name"])
     allowed = (column_of(units, "curtailable") > 0) & (node_price <= 0)
     books.within("curtailment", curtailed, 0, np.where(allowed, available, 0))
-    paid = np.maximum(books.energy(curtailed) - column_of(units, "free_curtailment_hours") * capacity, 0)
+    paid = np.maximum(case.time.by_year(curtailed) - column_of(units, "free_curtailment_hours") * capacity, 0)
     produced = available - curtailed
     output = output_within(books, units, "output as produced", produced, produced)
     zone_price = case.profiles("zones", "price")[[books.zones.index(zone) for zone in units["zone"]]]
     books.enter(
         units["name"],
         capacity=column_of(units, "capacity_price_per_mw_year") * capacity,
-        energy=column_of(units, "ppa_price_per_mwh") * (books.energy(output) + paid),
+        energy=column_of(units, "ppa_price_per_mwh")
+        * (books.energy(output) + paid.mean(axis=1, keepdims=True)),
     )
     if case.parameters["cost_view"] == "net":
         books.enter(units["name"], revenue=-books.energy(node_price * output))
@@ -98,13 +102,16 @@ def _batteries(books: Books) -> tuple[np.ndarray, WrittenStores]:
 
 def _terms(books: Books, offers: pd.DataFrame, size: np.ndarray) -> None:
     of = partial(column_of, offers)
-    books.at_most("minimum size", np.minimum(size, of("min_build_mw") - size), 0)
+    least, names = of("min_build_mw"), offers[["name"]].to_numpy()
+    books.require("minimum size", np.minimum(size, least - size), 0, None, (size, least), "MW", names)
     whole = of("all_or_nothing") > 0
     books.at_most("all or nothing", np.minimum(size, of("max_mw") - size)[whole], 0)
     unit, counted = of("unit_mw"), of("unit_mw") > 0
-    books.equal("whole units", size[counted], (np.round(size / unit) * unit)[counted])
-    for group in set(offers["variant_group"]) - {""}:
-        books.at_most("one variant", np.sort(size[(offers["variant_group"] == group).to_numpy(), 0])[:-1], 0)
+    sizes = size[counted], (np.round(size / unit) * unit)[counted]
+    books.require("whole units", np.maximum(*sizes), np.minimum(*sizes), None, sizes, "MW", names[counted])
+    for group in sorted(set(offers["variant_group"]) - {""}):
+        others = np.sort(size[(offers["variant_group"] == group).to_numpy(), 0])[:-1]
+        books.require("one variant", others, 0, unit="MW", labels=group)
 
 
 def _adequacy(books: Books, sized: list[tuple[pd.DataFrame, np.ndarray]]) -> None:
@@ -118,18 +125,25 @@ def _adequacy(books: Books, sized: list[tuple[pd.DataFrame, np.ndarray]]) -> Non
 
 def _market(books: Books) -> None:
     """What each zone pays for its load, and the limits on what it has to sell."""
-    case, total = books.case, books.demand.sum(axis=1)
+    case, total = books.case, books.by_period(books.demand)
+    size = total.sum(axis=0).mean()
     premium = case.profiles("zones", "grid_premium", blank=0)
     books.enter(books.zones, premium=books.energy(premium * books.balance("grid_mw")))
     if case.parameters["cost_view"] == "net":
         load = books.demand + books.balance("shift_mw")
         books.enter(books.zones, load=books.energy(case.profiles("zones", "price") * load))
     if np.isfinite(share := case.parameters["max_annual_excess"]):
-        books.at_most(
-            "annual excess", (books.given - books.taken).sum(), (1 + share) * total.sum(), total.sum()
+        supply = books.by_period(books.given - books.taken).sum(axis=0)
+        books.require(
+            "annual excess", supply, (1 + share) * total.sum(axis=0), size, None, "MWh", books.periods
         )
     if np.isfinite(share := case.parameters["max_hourly_excess"]):
-        books.at_most("hourly excess", books.balance("surplus_mw").sum(axis=1), share * total, total.sum())
+        surplus = books.by_period(books.balance("surplus_mw"))
+        books.require("hourly excess", surplus, share * total, size, None, "MWh", _places(books))
+
+
+def _places(books: Books) -> list[list[str]]:
+    return [[f"{zone} {period}".strip() for period in books.periods] for zone in books.zones]
 
 
 def _goal(books: Books, output: np.ndarray) -> None:
@@ -142,10 +156,15 @@ def _goal(books: Books, output: np.ndarray) -> None:
     books.equal("balance", grid, np.maximum(missing, 0))
     books.equal("surplus", books.balance("surplus_mw"), np.maximum(-missing, 0))
 
-    target, total = case.parameters["target"], books.demand.sum(axis=1)
+    target, total = case.parameters["target"], books.by_period(books.demand)
+    size = total.sum(axis=0).mean()
     if case.parameters["count_grid_clean"]:
         grid = grid * (1 - case.profiles("zones", "grid_clean_share"))
     if case.parameters["goal"] == "hourly":
-        books.at_most("hourly goal", grid.sum(axis=1) + target * total, total, total.sum())
+        bought = books.by_period(grid)
+        shown = 1 - bought / np.where(total, total, 1), target
+        books.require("hourly goal", bought + target * total, total, size, shown, "%", _places(books))
     else:
-        books.at_most("annual goal", target * total.sum(), output.sum(), total.sum())
+        made, total = books.by_period(output).sum(axis=0), total.sum(axis=0)
+        shown = made / np.where(total, total, 1), target
+        books.require("annual goal", target * total, made, size, shown, "%", books.periods)

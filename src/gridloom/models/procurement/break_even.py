@@ -126,7 +126,7 @@ class Held:
             self.owner[self._at(flow)] = np.arange(self.first, len(self.size))[:, None]
         if generators.curtailable:
             self.owner[self._at(generators.curtailment).T] = generators.curtailable
-            self.owner[self._at(generators.paid_curtailment)] = generators.curtailable
+            self.owner[self._paid().T] = generators.curtailable
         for count in (system.offers.signed, system.offers.unit_count) if system.offers else ():
             self.owner[self._at(count)] = np.arange(len(self.size))
 
@@ -139,6 +139,10 @@ class Held:
 
     def _at(self, variable: Any) -> np.ndarray:
         return self.program.columns[variable.name].indices
+
+    def _paid(self) -> np.ndarray:
+        """The columns of paid curtailment, by plant and year."""
+        return self._at(self.system.generators.paid_curtailment).reshape(-1, len(self.system.time.spans))
 
     def _columns_of(self, offers: np.ndarray) -> np.ndarray:
         return np.r_[offers, False][self.owner]
@@ -184,8 +188,8 @@ class Held:
                 k = generators.curtailable.index(o)
                 (
                     terms[self._at(generators.curtailment)[k]],
-                    terms[self._at(generators.paid_curtailment)[k]],
-                ) = -hours, 1
+                    terms[self._paid()[k]],
+                ) = -hours, 1 / len(system.time.spans)
         return terms
 
     def _price_that_saves(self, o: int, loss: float, amount: float) -> float:

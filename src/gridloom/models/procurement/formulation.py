@@ -1,12 +1,14 @@
 """The program of `procurement`. docs/models/procurement.md has the same equations."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from gridloom.inputs.dataset.case import Case
 from gridloom.models.components.balance import Balance, Exchange
-from gridloom.models.components.frame import Amount, Component, System
+from gridloom.models.components.frame import Amount, Component, System, Term
 from gridloom.models.components.stores import Stores
 from gridloom.models.procurement import contracts
 from gridloom.models.procurement.exclusive import add_exclusive_storage
@@ -137,10 +139,18 @@ def add_load_shift(system: Portfolio) -> Variable:
     return shift
 
 
+def _limit(part: Component, base: np.ndarray) -> Callable[[Term], Rule]:
+    """Its marginal cost is not reported, so it is a policy only where it may be missed, or holds by year."""
+    case = part.system.case
+    return (
+        partial(part.policy, base=base) if case.design is not None or case.caps_every_year else part.each_unit
+    )
+
+
 def add_annual_excess(system: Portfolio) -> Rule:
     allowed = (1 + system.case.parameters["max_annual_excess"]) * system.demand.sum()
 
-    @Component(system, "excess", ["limit"]).each_unit
+    @_limit(Component(system, "excess", ["limit"]), system.demand.sum(axis=0))
     def annual_excess(_: int) -> Any:
         """Σ_z,t (Gen + d − c) ≤ (1 + max_annual_excess)·Σ_z,t demand"""
         return system.sum_of(system.generators.output) + system.sum_of(system.stores.net) <= allowed
@@ -153,7 +163,7 @@ def add_hourly_excess(system: Portfolio) -> Rule:
     surplus = Exchange(system, "surplus", "surplus", sign=-1)
     allowed = system.case.parameters["max_hourly_excess"] * system.demand.sum(axis=1)
 
-    @surplus.each_unit
+    @_limit(surplus, system.demand)
     def hourly_excess(z: int) -> Any:
         """Σ_t X ≤ max_hourly_excess·Σ_t demand"""
         return system.model.sum_over(lambda t: surplus.power[z, t]) <= allowed[z]
@@ -176,6 +186,7 @@ def add_adequacy(system: Portfolio) -> Variable:
     count = need.shape[1]
     months = Component(system, "adequacy", [zone for zone in system.zones for _ in range(count)])
     bought = months.size("bought")
+    system.periods[bought.name] = 12
     months.pay(bought, adequacy=system.case.parameters["ra_price_per_mw_month"] * system.time.month_weight)
     credits = [
         (part.zone, part["ra_credit"], size)
@@ -199,7 +210,7 @@ def add_hourly_goal(system: Portfolio, grid: Exchange) -> Rule:
     counted = contracts.counted_grid_share(system.case)
     allowed = (1 - system.case.parameters["target"]) * system.demand.sum(axis=1)
 
-    @grid.policy
+    @partial(grid.policy, base=system.demand)
     def hourly_goal(z: int) -> Any:
         """Σ_t (1 − q)·Grid ≤ (1 − target)·Σ_t demand, where q is 0 without count_grid_clean"""
         return system.model.sum_over(lambda t: counted[z, t] * grid.power[z, t]) <= allowed[z]
@@ -208,7 +219,7 @@ def add_hourly_goal(system: Portfolio, grid: Exchange) -> Rule:
 
 
 def add_annual_goal(system: Portfolio) -> Rule:
-    @Component(system, "policy", ["target"]).policy
+    @partial(Component(system, "policy", ["target"]).policy, base=system.demand.sum(axis=0))
     def annual_goal(_: int) -> Any:
         """Σ_z,t Gen ≥ target·Σ_z,t demand"""
         return (

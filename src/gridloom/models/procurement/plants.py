@@ -28,8 +28,11 @@ class Contracted(Plants):
         rights = Component(system, "curtailment", [self.names[g] for g in plants])
         most = (self.profile * contracts.may_curtail(system.case))[plants]
         power = self.curtailment = rights.flow("power", high=np.where(most > 0, np.inf, 0))
-        paid = self.paid_curtailment = rights.size("paid_mwh")
-        rights.pay(paid, energy=self["ppa_price_per_mwh"][plants])
+        years, count = system.time.spans, len(system.time.spans)
+        yearly = Component(system, "allowances", [name for name in rights.names for _ in years])
+        paid = self.paid_curtailment = yearly.size("paid_mwh")
+        yearly.pay(paid, energy=self["ppa_price_per_mwh"][plants].repeat(count) / count)
+        system.periods[paid.name] = 1
         place, free = {g: k for k, g in enumerate(plants)}, self["free_curtailment_hours"]
         self.curtailed = self.per_step(lambda g, t: power[place[g], t] if g in place else 0.0)
 
@@ -38,8 +41,10 @@ class Contracted(Plants):
             """K ≤ profile·B, while the node's price is not above 0"""
             return power[k, t] <= most[k, t] * self.capacity[plants[k]]
 
-        @rights.each_unit
-        def paid_part(k: int) -> Any:
-            """U ≥ w·Δ·Σ_t K − free_curtailment_hours·B"""
-            g = plants[k]
-            return paid[k] >= system.total(lambda t: power[k, t]) - free[g] * self.capacity[g]
+        @yearly.each_unit
+        def paid_part(at: int) -> Any:
+            """U ≥ w·Δ·Σ_t K − free_curtailment_hours·B, in each year"""
+            k, year = divmod(at, count)
+            curtailed = system.model.sum_over(lambda t: power[k, t], np.r_[years[year]])
+            hours, g = count * system.time.weighted_hours, plants[k]
+            return paid[at] >= hours * curtailed - free[g] * self.capacity[g]

@@ -264,6 +264,7 @@ PARAMETERS = (
         name="max_hourly_excess",
         meaning="The most surplus of each zone, summed step by step, as a share of its demand.",
     ),
+    common.CAPS_EVERY_YEAR,
 )
 
 

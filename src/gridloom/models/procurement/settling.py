@@ -20,7 +20,7 @@ def least_paid(system: Portfolio, solution: Solution) -> Solution:
     if system.grid and contracts.has_premium(case).any():
         needed.append((system.grid.power, flows_of(system).grid))
     if generators.curtailable:
-        needed.append((generators.paid_curtailment, paid_curtailment(system)[generators.curtailable]))
+        needed.append((generators.paid_curtailment, _paid_by_year(system)[generators.curtailable].ravel()))
     if system.adequacy is not None:
         needed.append((system.adequacy, adequacy_shortfall(system).ravel()))
     saved = 0.0
@@ -41,9 +41,13 @@ def least_paid(system: Portfolio, solution: Solution) -> Solution:
 
 
 def paid_curtailment(system: Portfolio) -> np.ndarray:
+    return _paid_by_year(system).mean(axis=1)
+
+
+def _paid_by_year(system: Portfolio) -> np.ndarray:
     generators = system.generators
     free = generators["free_curtailment_hours"] * solved(generators.capacity)
-    return np.maximum(system.time.total(solved(generators.curtailed)) - free, 0)
+    return np.maximum(system.time.by_year(solved(generators.curtailed)) - free[:, None], 0)
 
 
 def adequacy_shortfall(system: Portfolio) -> np.ndarray:

@@ -19,8 +19,13 @@ def audit(case: Case, tables: dict[str, pd.DataFrame]) -> Audit:
     available, balancing, losses = _sites(books), _balancing(books), _storage(books)
     imports = _trade(books, books.demand - available - _existing(books))
     check_lines(books)
-    allowed = (1 - case.parameters["clean_share"]) * np.mean(books.demand.sum(axis=0) + losses)
-    books.at_most("clean share", np.mean(balancing + imports), allowed)
+    unserved = books.balance("unserved_mw") if books.may_miss else 0 * books.demand
+    books.within("lost load", unserved, 0, books.demand)
+    books.given += unserved
+    share, year = case.parameters["clean_share"], books.energy(np.full(len(case.time), books.size)).item()
+    dirty, base = map(books.by_period, (balancing + imports, (books.demand - unserved).sum(axis=0) + losses))
+    shown = 1 - dirty / np.where(base, base, 1), share
+    books.require("clean share", dirty, (1 - share) * base, year, shown, "%", books.periods)
     return books.close()
 
 
@@ -75,8 +80,13 @@ def _storage(books: Books) -> np.ndarray:
     one_way, years, coupled = np.sqrt(of("round_trip_efficiency")), of("lifetime_years"), of("coupled") > 0
     books.within("storage size", np.hstack([power_in, power_out]), 0, of("max_mw"))
     books.equal("coupling", power_in[coupled], power_out[coupled])
-    books.at_most("least duration", of("min_duration_hours") * power_out, energy * one_way)
-    books.at_most("most duration", energy * one_way / of("max_duration_hours"), power_out)
+    shortest, longest, held = of("min_duration_hours"), of("max_duration_hours"), energy * one_way
+    hours, require = (
+        held / np.where(power_out, power_out, 1),
+        partial(books.require, labels=units[["name"]].to_numpy()),
+    )
+    require("least duration", shortest * power_out, held, None, (hours, shortest), "h")
+    require("most duration", held / longest, power_out, None, (hours, longest), "h")
     stores = WrittenStores(books, power_in, power_out, energy, one_way, one_way)
     stores.check_exclusive("charge or discharge")
     stores.check_cycles(of("lifetime_cycles") / np.where(np.isinf(of("lifetime_cycles")), 1, years))
@@ -110,7 +120,7 @@ def _hydro_budget(books: Books, sources: pd.DataFrame) -> np.ndarray:
     most = np.nan_to_num(factor * by_zone(case, "hydro_max", np.nan), nan=np.inf)
     output = output_within(books, sources, "hydro limits", factor * by_zone(case, "hydro_min"), most)
     hours = 24 if case.parameters["hydro_mode"] == "daily_budget" else 730
-    block = np.round(np.arange(len(case.time)) * case.time.step_hours, 6) // hours
+    block = [case.time.year, np.round(case.time.hour_of_year, 6) // hours]
     used, given = (
         pd.DataFrame(mw.T).groupby(block).sum(skipna=False) for mw in (output, by_zone(case, "hydro"))
     )

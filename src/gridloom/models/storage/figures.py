@@ -11,6 +11,7 @@ from gridloom.reports.blocks import (
     CURTAILED,
     DEMAND,
     SOLD,
+    UNSERVED,
     Bars,
     DayMap,
     Duration,
@@ -74,7 +75,7 @@ def _lead(solved: SolvedCase, groups: Groups) -> str:
     lead = f"The plan has {listed(sizes, 8)}." if sizes else "Nothing needs to be built."
     if metrics["storage_energy_mwh"] > noise():
         lead += f" Its storage holds {quantity(metrics['storage_energy_mwh'], 'MWh')}."
-    if metrics["cost_per_mwh"] is not None:
+    if None not in (metrics["cost_per_mwh"], metrics["clean_share"]):
         lead += (
             f" Its clean share is {quantity(metrics['clean_share'], '%')}, at a cost of "
             f"{quantity(metrics['cost_per_mwh'], PER_MWH)} of demand."
@@ -163,6 +164,8 @@ def _operation(solved: SolvedCase, groups: Groups) -> Section:
         note="Net load is demand less available solar and wind, nuclear, hydro and other renewables.",
     )
     above = {IMPORTS: imports, CURTAILED: solved.summed("generation", "curtailment_mw")}
+    if "unserved_mw" in solved.tables["balance"]:
+        above = {UNSERVED: solved.summed("balance", "unserved_mw")} | above
     traded = DayMap("Net imports by hour and day", imports - exports, unit="MW", table="balance")
     return Section(
         "Operation", [*shared.operation(solved, above, {EXPORTS: exports}, groups, duration), traded]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,10 @@ class Deployment(System):
         self.lines = Links(self)
         self.imports = add_trade(self, "import", 1)
         self.exports = add_trade(self, "export", -1)
+        # A given design may be too small.
+        self.lost_load = None
+        if case.design is not None:
+            self.lost_load = Exchange(self, "unserved", "demand", high=self.balance.demand)
         self.net_load = NetLoadRule(self) if given.follows_net_load(case) else None
         self.not_clean = [self.balancing.output, *([self.imports.power] if self.imports else [])]
         self.clean_share = add_clean_share(self)
@@ -121,7 +126,8 @@ class SizedStores(Stores):
         # As d ≤ Pd ≤ √η·E/min_duration, the limit is implied if discharging all year would keep to it.
         limited = np.isfinite(self["lifetime_cycles"])
         cycles = np.where(limited, self["lifetime_cycles"], 0) / self["lifetime_years"]
-        limited &= cycles * shortest < time.weight * time.hours * one_way
+        implied = shortest * (system.case.design is None)  # a given design need not keep to min_duration
+        limited &= cycles * implied < time.weight * time.hours * one_way
         self.cycle_limit, self.max_duration = (
             self.limit_cycles(np.where(limited, cycles, np.inf)),
             max_duration,
@@ -224,12 +230,15 @@ class NetLoadRule(Component):
 def add_clean_share(system: Deployment) -> Rule:
     allowed, stores = 1 - system.case.parameters["clean_share"], system.stores
 
-    @Component(system, "policy", ["clean_share"]).policy
+    @partial(Component(system, "policy", ["clean_share"]).policy, base=system.balance.demand.sum(axis=0))
     def clean_share(_: int) -> Any:
-        """Σ (Gb + M) ≤ (1 − τ)·Σ (demand + c − d)"""
+        """Σ (Gb + M) ≤ (1 − τ)·Σ (demand − unserved + c − d)"""
         if not (system.balancing.names or system.imports):
             return SKIP
         not_clean = sum(system.sum_of(source) for source in system.not_clean)
-        return not_clean + allowed * system.sum_of(stores.net) <= allowed * float(system.balance.demand.sum())
+        not_needed = system.sum_of(stores.net) + (
+            system.sum_of(system.lost_load.power) if system.lost_load else 0
+        )
+        return not_clean + allowed * not_needed <= allowed * float(system.balance.demand.sum())
 
     return clean_share

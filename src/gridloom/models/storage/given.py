@@ -69,9 +69,8 @@ def residual_demand(case: Case) -> np.ndarray:
 
 def hydro_blocks(case: Case) -> np.ndarray:
     """Each step's budget block, numbered from 0. A step belongs to the block in which it starts."""
-    starts = np.arange(len(case.time)) * case.time.step_hours
-    blocks = np.floor(starts / BUDGET_HOURS[case.parameters["hydro_mode"]] + 1e-9)
-    return np.unique(blocks, return_inverse=True)[1]
+    blocks = np.floor(case.time.hour_of_year / BUDGET_HOURS[case.parameters["hydro_mode"]] + 1e-9)
+    return np.unique(blocks + case.time.year * (blocks.max() + 1), return_inverse=True)[1]
 
 
 def block_sums(case: Case, power: np.ndarray) -> np.ndarray:

@@ -27,6 +27,7 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
     if not case.extended:
         _curtail_overlap(system)
     imports, exports = (solved(way.power) if way else 0 * demand for way in (system.imports, system.exports))
+    unserved = solved(system.lost_load.power) if system.lost_load else 0 * demand
     existing = [system.must_take, *([system.hydro] if system.hydro else [])]
     offered = solved(sites.offered)
     # The sites of a technology share its curtailment in proportion to what each could give.
@@ -44,6 +45,7 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
         import_mw=imports,
         export_mw=exports,
         price_per_mwh=price,
+        **({"unserved_mw": unserved} if system.lost_load else {}),
     )
     tables["generation"] = hourly_table("generation", [sites.pool, *existing, system.balancing])
     line_tables, line_metrics, line_warnings = lines.report(tables["assets"])
@@ -64,7 +66,7 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
     peaks = solved(sites.capacity) * np.maximum(sites.profile.max(axis=1), 1)
     metrics = {
         **demand_metrics(system, demand, price, solution.objective or 0.0),
-        "clean_share": ratio(mwh(demand) + losses - not_clean, mwh(demand) + losses),
+        "clean_share": ratio(mwh(demand - unserved) + losses - not_clean, mwh(demand - unserved) + losses),
         # The share multiplies demand and losses alike, so both are in the derivative.
         "marginal_cost_per_point": premium.value[0] * counted / 100,
         "marginal_cost_side": premium.side[0],
@@ -78,6 +80,7 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
         "import_mwh": mwh(imports),
         "export_mwh": mwh(exports),
         **line_metrics,
+        **({"unserved_mwh": mwh(unserved)} if system.lost_load else {}),
     }
     return Tabulation(tables, metrics, horizon_warnings(time) + warnings + line_warnings)
 

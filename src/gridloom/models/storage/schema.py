@@ -136,6 +136,7 @@ PARAMETERS = (
     ),
     _trade_mode("import_mode", "When imports are allowed: never, while net load is not negative, or always."),
     _trade_mode("export_mode", "When exports are allowed: never, while net load is not positive, or always."),
+    common.CAPS_EVERY_YEAR,
 )
 
 EXISTING = (

@@ -73,5 +73,6 @@ def _column_groups(entry: Compared) -> list[dict[str, Any]]:
         dict(entry.swept),
         {key: summary.get(key) for key in OUTCOME} | {"audit_passed": summary.get("audit", {}).get("passed")},
         summary.get("metrics", {}),
+        {f"replay_{key}": value for key, value in entry.replayed.items()},
         summary.get("timing", {}),
     ]

@@ -12,11 +12,12 @@ from gridloom.pipeline.plan import Plan, unchanged
 from gridloom.pipeline.records import load, save
 from gridloom.stages import validate as stage
 from gridloom.stages.hashes import file_hashes
+from gridloom.stages.workload import Workload
 
 
 class StoredData(NamedTuple):
     dataset: Dataset
-    sizes: dict[str, int]  # of the cases that were validated with it, by their keys
+    sizes: dict[str, Workload]  # of the cases that were validated with it, by their keys
 
 
 def validate(job: Any, paths: Paths) -> None:
@@ -32,7 +33,7 @@ def validate(job: Any, paths: Paths) -> None:
 def admit(job: Any, paths: Paths) -> None:
     """Validates the cases that came after their data set was read, and lets the solves begin."""
     plan = Plan(**job.config["study"])
-    sizes: dict[str, int] = {}
+    sizes: dict[str, Workload] = {}
     problems: list[str] = []
     for source in plan.sources.values():
         if names := [name for name in source.scenarios if name in plan.unchecked]:
@@ -49,7 +50,7 @@ def admit(job: Any, paths: Paths) -> None:
     write_json(Path(job.output.check), sizes)
 
 
-def _validated(plan: Plan, names: list[str], dataset: Dataset) -> dict[str, int]:
+def _validated(plan: Plan, names: list[str], dataset: Dataset) -> dict[str, Workload]:
     sizes, warnings = stage.validate(plan.study, names, dataset)
     if warnings:
         logging.getLogger("gridloom").warning("Warnings. %s", "\n".join(warnings))

@@ -1,5 +1,6 @@
 """The rule postprocess. Tables appear under their name only once they have passed the audit."""
 
+import json
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,20 +11,26 @@ from gridloom.pipeline.records import load
 from gridloom.pipeline.tables import through_parquet, write_csv
 from gridloom.solving.run import log
 from gridloom.stages.postprocess import postprocess as result_of
+from gridloom.stages.ranges import Reached
 from gridloom.stages.solve import Attempt
 
 
 def postprocess(job: Any, paths: Paths) -> None:
     name, solution = job.wildcards.scenario, Path(job.input.solution)
     retract(paths, name)
-    attempt = load(solution, Attempt)
+    attempt, order = load(solution, Attempt), json.loads(job.params.ranges)
+    attempt.provenance["scenario"]["ranges"] = order["ranges"]
+    ends = [load(Path(file), Reached) for file in job.input.ends]
     if attempt.solution.found:
         with atomic(paths.tables(name)) as folder:
-            result = result_of(attempt, partial(through_parquet, folder))
+            result = result_of(attempt, partial(through_parquet, folder), ends)
             for table, frame in result.tables.items():
                 write_csv(frame, folder / f"{table}.csv")
         log.debug("The audit passed: %s", result.summary["audit"])
     else:
         result = result_of(attempt)
     write_json(Path(job.output.summary), result.summary)
-    write_json(Path(job.output.manifest), {"solution": solution.name, "tables": list(result.tables)})
+    write_json(
+        Path(job.output.manifest),
+        {"solution": solution.name, "ranges": order["key"], "tables": list(result.tables)},
+    )

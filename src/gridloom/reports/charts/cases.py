@@ -15,7 +15,7 @@ from gridloom.reports.entry import Compared, grouped
 from gridloom.reports.numbers import number, scaled
 from gridloom.reports.words import capacity_title, spoken
 
-SUMMARY, CAPACITIES, COSTS = "summary", "capacities", "costs"
+SUMMARY, CAPACITIES, COSTS, YEARS = "summary", "capacities", "costs", "years"
 ALARM = "#b2182b"
 CROSS = {"symbol": "x-thin", "size": 10, "line": {"width": 2.5, "color": ALARM}, "color": ALARM}
 MOST_IN_LEGEND = 12

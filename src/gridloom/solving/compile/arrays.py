@@ -65,9 +65,15 @@ class ArrayModel(pyo.ConcreteModel):
         self.cost = pyo.Objective(expr=0)
         self.cost_rules: list[Callable[[], Any]] = []
         self.by_arrays = False
+        self.amendments: list[Callable[[Any], Any]] = []  # to the program that it compiles to
+        self.period: tuple[np.ndarray, float] | None = None  # steps that stand for all, and their weight
+        self.sums = 0  # counts the sums over steps
 
     def sum_over(self, term: Callable[[Any], Any], steps: np.ndarray | None = None) -> Any:
         """Σ term(t), over all steps or over these."""
+        self.sums += 1
+        if steps is None and self.period:
+            return self.period[1] * self.sum_over(term, self.period[0])
         steps = np.arange(len(self.steps)) if steps is None else steps
         if not self.by_arrays:
             return sum(term(t) for t in steps.tolist())

@@ -38,6 +38,8 @@ def compile_model(model: Any) -> Program:
         rows={component.name: family for component, family in constraints},
     )
     _refuse_nan(program)
+    for amend in model.amendments if isinstance(model, ArrayModel) else ():
+        program = amend(program)
     return program
 
 

@@ -72,7 +72,7 @@ def _solve(program: Program, policies: np.ndarray, run: Run, cost_unit: float) -
             best = replace(best, status="no_solution")
     if best.status in ("infeasible", "unbounded"):
         return Outcome(best.status)
-    if path:
+    if path and (run.needs_vertex or not best.judged(run).settled):
         unique = tuple(filter(path.has_unique_dual, policies))
         best = replace(at_vertex(program, path, best, run), unique_duals=unique)
     best = best.judged(run)

@@ -1,0 +1,3 @@
+from gridloom.pipeline.job import run_job
+
+run_job(snakemake, "end")
