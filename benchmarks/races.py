@@ -25,11 +25,15 @@ RIVALS = {
     "part-load-year": ["direct"],
     "microgrid-day": ["direct"],
     "microgrid-year": ["direct"],
+    "microgrid-year-half-percent": [],
     "microgrid-campus-year": ["direct"],
+    "site-year": ["direct"],
 }
-CAMPUS = {"model": "microgrid", "inputs": "microgrid-campus", "solver": {"gap": 0.02, "time_limit": 1800}}
+CAMPUS = {"model": "microgrid", "inputs": "microgrid-campus", "solver": {"gap": 0.01, "time_limit": 1800}}
+HOTEL = {"model": "microgrid", "inputs": "microgrid-hotel", "solver": {"gap": 0.005}}
 EUROPE = {"model": "expansion", "inputs": "zones-europe-10", "solver": {"time_limit": 3600}}
 FURTHER = {
+    "microgrid-year-half-percent": HOTEL,
     "microgrid-campus-year": CAMPUS,
     "zones-europe-10-month": EUROPE | {"horizon": {"start": 2000, "hours": 720, "annualise": True}},
     "zones-europe-10-year": EUROPE,
@@ -56,9 +60,9 @@ HEADER = "| case | contender | status | cost | gap | seconds | peak MB | time ra
 
 def scenario_named(name: str, cases: Path) -> dict[str, Any]:
     known = {}
-    for file in ("reference.yaml", "contracts.yaml", "zones.yaml"):
+    for file in ("reference.yaml", "contracts.yaml", "zones.yaml", "site.yaml"):
         known |= yaml.safe_load((cases / file).read_text("utf-8"))["scenarios"]
-    keys = {k: v for k, v in (known | FURTHER)[name].items() if k not in ("optimum", "slow")}
+    keys = {k: v for k, v in (known | FURTHER)[name].items() if k not in ("optimum", "expect", "slow")}
     solver = {"time_limit": TIME_LIMIT, "threads": 2 if name.startswith("zones") else 1} | keys.get(
         "solver", {}
     )

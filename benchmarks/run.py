@@ -2,7 +2,8 @@
 
     python benchmarks/run.py [NAME ...]
 
-A name is a case, `growth`, `zones`, `offers` or `sweep`. Without one, all run, which takes about two hours.
+A name is a case, `growth`, `zones`, `offers`, `quarter-hours` or `sweep`. Without one, all run, which takes
+about two hours.
 """
 
 import argparse
@@ -14,11 +15,12 @@ from pathlib import Path
 
 import growth
 import offers
+import quarter_hours
 import races
 import zones
 
 REPOSITORY = Path(__file__).resolve().parents[1]
-NAMES = [*races.RIVALS, "growth", "zones", "offers", "sweep"]
+NAMES = [*races.RIVALS, "growth", "zones", "offers", "quarter-hours", "sweep"]
 
 
 def print_table(header: str, rows: Iterable[tuple[str, bool]]) -> bool:
@@ -59,6 +61,8 @@ def main() -> None:
         )
     if "offers" in names:
         sound &= print_table(growth.HEADER, offers.grow(cases))
+    if "quarter-hours" in names:
+        sound &= print_table(growth.HEADER, quarter_hours.grow(cases))
     if "zones" in names:
         sound &= print_table(growth.HEADER, zones.grow(cases))
     if "sweep" in names:

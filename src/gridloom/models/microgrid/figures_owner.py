@@ -15,7 +15,7 @@ FINANCE_HEADLINES = (
     Metric("payback_years", "Payback", "years"),
     Metric("irr", "Rate of return", "%"),
 )
-SURVIVAL_HEADLINE = Metric("survival_min_hours", "Lasts in the worst outage", "hours")
+SURVIVAL_HEADLINE = Metric("survival_mean_hours", "Lasts in an outage, on average", "hours")
 TODAY, PLANNED = Key("Today", "#8f99a3"), Key("With the microgrid", "#1f4e79")
 CHARGES = {
     "tou_demand": "Time-of-use demand",
@@ -66,6 +66,8 @@ def _longest(solved: SolvedCase) -> float:
 
 def monthly_bills(solved: SolvedCase) -> Section:
     bills = solved.tables["monthly_bills"]
+    if bills["month"].nunique() <= 12:
+        bills = bills.assign(month=pd.to_datetime(bills["month"]).dt.month_name().str[:3])
     sides = {TODAY: "baseline_cost", PLANNED: "cost"}
     by_kind = {key: bills.pivot_table(name, "month", "category", sort=False) for key, name in sides.items()}
     kinds = [
@@ -90,16 +92,16 @@ def monthly_bills(solved: SolvedCase) -> Section:
         )
         for key, table in by_kind.items()
     ]
-    title = "Before and after"
-    return Section(
-        "Monthly electricity bills",
-        [
-            Bars(
-                title, totals, ordered=True, grouped=True, unit="currency", table="monthly_bills", note=note
-            ),
-            *stacks,
-        ],
+    both = Bars(
+        "Before and after",
+        totals,
+        ordered=True,
+        grouped=True,
+        unit="currency",
+        table="monthly_bills",
+        note=note,
     )
+    return Section("Monthly electricity bills", [*stacks, both])
 
 
 def cash_flows(solved: SolvedCase) -> Section:
