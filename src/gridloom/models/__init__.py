@@ -77,7 +77,7 @@ MODELS = {
             _microgrid,
             default_gap=0.01,
             whole_solver="scip",
-            lacks=("years", "design", "ranges"),
+            lacks=("years", "ranges"),
         ),
     )
 }

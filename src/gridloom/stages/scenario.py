@@ -35,7 +35,7 @@ def solve_scenario(
         timing = dict.fromkeys(("build_s", "solve_s", "peak_memory_mb"), 0.0)
         return Attempt(case, Solution("no_solution"), [reason], timing, provenance(case, scenario, files))
     attempt = solve_case(case, scenario, files, extra)
-    if not (scenario.replay and case.time.merged > 1 and attempt.solution.found) or model.name == "microgrid":
+    if not (scenario.replay and case.time.merged > 1 and attempt.solution.found):
         return attempt
     log.debug("Replaying the design at the data's own steps")
     solver = scenario.solver

@@ -8,12 +8,10 @@ import numpy as np
 from gridloom.inputs.dataset.case import Case
 from gridloom.models.common.wording import amount, listed, rounded_up, when_and_how_much
 from gridloom.models.microgrid.finance import Finance
-from gridloom.models.microgrid.search.box import DesignBox, add_design
 from gridloom.models.microgrid.search.cover import smallest_design
-from gridloom.models.microgrid.search.electric import Electric
 from gridloom.models.microgrid.search.floors import earnings_per_kwh
-from gridloom.models.microgrid.search.matrix import Matrix, solve_quietly
 from gridloom.models.microgrid.search.rays import paying_ray
+from gridloom.models.microgrid.search.shortage import least_shortage
 from gridloom.models.microgrid.site import BATTERY, POWER, Site, site_of
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Status
@@ -29,7 +27,7 @@ def diagnose(case: Case, status: Status, run: Run) -> list[str]:
 
 def _infeasible(case: Case, site: Site, run: Run) -> Iterator[str]:
     too_small = smallest_design(site, None, run) is None
-    missing = _least_shortage(site, run, whole_running=not too_small)
+    missing = least_shortage(site, run.part(gap=0.01), whole_running=not too_small)
     if missing is None or not missing.any():
         return
     places = case.tables["locations"]["name"]
@@ -57,28 +55,6 @@ def _infeasible(case: Case, site: Site, run: Run) -> Iterator[str]:
         remedies.append("lower critical_load_fraction")
     advice = "; or ".join(remedies)
     yield f"{advice[0].upper()}{advice[1:]}."
-
-
-def _least_shortage(site: Site, run: Run, whole_running: bool) -> np.ndarray | None:
-    """The unmet load by location and step, for the design that leaves the least."""
-    steps = site.around_outages(site.battery_kw(DesignBox.of_all_designs(site).upper))
-    islands, matrix, box = site.during(steps), Matrix(), DesignBox.of_all_designs(site)
-    design = add_design(matrix, site, box)
-    loads = {j: np.array([unit.min_load, 1]) for j, unit in enumerate(site.technologies) if unit.burns}
-    electric = Electric(
-        matrix, islands, design, loads, np.full_like(box.upper, np.inf) if whole_running else None
-    )
-    electric.make_cyclic()
-    unmet = matrix.columns(islands.electric.shape, upper=islands.electric * ~islands.grid)
-    matrix.add(electric.balance, unmet)
-    cost = np.zeros(matrix.width)
-    cost[unmet] = 1
-    x = solve_quietly(replace(matrix.program(design), cost=cost, offset=0.0), run.part(gap=0.01)).x
-    if x is None:
-        return None
-    missing = np.zeros(site.electric.shape)
-    missing[:, steps] = np.where(x[unmet] > NOISE * site.electric.max(), x[unmet], 0)
-    return missing
 
 
 def _limits(site: Site) -> Iterator[str]:

@@ -24,7 +24,7 @@ ROUNDING = 1e-7
 
 def solve_directly(case: Case, site: Site, run: Run, addition: Addition | None = None) -> Solution:
     started = time.monotonic()
-    system = build(case)
+    system = build(case, site)
     model = system.model
     # What a user adds to the cost is kept in a variable, as the rest is computed anew below.
     model.added_cost, own = pyo.Var(), model.cost.expr

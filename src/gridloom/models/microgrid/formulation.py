@@ -16,9 +16,9 @@ from gridloom.solving.compile.arrays import new_block
 Block = Any  # Pyomo creates attributes at run time
 
 
-def build(case: Case) -> System:
+def build(case: Case, site: Site | None = None) -> System:
     """Here the terms of `supply` are functions of the location and the step, in kW."""
-    site, system = site_of(case), System(case)
+    site, system = site or site_of(case), System(case)
     model = system.model
     model.costs, model.supply = [], []
     model.locations = pyo.Set(initialize=range(len(site.electric)))
@@ -62,7 +62,12 @@ def add_equipment(model: Block, site: Site) -> None:
     units, profile, existing = site.technologies, site.profile.tolist(), site.existing.tolist()
     block = new_block(model, "equipment", len(units))
     index = model.locations, block.units, model.steps
-    block.bought = pyo.Var(model.locations, block.units, within=pyo.NonNegativeIntegers)
+    block.bought = pyo.Var(
+        model.locations,
+        block.units,
+        within=pyo.NonNegativeIntegers,
+        bounds=None if site.given is None else lambda _, at, j: (float(site.least_design()[at, j]),) * 2,
+    )
     block.running = pyo.Var(*index, within=pyo.NonNegativeIntegers)
     block.output = pyo.Var(*index, within=pyo.NonNegativeReals)
 
@@ -203,7 +208,7 @@ def add_batteries(system: System, site: Site) -> None:
 
 
 def _limits(site: Site, size: int) -> Any:
-    return lambda _, at: (float(site.smallest[at, size]), float(site.largest[at, size]))
+    return lambda _, at: (float(site.least_design()[at, size]), float(site.largest[at, size]))
 
 
 def add_heat_recovery(model: Block, site: Site) -> None:

@@ -1,6 +1,6 @@
 """A solution of `microgrid` as tables and headline figures."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import fields
 
 import numpy as np
@@ -16,21 +16,23 @@ from gridloom.models.common.results import (
     ratios,
     step_table,
 )
-from gridloom.models.common.wording import amount
+from gridloom.models.common.wording import amount, when_and_how_much
 from gridloom.models.microgrid.finance import ESCALATING, Finance, internal_rate, payback_years
 from gridloom.models.microgrid.schedule import SiteSchedule
 from gridloom.models.microgrid.search.operate import as_today
-from gridloom.models.microgrid.site import BATTERY, POWER, TANK, Site, critical_load, site_of
+from gridloom.models.microgrid.site import BATTERY, POWER, Site, critical_load, site_of
 from gridloom.models.microgrid.survival import hours_survived
 from gridloom.models.microgrid.tariff import REACH, month_starts
 from gridloom.solving.solution import Solution
+
+NOISE = 1e-9
 
 
 def tabulate(case: Case, solution: Solution) -> Tabulation:
     site, time = site_of(case), case.time
     plan = SiteSchedule(**{part.name: solution.values[part.name] for part in fields(SiteSchedule)})
     places, today = case.tables["locations"]["name"].tolist(), as_today(site)
-    costs, design = cost_table(plan.costs(site)), _design(site, plan, places)
+    costs, design = cost_table(plan.costs(site)), site.design_table(plan.design, places)
     boiler = site.heat * site.water.boiler_share(plan.rise)
     delivered = site.efficiency * plan.discharge
     tables = {
@@ -83,6 +85,11 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
         "outage_demand_kwh": site.hours * site.electric[:, ~site.grid].sum(),
         "storage_overlap_kwh": overlap,
     }
+    if case.design is not None:
+        supply = plan.output.sum(axis=1) + delivered - plan.charge
+        lacking = (site.electric - supply) * ~site.grid
+        unserved = np.where(lacking > NOISE * site.electric.max(), lacking, 0).sum(axis=0)
+        tables["balance"]["unserved_kw"], metrics["unserved_kwh"] = unserved, site.hours * unserved.sum()
     if site.parameters["survival_hours"]:
         hours = hours_survived(site, plan, critical_load(case))
         tables["survival"], worst = asset_step_table(time, places, "location", hours=hours), hours.min(axis=0)
@@ -100,7 +107,15 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
             "payback_years": payback_years(before - after),
         }
     warnings = horizon_warnings(time) + _overlap_warnings(site, overlap) + _reach_warnings(site, plan)
+    if metrics.get("unserved_kwh"):
+        warnings.append(
+            f"In outages, the design leaves load unserved {when_and_how_much(time, unserved, 'kW')}."
+        )
     return Tabulation(tables, metrics, warnings)
+
+
+def design_of(case: Case, solution: Solution) -> pd.DataFrame:
+    return site_of(case).design_table(solution.values["design"], case.tables["locations"]["name"].tolist())
 
 
 def _cash_flow(case: Case, site: Site, plan: SiteSchedule, finance: Finance) -> np.ndarray:
@@ -171,21 +186,6 @@ def _overlap_warnings(site: Site, overlap: float) -> list[str]:
         "that has nowhere to go, as at minimum load in an outage, and needs no battery capacity. "
         "A real site would need a dump load."
     ]
-
-
-def _design(site: Site, plan: SiteSchedule, places: Sequence[str]) -> pd.DataFrame:
-    def rows() -> Iterator[tuple[str, str, str, float, str]]:
-        for at, (place, sizes) in enumerate(zip(places, plan.design, strict=True)):
-            for unit, count in zip(site.technologies, sizes[:BATTERY], strict=True):
-                yield place, unit.name, "units", count, "units"
-                yield place, unit.name, "power", count * unit.unit_kw, "kW"
-            yield place, "battery", "energy", sizes[BATTERY], "kWh"
-            if site.rated[at]:
-                yield place, "battery", "power", sizes[POWER], "kW"
-            if site.has_tank[at]:
-                yield place, "tank", "volume", sizes[TANK], "gal"
-
-    return pd.DataFrame(rows(), columns=["location", "asset", "quantity", "value", "unit"])
 
 
 def _bill(costs: pd.DataFrame, baseline: pd.DataFrame) -> pd.DataFrame:

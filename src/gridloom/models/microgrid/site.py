@@ -1,10 +1,12 @@
 """A case as plain arrays. Its prices are the objective's: escalated, and with capex spread over the years."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gridloom.inputs.dataset.case import Case
 from gridloom.models.microgrid.equipment import HotWater, Technology, hot_water_of, technology_of
@@ -39,6 +41,7 @@ class Site:
     profile: np.ndarray
     gas: np.ndarray
     grid: np.ndarray
+    given: np.ndarray | None = None  # a design that is held
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -99,13 +102,29 @@ class Site:
         return np.where(self.rated, design[:, POWER], math.inf)
 
     def least_design(self) -> np.ndarray:
-        return np.hstack([np.zeros(self.shape[:2]), self.smallest])
+        return (
+            np.hstack([np.zeros(self.shape[:2]), self.smallest]) if self.given is None else self.given.copy()
+        )
 
     def empty_design(self) -> np.ndarray:
         """What is there today, and costs nothing."""
-        design = self.least_design()
-        design[:, [BATTERY, POWER]] = 0
+        design = np.zeros_like(self.least_design())
+        design[:, TANK] = self.smallest[:, TANK]
         return design
+
+    def design_table(self, design: np.ndarray, places: Sequence[str]) -> pd.DataFrame:
+        def rows() -> Iterator[tuple[str, str, str, float, str]]:
+            for at, (place, sizes) in enumerate(zip(places, design, strict=True)):
+                for unit, count in zip(self.technologies, sizes[:BATTERY], strict=True):
+                    yield place, unit.name, "units", count, "units"
+                    yield place, unit.name, "power", count * unit.unit_kw, "kW"
+                yield place, "battery", "energy", sizes[BATTERY], "kWh"
+                if self.rated[at]:
+                    yield place, "battery", "power", sizes[POWER], "kW"
+                if self.has_tank[at]:
+                    yield place, "tank", "volume", sizes[TANK], "gal"
+
+        return pd.DataFrame(rows(), columns=["location", "asset", "quantity", "value", "unit"])
 
     def design_cost(self, design: np.ndarray) -> float:
         installation = sum(
@@ -163,7 +182,7 @@ def site_of(case: Case) -> Site:
     existing = np.zeros((len(places), len(units)))
     for row in case.rows("existing"):
         existing[np.ix_(places["name"] == row.location, [u.name == row.technology for u in units])] += row.kw
-    return Site(
+    site = Site(
         units,
         hot_water_of(case, recovered),
         tariff_of(case, finance.factor("electricity"), peak_kw),
@@ -185,6 +204,11 @@ def site_of(case: Case) -> Site:
         finance.factor("gas") * np.broadcast_to(case.series.get("gas_price", 0.0), len(grid)),
         grid,
     )
+    if case.design is None:
+        return site
+    counts = case.design["value"][case.design["quantity"] == "units"].to_numpy().reshape(site.shape[:2])
+    most_chp = np.maximum(site.chp_limit, counts[:, site.recovering].sum(axis=1))
+    return replace(site, given=np.hstack([counts, largest]), chp_limit=most_chp)
 
 
 def critical_load(case: Case) -> np.ndarray:

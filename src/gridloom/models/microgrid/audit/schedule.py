@@ -117,7 +117,12 @@ def _utility(check: Audit, written: Written, supply: np.ndarray, load: np.ndarra
     down = series["grid_available"].to_numpy() == 0
     check.within("grid", [buy, sell], 0, np.where(down, 0, np.inf))
     check.equal("balance", (supply.sum(axis=0) + buy)[~down], (load.sum(axis=0) + sell)[~down])
-    check.equal("island", supply[:, down], written.given("critical_load_fraction") * load[:, down])
+    lacking = (written.given("critical_load_fraction") * load - supply) * down
+    if written.case.design is None:
+        check.equal("island", supply[:, down], (supply + lacking)[:, down])
+    else:
+        check.within("island", supply[:, down], 0, (supply + lacking)[:, down])
+        check.equal("island", lacking.sum(axis=0), read_steps(written.tables["balance"], "unserved_kw", time))
 
     months = pd.DataFrame({"buy": buy, "sell": sell}).groupby([time.stamps.year, time.stamps.month])
     check.at_most("net metering", months["sell"].mean(), months["buy"].mean())
@@ -152,7 +157,8 @@ def _heat_recovery(check: Audit, written: Written, load: np.ndarray, heated: np.
             recovered += per_kg * flow[heated] * (unit.exhaust_temp_c - temperature)
             bought, smallest = bought + tanks.size(unit.name, "units")[:, 0], min(smallest, unit.unit_kw)
     most = np.ceil((load[heated].max(axis=1) / smallest).round(9))
-    check.at_most("heat recovery limit", bought, most, size=1)
+    if case.design is None:
+        check.at_most("heat recovery limit", bought, most, size=1)
     return recovered if smallest < math.inf else None
 
 

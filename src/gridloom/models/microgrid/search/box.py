@@ -16,6 +16,8 @@ class DesignBox:
 
     @classmethod
     def of_all_designs(cls, site: Site) -> "DesignBox":
+        if site.given is not None:
+            return cls(site.given, site.given)
         most = [
             np.minimum(u.max_units, site.chp_limit) if u.recovers else u.max_units for u in site.technologies
         ]
