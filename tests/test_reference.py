@@ -14,7 +14,15 @@ from gridloom.models import MODELS
 pytestmark = needs_shared
 
 # To cover another file of this form, name it here.
-FILES = ("reference.yaml", "faults.yaml", "zones.yaml", "contracts.yaml", "site.yaml", "years.yaml")
+FILES = (
+    "reference.yaml",
+    "faults.yaml",
+    "zones.yaml",
+    "contracts.yaml",
+    "site.yaml",
+    "years.yaml",
+    "commitment.yaml",
+)
 
 SCENARIOS = {}
 QUICK = defaultdict(list)  # a study for each file and model

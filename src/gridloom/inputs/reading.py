@@ -22,9 +22,9 @@ class Importer(Protocol):
 
 
 def importers() -> list[Importer]:
-    from gridloom.inputs.importers import enwajo, sdom
+    from gridloom.inputs.importers import enwajo, pglib, sdom
 
-    return [sdom, enwajo]
+    return [pglib, sdom, enwajo]
 
 
 def importer_for(path: Path) -> Importer | None:

@@ -115,6 +115,13 @@ class DayMap(Chart):
 
 
 @dataclass(frozen=True)
+class Roster(Chart):
+    """A row per name over time, filled where its series is 1. Of many, those that change most are drawn."""
+
+    series: Series
+
+
+@dataclass(frozen=True)
 class MonthMap(Chart):
     """A map of month by hour of day: the mean of `values`, or Σ values / Σ `over`. Needs dates."""
 

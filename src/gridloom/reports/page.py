@@ -21,6 +21,7 @@ from gridloom.reports.blocks import (
     Lines,
     MonthMap,
     Network,
+    Roster,
     Rows,
     Section,
     Spans,
@@ -28,7 +29,7 @@ from gridloom.reports.blocks import (
 )
 from gridloom.reports.charts.bars import draw_bars
 from gridloom.reports.charts.figure import Canvas, Figure, text
-from gridloom.reports.charts.maps import draw_day_map, draw_month_map
+from gridloom.reports.charts.maps import draw_day_map, draw_month_map, draw_roster
 from gridloom.reports.charts.network import draw_network
 from gridloom.reports.charts.over_time import draw_duration, draw_lines, draw_stack
 from gridloom.reports.charts.studies import draw_event, draw_spans
@@ -44,6 +45,7 @@ DRAW: dict[type, Callable[[Any, Canvas], Figure | None]] = {
     Lines: draw_lines,
     Duration: draw_duration,
     DayMap: draw_day_map,
+    Roster: draw_roster,
     MonthMap: draw_month_map,
     Network: draw_network,
     Figure: lambda figure, canvas: figure,

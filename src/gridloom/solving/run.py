@@ -2,6 +2,7 @@
 
 import logging
 import math
+import signal
 import threading
 import time
 from collections.abc import Iterator
@@ -16,6 +17,8 @@ solver_log = logging.getLogger("gridloom.solver")  # the solver's own lines, at 
 PROGRESS_EVERY_S = 5.0
 # The share of the time limit that a search leaves for the last solve, which gives the prices.
 PRICING_SHARE = 0.05
+# Without a time limit, a search goes on for this long after its first solution, or for as long as that took.
+PATIENCE_S = 600.0
 # What floating point and the solver's tolerances leave of a gap of zero.
 EXACT_GAP = 1e-9
 # A solution meets its rows only within the solvers' tolerances, and so can cost this share less than a bound.
@@ -51,6 +54,9 @@ class Standing:
     bound: float = -math.inf
     note: str = ""
     reported_at: float = 0.0
+    proven: float = -math.inf  # by an earlier method
+    interrupted: bool = False
+    patient_until: float = math.inf  # in seconds from the start
 
 
 @dataclass
@@ -66,6 +72,7 @@ class Run:
     shows_progress: bool = True
     needs_vertex: bool = True  # or will any optimal point do, as where only the objective is wanted?
     standing: Standing = field(default_factory=Standing)
+    finishes: bool = False  # it goes on after Ctrl-C
 
     @property
     def elapsed(self) -> float:
@@ -73,7 +80,11 @@ class Run:
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self.time_limit - self.elapsed)
+        return 0.0 if self.stopped else max(0.0, self.time_limit - self.elapsed)
+
+    @property
+    def stopped(self) -> bool:
+        return self.standing.interrupted and not self.finishes
 
     def part(self, seconds: float = math.inf, gap: float | None = None) -> "Run":
         """Settings for an inner solve, whose cost and bound are not those of the whole problem."""
@@ -83,6 +94,41 @@ class Run:
             gap=self.gap if gap is None else gap,
             shows_progress=False,
         )
+
+    def finishing(self) -> "Run":
+        """For the last solve, which gives the prices of the best solution."""
+        return replace(self.part(), finishes=True)
+
+    def searching(self, spent_s: float = 0.0) -> "Run":
+        """For improving on a first solution, which took `spent_s`. It leaves time for the prices."""
+        if math.isfinite(self.time_limit):
+            return self.part(
+                self.remaining - min(max(PRICING_SHARE * self.remaining, spent_s / 2), self.remaining / 2)
+            )
+        if math.isinf(self.standing.patient_until):
+            self.standing.patient_until = self.elapsed + max(PATIENCE_S, spent_s)
+        return self.part(self.standing.patient_until - self.elapsed)
+
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """The first Ctrl-C acts as a time limit, once there is a solution to keep. A second one is as usual."""
+        usual = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or usual in (None, signal.SIG_IGN):
+            yield
+            return
+
+        def stop(*_: object) -> None:
+            signal.signal(signal.SIGINT, usual)
+            if math.isinf(self.standing.objective):
+                signal.raise_signal(signal.SIGINT)
+            self.standing.interrupted = True
+            log.warning("Stopping with the best solution so far. Press Ctrl-C again to give it up.")
+
+        signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, usual)
 
     def on_highs(self) -> "Run":
         """For side questions, which HiGHS answers. It would refuse another solver's options."""
@@ -116,7 +162,7 @@ class Run:
         if self.elapsed - self.standing.reported_at < seconds:
             return
         self.standing.reported_at = self.elapsed
-        objective, bound = self.standing.objective, self.standing.bound
+        objective, bound = self.standing.objective, max(self.standing.bound, self.standing.proven)
         gap = relative_gap(objective, bound)
         log.info(
             "%5.0f s  best cost %s  bound %s  gap %s%s",

@@ -12,6 +12,8 @@ from gridloom.solving.program import Outcome, Program
 
 TYPICAL_QUANTITY = 128.0
 TYPICAL_COST = 32.0
+# Where units differ in size by many orders, the simplex fails if the largest costs more than this.
+DEAREST_INTEGER = 2.0**20
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ def scaling_of(program: Program) -> Scaling:
     column = np.where(program.integer, 1.0, column * unit)
 
     cost = _typical(program.cost * column) or TYPICAL_COST
+    cost = max(cost, abs(program.cost[program.integer]).max(initial=0) * TYPICAL_COST / DEAREST_INTEGER)
     return Scaling(row, column, float(_power_of_two(np.array(TYPICAL_COST / cost))))
 
 

@@ -94,15 +94,15 @@ def storage_overlap(stores: Stores) -> tuple[float, list[str]]:
     ]
 
 
-def _paid(part: Component) -> Iterator[tuple[str, np.ndarray]]:
+def paid(part: Component) -> Iterator[tuple[str, np.ndarray]]:
     for category, amount, rate in part.payments:
         cost = rate * solved(amount)
         yield category, (part.system.time.total(cost) if cost.ndim > 1 else cost) + 0.0  # never −0
 
 
 def _costs(part: Component) -> Iterator[tuple[str, str, float]]:
-    paid = list(_paid(part))
-    return ((name, category, cost[u]) for u, name in enumerate(part.names) for category, cost in paid)
+    payments = list(paid(part))
+    return ((name, category, cost[u]) for u, name in enumerate(part.names) for category, cost in payments)
 
 
 def _zones(part: Component) -> list[str]:
@@ -135,7 +135,7 @@ def _assets(part: Component, prices: Prices) -> dict[str, Any]:
         "kind": np.broadcast_to(kind, len(delivered)).tolist(),
         "energy_mwh": part.system.time.total(delivered),
         "capacity_factor": ratios(delivered.mean(axis=1), solved(power)),
-        "cost": sum((cost for _, cost in _paid(part)), np.zeros(len(delivered))),
+        "cost": sum((cost for _, cost in paid(part)), np.zeros(len(delivered))),
         "revenue": part.earnings(prices),
         "zone": _zones(part),
         "technology": part.technology,

@@ -6,26 +6,55 @@ import numpy as np
 import pandas as pd
 
 from gridloom.inputs.dataset.case import Case
-from gridloom.models.auditing.audit import Audit, column_of
+from gridloom.models.auditing.audit import Audit, column_of, read_steps
 from gridloom.models.auditing.books import Books
 from gridloom.models.auditing.generators import output_within
+from gridloom.models.auditing.lines import check_lines
 from gridloom.models.auditing.stores import WrittenStores
+from gridloom.models.common.network import by_zone
+from gridloom.models.dispatch.unit_audit import check_operation, on_fuel_curves
 
 
 def audit(case: Case, tables: dict[str, pd.DataFrame]) -> Audit:
     # A system that only pumps water has no demand of its own.
-    books = Books(case, tables, case.series["demand_mw"], case.tables["generators"]["capacity_mw"].max())
+    books = Books(case, tables, by_zone(case, "demand"), case.tables["generators"]["capacity_mw"].max())
     _generators(books)
     _renewables(books)
     _storage(books)
     _water(books)
+    check_lines(books)
     unserved, excess = books.balance("unserved_mw"), books.balance("excess_mw")
-    books.at_most("shortage", 0, unserved)
-    books.at_most("excess", 0, excess)
+    _penalised(books, "shortage", "unserved", unserved, case.parameters["shortage_cost_per_mwh"])
+    _penalised(books, "excess", "excess", excess, case.parameters["excess_cost_per_mwh"])
     books.given += unserved
     books.taken += excess
-    books.enter(["demand"], unserved=case.parameters["shortage_cost_per_mwh"] * books.energy(unserved).sum())
     return books.close()
+
+
+def _penalised(books: Books, name: str, category: str, power: np.ndarray, cost: float | None) -> None:
+    """Without a finite cost, it is forbidden."""
+    price = np.inf if cost is None else cost
+    books.within(name, power, 0, np.inf if price < np.inf else 0)
+    books.enter(["demand"], **{category: price * books.energy(power).sum() if price < np.inf else 0})
+
+
+def _reserve(books: Books) -> np.ndarray:
+    """What each generator holds."""
+    case, units = books.case, books.case.tables["generators"]
+    if "reserve_mw" not in case.series:
+        return np.zeros((len(units), len(case.time)))
+    held, required = books.steps("commitment", "reserve_mw", units["name"]), books.series("reserve_mw")
+    written = {
+        c: read_steps(books.tables["reserve"], f"{c}_mw", case.time) for c in ("required", "held", "unserved")
+    }
+    books.within(
+        "reserve of a unit", held, 0, column_of(units, "gives_reserve") * column_of(units, "capacity_mw")
+    )
+    books.equal("reserve", [written["required"], written["held"]], [required, held.sum(axis=0)])
+    books.at_most("reserve", required, held.sum(axis=0) + written["unserved"])
+    cost = case.parameters["reserve_shortage_cost_per_mwh"]
+    _penalised(books, "reserve shortage", "unserved_reserve", written["unserved"], cost)
+    return held
 
 
 def _of_carrier(case: Case, units: pd.DataFrame, column: str) -> np.ndarray:
@@ -48,10 +77,13 @@ def _generators(books: Books) -> None:
     books.at_most("must run", of("must_run"), on, size=1)
     books.at_most("must run", of("must_run") * least, output)
 
+    check_operation(books, on, output, _reserve(books))
+
     burnt = output / of("efficiency")
     if case.parameters["part_load"]:
         curve = of("no_load_fuel_mw") * on + of("marginal_fuel") * output
         burnt = np.where(np.isnan(of("marginal_fuel")), burnt, curve)
+    burnt = on_fuel_curves(case, on, output, burnt)
     books.equal("fuel", fuel, burnt)
     emissions = _of_carrier(case, units, "co2_t_per_mwh") * books.energy(burnt)
     books.enter(
@@ -66,8 +98,13 @@ def _generators(books: Books) -> None:
 
 def _renewables(books: Books) -> None:
     case, plants = books.case, books.case.tables["renewables"]
-    given = column_of(plants, "capacity_mw") * case.profiles("renewables", "profile")
-    energy = books.energy(output_within(books, plants, "renewables", given, given))
+    most = column_of(plants, "capacity_mw") * case.profiles("renewables", "profile")
+    least = column_of(plants, "capacity_mw") * case.profiles("renewables", "min_profile", blank=0)
+    fixed = ((plants["min_profile"] == "") & (plants["curtailable"] == 0)).to_numpy()
+    output = output_within(books, plants, "renewables", np.where(fixed[:, None], most, least), most)
+    if not fixed.all():
+        books.equal("curtailment", output + books.steps("generation", "curtailment_mw", plants["name"]), most)
+    energy = books.energy(output)
     books.enter(
         plants["name"],
         fuel=_of_carrier(case, plants, "cost_per_mwh") * energy,

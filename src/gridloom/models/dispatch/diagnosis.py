@@ -1,7 +1,7 @@
 """Why a case of `dispatch` is impossible.
 
-Shortage and excess balance any schedule, and neither earns money. So the cost has a floor, and only a water
-plant or a store can be impossible, each by itself. That takes arithmetic, and no solver.
+Neither shortage nor excess earns money, so the cost has a floor. A water plant, a store or a generator can be
+impossible by itself, which takes arithmetic. Otherwise the balance or the reserve is: see conflicts.py.
 """
 
 from collections.abc import Iterator
@@ -11,6 +11,7 @@ import numpy as np
 
 from gridloom.inputs.dataset.case import Case, TimeAxis
 from gridloom.models.common.wording import amount, rounded_up, when_and_how_much
+from gridloom.models.dispatch.conflicts import conflicts, impossible_units
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Status
 
@@ -23,7 +24,7 @@ def diagnose(case: Case, status: Status, run: Run) -> list[str]:
     if case.parameters["water_shortage_cost_per_m3"] is None:
         for plant, demand in zip(case.rows("water"), case.profiles("water", "demand"), strict=True):
             sentences += _water(plant, demand, case.time)
-    return sentences
+    return [*sentences, *impossible_units(case)] or conflicts(case, run)
 
 
 def _store(store: Any, time: TimeAxis) -> Iterator[str]:

@@ -1,78 +1,98 @@
 """The program of `dispatch`. docs/models/dispatch.md has the same equations."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from gridloom.inputs.dataset.case import Case
 from gridloom.models.components.balance import Balance, Exchange
-from gridloom.models.components.frame import Component, System
-from gridloom.models.components.generators import AsProduced, Plants
+from gridloom.models.components.frame import Amount, Component, System, by_step
+from gridloom.models.components.generators import Plants
+from gridloom.models.components.lines import Links
 from gridloom.models.components.stores import Stores
+from gridloom.models.dispatch.fleet import Fleet, of_carrier
 
 
 class Dispatch(System):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
-        self.balance = Balance(self, case.series["demand_mw"].to_numpy())
-        self.generators = Fleet(self)
-        self.renewables = add_renewables(self)
+        self.balance = Balance(self)
+        self.generators = Fleet(
+            self, holds_reserve="reserve_mw" in case.series and case.series["reserve_mw"].any()
+        )
+        self.renewables = Renewables(self)
         self.stores = add_storage(self)
         self.water = Water(self)
-        self.shortage = Exchange(self, "shortage", "demand")
-        self.shortage.pay(self.shortage.power, unserved=case.parameters["shortage_cost_per_mwh"])
-        self.excess = Exchange(self, "excess", "demand", sign=-1)
+        self.lines = Links(self)
+        self.shortage = add_imbalance(
+            self, "shortage", "unserved", case.parameters["shortage_cost_per_mwh"], 1
+        )
+        self.excess = add_imbalance(self, "excess", "excess", case.parameters["excess_cost_per_mwh"], -1)
+        self.reserve = Reserve(self, self.generators)
+
+    @property
+    def net_demand(self) -> np.ndarray:
+        """By zone and step, with the renewables at their most."""
+        return self.balance.demand - self.renewables.by_zone(self.renewables.most)
+
+    def sum_at(self, amount: Amount, t: int) -> Any:
+        """Over all its units."""
+        return self.model.zero() + sum(amount[u, t] for u in range(amount.shape[0]))
 
 
-def _of_carrier(units: Component, column: str) -> np.ndarray:
-    """A blank carrier is free."""
-    carriers = units.system.case.tables["carriers"].set_index("name")[column]
-    return carriers.reindex(units.table["carrier"], fill_value=0.0).to_numpy(dtype=float)
+class Reserve(Component):
+    """One requirement for the whole system."""
+
+    def __init__(self, system: System, fleet: Fleet) -> None:
+        required, penalty = (
+            system.case.series.get("reserve_mw"),
+            system.case.parameters["reserve_shortage_cost_per_mwh"],
+        )
+        super().__init__(system, "reserve", [] if required is None else ["demand"])
+        self.required = np.zeros(self.shape) if required is None else required.to_numpy()[None, :]
+        allowed = penalty is not None and math.isfinite(penalty)
+        self.unserved = self.flow("unserved", high=self.required * allowed)
+        if allowed and self.names:
+            self.pay(self.unserved, unserved_reserve=penalty)
+
+        @self.each_step
+        def requirement(k: int, t: int) -> Any:
+            """Σ r + reserve shortage ≥ reserve_mw"""
+            held = sum(fleet.reserve[u, t] for u in fleet.holders.owner)
+            return held + self.unserved[k, t] >= self.required[k, t]
+
+        self.rows = requirement
 
 
-class Fleet(Plants):
-    """Output p = least·y + above_least, and fuel h = no_load·y + marginal·p, where y says if a unit is on.
+def add_imbalance(system: System, name: str, category: str, cost: float, sign: int) -> Exchange:
+    """An infinite cost forbids it."""
+    flow = Exchange(system, name, "demand", high=math.inf if math.isfinite(cost) else 0, sign=sign)
+    if cost or sign > 0:
+        flow.pay(flow.power, **{category: cost if math.isfinite(cost) else 0})
+    return flow
 
-    Counting output from the minimum load needs one limit per step in place of two, and solves much faster.
-    """
+
+class Renewables(Plants):
+    """capacity·min_profile ≤ p ≤ capacity·profile. What must be taken and is not needed goes to excess."""
 
     def __init__(self, system: System) -> None:
-        super().__init__(system, "generators", given="capacity_mw")
-        parameters, self.must_run = system.case.parameters, self["must_run"] > 0
-        has_curve = parameters["part_load"] & ~np.isnan(self["marginal_fuel"])
-        least = (parameters["commitment"] | self.must_run) * self["min_load"] * self.capacity
-        self.most = self["max_load"] * self.capacity
-        no_load = has_curve * self["no_load_fuel_mw"]
-        marginal = np.where(has_curve, self["marginal_fuel"], 1 / self["efficiency"])
-        above_least = self.flow("above_least", high=self.most - least)
-
-        # A unit that can idle at no cost loses nothing by staying on, so it needs no binary.
-        self.switches = ~self.must_run & ((least > 0) | (no_load > 0))
-        switching, place = np.flatnonzero(self.switches).tolist(), (np.cumsum(self.switches) - 1).tolist()
-        commitment = Component(system, "commitment", self.table["name"][self.switches])
-        decided = commitment.flow("on", high=1, binary=True)
-
-        @commitment.each_step
-        def only_while_on(k: int, t: int) -> Any:
-            """p − least·y ≤ (most − least)·y"""
-            u = switching[k]
-            return above_least[u, t] <= (self.most[u] - least[u]) * decided[k, t]
-
-        self.on = self.per_step(lambda u, t: decided[place[u], t] if self.switches[u] else 1.0)
-        self.produce(self.per_step(lambda u, t: least[u] * self.on[u, t] + above_least[u, t]), "generator")
-        self.fuel = self.per_step(lambda u, t: no_load[u] * self.on[u, t] + marginal[u] * self.output[u, t])
-        co2 = _of_carrier(self, "co2_t_per_mwh")
-        self.emit(self.fuel, co2)
-        self.pay(self.fuel, fuel=_of_carrier(self, "cost_per_mwh"))
-        self.pay(self.output, variable_om=self["variable_om_per_mwh"])
-        self.pay(self.fuel, co2=parameters["co2_price_per_t"] * co2)
-
-
-def add_renewables(system: System) -> AsProduced:
-    """What is not needed goes to excess."""
-    units = AsProduced(system, "renewables", "renewable", given="capacity_mw")
-    units.pay(units.output, fuel=_of_carrier(units, "cost_per_mwh"), variable_om=units["variable_om_per_mwh"])
-    return units
+        super().__init__(system, "renewables", given="capacity_mw")
+        least = system.case.profiles("renewables", "min_profile", blank=math.nan)
+        least = np.where(np.isnan(least), self.profile * by_step(1 - self["curtailable"]), least)
+        self.most = self.profile * by_step(self.capacity)
+        self.least = np.minimum(least * by_step(self.capacity), self.most)
+        varying = np.flatnonzero((self.least < self.most).any(axis=1)).tolist()
+        place = {r: k for k, r in enumerate(varying)}
+        free = Component(system, "curtailable", self.table["name"].iloc[varying])
+        taken = free.flow("output", self.least[varying], self.most[varying])
+        self.produce(
+            self.per_step(lambda r, t: taken[place[r], t] if r in place else self.most[r, t]), "renewable"
+        )
+        self.curtailed = self.per_step(lambda r, t: self.most[r, t] - self.output[r, t])
+        if self["curtailable"].any() or (self.table["min_profile"] != "").any():
+            self.hourly["generation"]["curtailment_mw"] = self.curtailed
+        self.pay(self.output, fuel=of_carrier(self, "cost_per_mwh"), variable_om=self["variable_om_per_mwh"])
 
 
 def add_storage(system: System) -> Stores:

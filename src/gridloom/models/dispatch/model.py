@@ -5,6 +5,7 @@ from gridloom.models.dispatch.audit import audit
 from gridloom.models.dispatch.diagnosis import diagnose
 from gridloom.models.dispatch.figures import describe
 from gridloom.models.dispatch.formulation import Dispatch as build
+from gridloom.models.dispatch.method import solve_dispatch
 from gridloom.models.dispatch.results import tabulate
 from gridloom.models.dispatch.schema import SCHEMA
 from gridloom.models.extra.addition import Addition, joined
@@ -15,4 +16,4 @@ __all__ = ["SCHEMA", "audit", "build", "describe", "diagnose", "solve", "tabulat
 
 
 def solve(case: Case, run: Run, addition: Addition | None) -> Solution:
-    return joined(build(case), addition).solve(run)
+    return solve_dispatch(joined(build(case), addition), run)

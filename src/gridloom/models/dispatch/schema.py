@@ -9,11 +9,22 @@ from gridloom.inputs.dataset.case import Case
 from gridloom.inputs.dataset.effects import no_effect
 from gridloom.inputs.schema.declare import Column, Finding, Schema, Table, Usual
 from gridloom.models.common import columns as common
+from gridloom.models.common import network
+from gridloom.models.dispatch.unit_checks import CHECKS
+from gridloom.models.dispatch.unit_columns import (
+    ALWAYS,
+    FUEL_CURVES,
+    START_COSTS,
+    WITH_COMMITMENT,
+    states_commitment,
+)
 
 CARRIER = Column("carrier", "The fuel: a row of `carriers`.", kind="text", refers_to="carriers")
 CAPACITY = Column(
     "capacity_mw", "Installed capacity.", "MW", at_least=0, usual=Usual(0, 3e6, "Is it in kW or W?")
 )
+
+PLACED = network.ZONE, network.TECHNOLOGY
 
 GENERATORS = Table(
     "generators",
@@ -52,6 +63,9 @@ GENERATORS = Table(
                 1, 5, "It is fuel per unit of output, such as 2.1. Is it in MMBtu, or an efficiency?"
             ),
         ),
+        *ALWAYS,
+        *WITH_COMMITMENT,
+        *PLACED,
     ),
     assets=True,
 )
@@ -65,6 +79,15 @@ RENEWABLES = Table(
         CAPACITY,
         Column("profile", "The series of output.", kind="text", series=common.PROFILE),
         common.VARIABLE_OM,
+        Column("curtailable", "Output may fall below the profile.", kind="flag", default=False),
+        Column(
+            "min_profile",
+            "The series of least output. Blank: the profile, or 0 if the plant is curtailable.",
+            kind="text",
+            default=None,
+            series=common.PROFILE,
+        ),
+        *PLACED,
     ),
     required=False,
     assets=True,
@@ -93,6 +116,7 @@ STORAGE = Table(
             at_most=1,
         ),
         replace(common.VARIABLE_OM, meaning="Variable operation and maintenance, per MWh discharged."),
+        *PLACED,
     ),
     required=False,
     assets=True,
@@ -139,9 +163,14 @@ WATER = Table(
         ),
         Column("capacity_m3_per_hour", "The most water produced.", "m³/h", at_least=0),
         Column("reservoir_m3", "The most water held.", "m³", default=0.0, at_least=0),
+        *PLACED,
     ),
     required=False,
     assets=True,
+)
+
+RESERVE = Column(
+    "reserve_mw", "The spinning reserve that the whole system must hold.", "MW", default=None, at_least=0
 )
 
 PARAMETERS = (
@@ -154,11 +183,28 @@ PARAMETERS = (
     ),
     Column(
         "shortage_cost_per_mwh",
-        "The cost of electricity that is not served.",
+        "The cost of electricity that is not served. inf forbids a shortage.",
         "currency/MWh",
         default=3000.0,
         at_least=0,
+        unlimited=True,
         usual=common.SHORTAGE_COST,
+    ),
+    Column(
+        "excess_cost_per_mwh",
+        "The cost of electricity that nobody takes. inf forbids an excess.",
+        "currency/MWh",
+        default=0.0,
+        at_least=0,
+        unlimited=True,
+    ),
+    Column(
+        "reserve_shortage_cost_per_mwh",
+        "The cost of a MW of reserve that is lacking for an hour. Blank or inf: the reserve must be met.",
+        "currency/MWh",
+        default=None,
+        at_least=0,
+        unlimited=True,
     ),
     common.CO2_PRICE,
     Column(
@@ -187,11 +233,12 @@ def part_load_has_fuel_curves(case: Case) -> Iterator[Finding]:
         return
     units = case.tables["generators"]
     blank = units["marginal_fuel"].isna().to_numpy()
-    if blank.all():
+    curved = units["name"].isin(case.tables["fuel_curves"]["generator"]).to_numpy()
+    if (blank & ~curved).all():
         message = "part_load is on, but no unit has a fuel curve. Fill in this column, or switch it off."
         yield Finding("generators", None, "marginal_fuel", message)
         return
-    for row in np.flatnonzero(blank).tolist():
+    for row in np.flatnonzero(blank & ~curved).tolist():
         if units["no_load_fuel_mw"][row] > 0:
             message = (
                 "is blank, but the unit has no-load fuel. Give both parts of its fuel curve, or neither."
@@ -222,6 +269,10 @@ def _nothing_emits(case: Case) -> bool:
     return not carriers["co2_t_per_mwh"][carriers["name"].isin(case.tables["generators"]["carrier"])].any()
 
 
+def _lacks_reserve(case: Case) -> bool:
+    return RESERVE.name not in case.series
+
+
 EFFECTS = (
     carriers_are_used,
     no_effect(
@@ -242,8 +293,22 @@ EFFECTS = (
         "parameters",
         PARAMETERS,
         "commitment",
-        lambda case: not (case.parameters["part_load"] or case.tables["generators"]["min_load"].any()),
+        lambda case: (
+            not (
+                case.parameters["part_load"]
+                or case.tables["generators"]["min_load"].any()
+                or states_commitment(case)
+            )
+        ),
         "no generator has a min_load, and part_load is off.",
+    ),
+    no_effect("generators", ALWAYS, "gives_reserve", _lacks_reserve, "there is no series reserve_mw."),
+    no_effect(
+        "parameters",
+        PARAMETERS,
+        "reserve_shortage_cost_per_mwh",
+        _lacks_reserve,
+        "there is no series reserve_mw.",
     ),
     no_effect("parameters", PARAMETERS, "co2_price_per_t", _nothing_emits, "no generator's fuel emits."),
     no_effect(
@@ -257,8 +322,25 @@ EFFECTS = (
 
 SCHEMA = Schema(
     "dispatch",
-    (GENERATORS, RENEWABLES, STORAGE, CARRIERS, WATER),
+    (
+        GENERATORS,
+        FUEL_CURVES,
+        START_COSTS,
+        RENEWABLES,
+        STORAGE,
+        CARRIERS,
+        WATER,
+        network.ZONES,
+        network.LINES,
+    ),
     parameters=PARAMETERS,
-    series=(common.DEMAND,),
-    checks=(part_load_has_commitment, part_load_has_fuel_curves, renewables_do_not_emit, *EFFECTS),
+    series=(network.DEMAND, RESERVE),
+    checks=(
+        part_load_has_commitment,
+        part_load_has_fuel_curves,
+        renewables_do_not_emit,
+        network.check_network,
+        *CHECKS,
+        *EFFECTS,
+    ),
 )

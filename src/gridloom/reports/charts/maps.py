@@ -1,15 +1,16 @@
-"""Heat maps of the hour of day against the day, or against the month."""
+"""Heat maps of the hour of day against the day, or against the month, and of names against time."""
 
 from typing import Any
 
 import numpy as np
 
-from gridloom.reports.blocks import DayMap, MonthMap
+from gridloom.reports.blocks import DayMap, MonthMap, Roster
 from gridloom.reports.charts.figure import (
     HOVER,
     Canvas,
     Figure,
     axis,
+    label,
     named_ticks,
     peak,
     plain,
@@ -21,6 +22,7 @@ from gridloom.reports.numbers import noise, quantity, scaled
 # ColorBrewer's YlGnBu and RdBu (Cynthia Brewer), both colour-blind-safe.
 RISING = ("#ffffd9", "#c7e9b4", "#41b6c4", "#225ea8", "#081d58")
 TWO_SIDED = ("#b2182b", "#f4a582", "#f7f7f7", "#92c5de", "#2166ac")
+MOST_ROWS = 80
 HOURS = {"tickvals": [0, 6, 12, 18, 24], "range": [0, 24], "showgrid": False, "zeroline": False}
 
 
@@ -56,6 +58,28 @@ def draw_day_map(chart: DayMap, canvas: Canvas) -> Figure | None:
         )
     layout = {"xaxis": axis("Day"), "yaxis": axis("Hour of day", **HOURS), "height": 280}
     return Figure.of(chart, [trace], layout, note, kind="days", wide=canvas.time.hours > 62 * 24)
+
+
+def draw_roster(chart: Roster, canvas: Canvas) -> Figure | None:
+    if not chart.series:
+        return None
+    busiest = set(sorted(chart.series, key=lambda key: -abs(np.diff(chart.series[key])).sum())[:MOST_ROWS])
+    shown = [key for key in chart.series if key in busiest]
+    trace = {
+        "type": "heatmap",
+        "z": [canvas.store.add(chart.series[key]) for key in shown],
+        "zmin": 0,
+        "zmax": 1,
+        "colorscale": [[0, "#f3f5f7"], [1, RISING[3]]],
+        "showscale": False,
+        "hovertemplate": "%{y}, %{x}<extra></extra>",
+    }
+    rows = named_ticks(list(map(label, shown))) | {"autorange": "reversed", "tickfont": {"size": 10}}
+    cut = f"The {MOST_ROWS} that change most, of {len(chart.series):,}, are drawn." * (
+        len(chart.series) > MOST_ROWS
+    )
+    layout = {"yaxis": rows, "height": max(200, 70 + 14 * len(shown))}
+    return Figure.of(chart, [trace], layout, cut, kind="roster", wide=True)
 
 
 def draw_month_map(chart: MonthMap, canvas: Canvas) -> Figure | None:

@@ -23,7 +23,7 @@ const TEMPLATE = {
   },
 };
 const CONFIG = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false };
-const OVER_TIME = ["stack", "steps", "levels"];
+const OVER_TIME = ["stack", "steps", "levels", "roster"];
 // Over a longer span, stacked steps are thinner than a pixel and blur into one another.
 const LONGEST_STACK = 45 * DAY;
 
@@ -43,6 +43,7 @@ async function resolved(figure) {
       if (trace[key]?.series !== undefined) trace[key] = await seriesOf(trace[key]);
     }
   }
+  if (figure.kind === "roster") data[0].z = await Promise.all(data[0].z.map(seriesOf));
   if (figure.kind === "days") {
     Object.assign(data[0], byDay(data[0].z));
     // A column is a whole day, so there are no ticks within one.
@@ -53,17 +54,23 @@ async function resolved(figure) {
 }
 
 function fitToSpan(kind, data, layout) {
-  const daily = kind === "stack" && span[1] - span[0] > LONGEST_STACK && time.step < DAY;
+  const daily = ["stack", "roster"].includes(kind) && span[1] - span[0] > LONGEST_STACK && time.step < DAY;
   let x;
   for (const trace of data) {
+    if (kind === "roster") {
+      const rows = trace.z.map((values) => points(values, span, { daily }));
+      Object.assign(trace, { x: rows[0].x.map(toAxis), z: rows.map((row) => row.y.slice(0, -1)) });
+      continue;
+    }
     const shown = points(trace.y, span, { levels: kind === "levels", daily });
     trace.x = x ??= shown.x.map(toAxis);
     trace.y = trace.stackgroup === "below" ? shown.y.map((value) => -value) : shown.y;
     trace.line.shape = kind === "levels" ? "linear" : "hv";
   }
-  if (daily) layout.yaxis.title.text += ", mean of each day";
+  if (daily && kind === "roster") layout.yaxis.title = { text: "Share of each day" };
+  else if (daily) layout.yaxis.title.text += ", mean of each day";
   if (!isWhole()) delete layout.yaxis.range;
-  layout.hovermode = "x unified";
+  layout.hovermode = kind === "roster" ? "closest" : "x unified";
   layout.uirevision = "legend";
   layout.xaxis = {
     type: time.dated ? "date" : "linear",

@@ -178,15 +178,19 @@ class Highs:
 
 
 class _Progress:
-    """Reports a branch-and-bound search while it runs."""
+    """Reports a branch-and-bound search while it runs, and stops it after Ctrl-C or at a known bound."""
 
     def __init__(self, solver: Highs) -> None:
         self.solver = solver
-        self.wanted = solver.is_mip and solver.run.shows_progress
+        self.wanted = solver.is_mip
 
     def _report(self, event: Any) -> None:
         unit, state = self.solver.cost_unit, event.data_out
         self.solver.run.progress(state.mip_primal_bound * unit, state.mip_dual_bound * unit)
+        run = self.solver.run
+        enough = run.shows_progress and run.closed(state.mip_primal_bound * unit, run.standing.proven)
+        if enough or run.stopped:
+            event.interrupt()
 
     def __enter__(self) -> None:
         if self.wanted:

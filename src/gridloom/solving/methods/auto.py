@@ -17,6 +17,8 @@ SPOKEN = {
     "interior_point": "interior-point method",
     "design_branching": "branching on the design",
 }
+# With more, one search of the whole model takes gigabytes and hours, and finds nothing that windows do not.
+MOST_INTEGERS = 500_000
 
 
 def solve_program(program: Program, run: Run) -> Outcome:
@@ -28,7 +30,15 @@ def solve_program(program: Program, run: Run) -> Outcome:
         fast = _solve_fast(program, run)
     except Unsuited as reason:
         return replace(solve_whole(program, run), fallback=str(reason))
-    if fast.settled or not run.remaining:
+    return finished(program, fast, run)
+
+
+def finished(program: Program, fast: Outcome, run: Run) -> Outcome:
+    """Where a fast method has left the gap open, the whole model gets the time that remains."""
+    limit = run if fast.x is None or fast.method != "windows" else run.searching()
+    if fast.settled or not limit.remaining:
+        return fast
+    if fast.x is not None and program.integer.sum() > MOST_INTEGERS:
         return fast
     if (
         fast.method == "design_branching"
@@ -38,7 +48,9 @@ def solve_program(program: Program, run: Run) -> Outcome:
         return fast
     fallback = f"The {SPOKEN[fast.method]} did not reach the gap."
     log.info("%s Solving the whole model.", fallback)
-    return replace(fast.or_better(solve_whole(program, run, fast.x), run), fallback=fallback)
+    run.standing.proven = fast.bound
+    whole = solve_whole(program, run, fast.x, seconds=limit.remaining)
+    return replace(fast.or_better(whole, run), fallback=fallback)
 
 
 def _solve_fast(program: Program, run: Run) -> Outcome:

@@ -10,7 +10,9 @@ from gridloom.solving.run import PRICING_SHARE, Run, solver_log
 from gridloom.solving.scaling import scaling_of
 
 
-def solve_whole(program: Program, run: Run, start: np.ndarray | None = None, nodes: int = 0) -> Outcome:
+def solve_whole(
+    program: Program, run: Run, start: np.ndarray | None = None, nodes: int = 0, seconds: float = np.inf
+) -> Outcome:
     """`nodes` limits a branch-and-bound search in a way that, unlike time, gives the same answer twice."""
     scaling = scaling_of(program)
     solver = Highs(scaling.apply(program), run)
@@ -21,7 +23,7 @@ def solve_whole(program: Program, run: Run, start: np.ndarray | None = None, nod
         solver.set_options(mip_max_nodes=nodes)
     if start is not None:
         solver.start_from(start / scaling.column)
-    outcome = scaling.undo(solver.solve(run.remaining * (1 - PRICING_SHARE)))
+    outcome = scaling.undo(solver.solve(min(seconds, run.remaining * (1 - PRICING_SHARE))))
     return with_prices(program, outcome, run)
 
 
@@ -40,7 +42,7 @@ def with_prices(program: Program, outcome: Outcome, run: Run) -> Outcome:
     """Fix the integers and solve again. That gives duals, and removes what nearly whole values let leak."""
     if outcome.x is None:
         return outcome
-    priced = solve_whole(program.fixed(program.integer, np.round(outcome.x)), run.part())
+    priced = solve_whole(program.fixed(program.integer, np.round(outcome.x)), run.finishing())
     if priced.y is None:
         return outcome
     return replace(priced, bound=outcome.bound).judged(run)

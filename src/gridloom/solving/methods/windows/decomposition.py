@@ -5,18 +5,21 @@
 3. While the gap is open, the windows that hold most of it are searched: with priced seams for a bound, and
    with held seams for a better solution. Then neighbours merge, which removes every other seam.
 
-Work is limited by counts and never by the clock, so without a time limit the answer is the same every time,
-on any number of threads.
+Work is limited by counts and never by the clock, so without a time limit an answer that reaches its gap
+is the same every time, on any number of threads.
 """
 
+import math
 from dataclasses import replace
+
+import numpy as np
 
 from gridloom.solving.methods.windows.relaxation import relax
 from gridloom.solving.methods.windows.search import Search
-from gridloom.solving.methods.windows.split import row_steps
+from gridloom.solving.methods.windows.split import Split, row_steps
 from gridloom.solving.program import Outcome, Program, Unsuited
 from gridloom.solving.run import Run
-from gridloom.solving.scaling import scaling_of
+from gridloom.solving.scaling import Scaling, scaling_of
 
 # Below these numbers of steps, the whole program is as quick.
 LEAST_STEPS, LEAST_LINEAR_STEPS = 96, 2000
@@ -39,7 +42,17 @@ def solve_in_windows(program: Program, run: Run) -> Outcome:
         return Outcome("no_solution")
     if not has_integers:
         return scaling.undo(relaxation)
-    search = Search(scaled, tightened, relaxation, run, run.elapsed - started, 1 / scaling.cost)
-    search.make_whole()
+    assert relaxation.x is not None
+    search = search_of(scaled, tightened, relaxation.y, run, run.searching(run.elapsed - started), scaling)
+    search.make_whole(relaxation.x)
     search.close_gap()
     return scaling.undo(replace(search.best, bound=search.bound)).judged(run)
+
+
+def search_of(
+    program: Program, tightened: Program, duals: np.ndarray, run: Run, inner: Run, scaling: Scaling
+) -> Search:
+    """On the scaled `program`. `tightened` has its cuts too, and `duals` are for the rows of that."""
+    row_step = row_steps(tightened, math.inf)
+    assert row_step is not None
+    return Search(program, Split(tightened, row_step, duals), run, inner, 1 / scaling.cost)

@@ -56,7 +56,7 @@ def relax(program: Program, row_step: np.ndarray, run: Run) -> tuple[Program, Ou
     solver = Highs(tightened.relaxed(), inner, quiet=True, simplex_dual_edge_weight_strategy=1)
     if basis:
         solver.suggest_basis(*basis)
-    outcome, cuts = _cut(solver, program, solver.solve(), cutting)
+    outcome, cuts = cut(solver, program, solver.solve(), cutting)
     return with_cuts(tightened, cuts), outcome
 
 
@@ -71,7 +71,9 @@ def with_cuts(program: Program, cuts: Cuts) -> Program:
     )
 
 
-def _cut(solver: Highs, program: Program, outcome: Outcome, run: Run) -> tuple[Outcome, Cuts]:
+def cut(
+    solver: Highs, program: Program, outcome: Outcome, run: Run, worthwhile: float = WORTHWHILE
+) -> tuple[Outcome, Cuts]:
     """Add cuts and solve again while that pays. Returns the last optimum, and the cuts that it obeys."""
     found: list[Cuts] = []
     separator = Separator(program) if program.integer.any() else None
@@ -85,7 +87,7 @@ def _cut(solver: Highs, program: Program, outcome: Outcome, run: Run) -> tuple[O
             break
         gain, outcome = tighter.objective - outcome.objective, tighter
         found.append(cuts)
-        if gain <= WORTHWHILE * run.gap * abs(outcome.objective):
+        if gain <= worthwhile * run.gap * abs(outcome.objective):
             break
     return outcome, joined(found, len(program.cost))
 
@@ -104,7 +106,7 @@ def _start(split: Split, window: range, run: Run, cutting: Run) -> _Start | None
         outcome = solver.solve()
     if outcome.y is None:
         return None
-    _, cuts = _cut(solver, program, outcome, cutting)
+    _, cuts = cut(solver, program, outcome, cutting)
     columns, rows = solver.basis()
     if len(rows) != len(piece.rows) + len(cuts.upper):  # the last round failed
         return None

@@ -8,9 +8,9 @@ import numpy as np
 
 from gridloom.solving.backends.highs import Highs
 from gridloom.solving.methods.windows.cuts import WHOLE, fractional
-from gridloom.solving.methods.windows.split import Split, each, row_steps, windows_of
+from gridloom.solving.methods.windows.split import Split, each, windows_of
 from gridloom.solving.program import Outcome, Program
-from gridloom.solving.run import PRICING_SHARE, Run, checked_bound
+from gridloom.solving.run import Run, checked_bound
 
 LENGTH = 48
 # The share of its part of the gap that a window's search may leave. The rest is for the seams.
@@ -34,29 +34,22 @@ LEAN: dict[str, Any] = {
 class Search:
     """`best` is the best solution of `program`. `bounds` holds a lower bound on the cost of each window."""
 
-    def __init__(
-        self, program: Program, tightened: Program, relaxation: Outcome, run: Run, spent_s: float, unit: float
-    ) -> None:
-        """`spent_s` is what the relaxation took, and `unit` turns a cost into the user's currency."""
-        row_step = row_steps(tightened)
-        assert relaxation.x is not None and relaxation.y is not None and row_step is not None
-        self.program, self.run, self.unit, self.relaxed = program, run, unit, relaxation.x
-        self.split = Split(tightened, row_step, relaxation.y)
-        reserve = min(max(PRICING_SHARE * run.remaining, spent_s / 2), run.remaining / 2, 1e9)
-        self.inner = replace(run.part(run.remaining - reserve, gap=0), threads=1)
+    def __init__(self, program: Program, split: Split, run: Run, inner: Run, unit: float) -> None:
+        """`inner` limits the windows' searches, and `unit` turns a cost into the user's currency."""
+        self.program, self.split, self.run, self.unit = program, split, run, unit
+        self.inner = replace(inner, threads=1, gap=0)
         self.best = Outcome("no_solution")
-        # At these prices, the relaxation's solution also solves the relaxation of each window.
-        self.bounds = self._costs(windows_of(program.step_count, LENGTH), relaxation.x)
-        self.outside = self.split.cost_outside(relaxation.x)
-        self.gap_per_step = run.gap * abs(relaxation.objective) / program.step_count
+        self.bounds = {window: split.floor(window) for window in windows_of(program.step_count, LENGTH)}
+        self.outside = split.floor_outside()
+        self.gap_per_step = run.gap * abs(np.nan_to_num(self.bound, neginf=0)) / program.step_count
 
     @property
     def bound(self) -> float:
         return self.outside + math.fsum(self.bounds.values())
 
-    def make_whole(self) -> None:
-        x, windows = self.relaxed.copy(), list(self.bounds)
-        for columns, values in each(self._rounded, windows, self.run.threads):
+    def make_whole(self, relaxed: np.ndarray) -> None:
+        x, windows = relaxed.copy(), list(self.bounds)
+        for columns, values in each(lambda window: self._rounded(window, relaxed), windows, self.run.threads):
             x[columns] = values
             self._report(self.best.objective)
         self._adopt(x)
@@ -88,10 +81,10 @@ class Search:
             solver.start_from(start)
         return solver.solve()
 
-    def _rounded(self, window: range) -> tuple[np.ndarray, np.ndarray]:
+    def _rounded(self, window: range, relaxed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A window's columns with whole values, as near to the relaxation as can be done."""
         piece = self.split.piece(window)
-        program, x = piece.program, self.relaxed[piece.columns]
+        program, x = piece.program, relaxed[piece.columns]
         undecided = fractional(program, x)
         if not undecided.any():
             return piece.columns, x
@@ -108,8 +101,8 @@ class Search:
         """Solve the whole program with these integers. That frees the seams, and gives the prices."""
         program = self.program
         x = np.where(program.integer, np.round(x), x)
-        if self.run.remaining:
-            whole = replace(self.run.part(), threads=1)
+        if self.run.finishing().remaining:
+            whole = replace(self.run.finishing(), threads=1)
             found = Highs(program.fixed(program.integer, x), whole, quiet=True).solve()
         else:
             found = Outcome("no_solution")

@@ -20,6 +20,9 @@ from gridloom.solving.program import Program
 # The most steps that a row may reach back.
 REACH = 6
 
+# A price below this is within the solver's tolerance of zero, in scaled units.
+NO_PRICE = 1e-7
+
 Answer = TypeVar("Answer")
 
 
@@ -33,7 +36,7 @@ class Piece:
     shared: np.ndarray  # which of them are also in another window
 
 
-def row_steps(program: Program) -> np.ndarray | None:
+def row_steps(program: Program, reach: float = REACH) -> np.ndarray | None:
     """Each row's latest step, or −1 if it is empty. None if a row or a column is not local in time."""
     if (program.step < 0).any():
         return None
@@ -45,14 +48,20 @@ def row_steps(program: Program) -> np.ndarray | None:
     first = steps[starts]
     ahead = (steps - np.repeat(first, np.diff(matrix.indptr)[filled]) + count // 2) % count - count // 2
     latest, earliest = np.maximum.reduceat(ahead, starts), np.minimum.reduceat(ahead, starts)
-    if (latest - earliest > REACH).any():
+    if (latest - earliest > reach).any():
         return None
     result = np.full(len(filled), -1)
     result[filled] = (first + latest) % count
     return result
 
 
-def windows_of(steps: int, length: int) -> list[range]:
+def pressed(prices: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """The least of price·value between the limits."""
+    limit = np.where(prices > 0, low, high)
+    return prices * np.where(np.isinf(limit) & (abs(prices) <= NO_PRICE), 0.0, limit)
+
+
+def windows_of(steps: int, length: float) -> list[range]:
     """Consecutive windows of about this length."""
     ends = np.linspace(0, steps, max(round(steps / length), 1) + 1).round().astype(int).tolist()
     return [range(start, stop) for start, stop in pairwise(ends)]
@@ -80,10 +89,17 @@ class Split:
         self._rows = np.argsort(row_step, kind="stable")
         self._starts = np.searchsorted(row_step[self._rows], np.arange(program.step_count + 1))
 
-    def cost_outside(self, x: np.ndarray) -> float:
-        """The cost that is in no window: the constant, and that of the columns in no row."""
-        alone = self.entries == 0
-        return self.program.offset + float(self.program.cost[alone] @ x[alone])
+    def floor(self, window: range) -> float:
+        """The bound that the duals prove for a window, whether or not they are optimal."""
+        piece = self.piece(window)
+        program, duals = piece.program, self.duals[piece.rows]
+        columns = pressed(program.cost - program.matrix.T @ duals, program.lower, program.upper)
+        return float(pressed(duals, program.row_lower, program.row_upper).sum() + columns.sum())
+
+    def floor_outside(self) -> float:
+        """The least cost that is in no window: the constant, and that of the columns in no row."""
+        program, alone = self.program, self.entries == 0
+        return program.offset + float(pressed(program.cost, program.lower, program.upper)[alone].sum())
 
     def piece(self, window: range) -> Piece:
         whole = self.program

@@ -1,0 +1,73 @@
+"""From the relaxation of one window to whole states: a dive, and then a search of what the dive decided."""
+
+import numpy as np
+
+from gridloom.solving.backends.highs import Highs
+from gridloom.solving.methods.windows.cuts import WHOLE
+from gridloom.solving.methods.windows.search import LEAN
+from gridloom.solving.program import Outcome, Program
+from gridloom.solving.run import Run
+
+# By effort: the steps around each disputed state that a search may change too, and its nodes.
+EFFORTS = ((0, 30), (1, 100), (4, 300))
+# The share of the undecided units that each step of a dive decides.
+STRIDE = 1 / 3
+MOST_STRIDES = 25
+
+
+def dive(solver: Highs, program: Program, states: np.ndarray, relaxed: Outcome) -> Outcome:
+    """Round the units that are nearest to whole and solve again, so that the others make up for it.
+
+    `solver` holds the relaxation, and `states` its columns by unit and step.
+    """
+    low, high, outcome = program.lower[states], program.upper[states], relaxed
+    rounded = np.zeros(len(states), dtype=bool)
+    for stride in range(2 * MOST_STRIDES):
+        assert outcome.x is not None
+        on = outcome.x[states]
+        apart = abs(on - on.round())
+        undecided = np.flatnonzero(apart.max(axis=1) > WHOLE)
+        if not len(undecided):
+            return outcome
+        count = int(len(undecided) * STRIDE) + 1 if stride < MOST_STRIDES else len(undecided)
+        units = np.zeros(len(states), dtype=bool)
+        units[undecided[np.argsort(apart[undecided].max(axis=1), kind="stable")[:count]]] = True
+        # A unit may at first still come on in other steps. Where rounding fails, more units are kept on.
+        for threshold in (0.5, WHOLE):
+            up = units[:, None] & (on >= threshold)
+            down = units[:, None] & ~up & ((apart > WHOLE) | rounded[:, None]) & (threshold == 0.5)
+            limits = np.where(up, 1.0, low), np.where(down, 0.0, high)
+            solver.set_bounds(states.ravel(), *(limit.ravel() for limit in limits))
+            if (tried := solver.solve()).y is not None:
+                break
+        else:
+            break
+        (low, high), outcome, rounded = limits, tried, rounded | units
+    return Outcome("no_solution")
+
+
+def search_between(
+    program: Program,
+    states: np.ndarray,
+    seen: list[np.ndarray],
+    start: Outcome,
+    effort: int,
+    enough: float,
+    run: Run,
+) -> Outcome:
+    """The best solution that keeps the states on which all those `seen` agree, to within the cost `enough`."""
+    radius, nodes = EFFORTS[effort]
+    padded = np.pad([x[states] for x in seen], ((0, 0), (0, 0), (radius, radius)), mode="edge")
+    near = np.lib.stride_tricks.sliding_window_view(padded, 2 * radius + 1, axis=2)
+    always, ever = near.min(axis=(0, 3)) > 1 - WHOLE, near.max(axis=(0, 3)) > WHOLE
+    held, values = np.zeros(len(program.cost), dtype=bool), np.zeros(len(program.cost))
+    held[states], values[states] = always == ever, always
+    return search(program.fixed(held, values), start, nodes, enough, run)
+
+
+def search(program: Program, start: Outcome, nodes: int, enough: float, run: Run) -> Outcome:
+    solver = Highs(program, run.part(gap=0), quiet=True, mip_abs_gap=enough, mip_max_nodes=nodes, **LEAN)
+    if start.x is not None and solver.is_mip:
+        solver.start_from(start.x)
+    found = solver.solve()
+    return found if found.objective < start.objective else start

@@ -1,0 +1,244 @@
+"""Solve a program whose binaries are tied over many steps, as by minimum times and the costs of starts.
+
+Its relaxation is too large to solve whole, so overlapping windows sweep over the horizon. Each visit
+1. solves the window's relaxation, with cuts, at the prices that the other rows have. Its duals become the
+   prices of its own rows, which raises the bound (see ledger.py);
+2. holds the other steps at the best solution, and rounds the window. So the solution stays whole throughout.
+Later sweeps shift the seams, and search harder where most of the gap lies. What is then still open goes to
+the search of search.py, whose bounds see the integers.
+
+Windows that are far apart are visited at once. Which ones depends on the horizon, and not on the threads.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import zip_longest
+
+import numpy as np
+
+from gridloom.solving.backends.highs import Highs
+from gridloom.solving.methods.windows.cuts import Cuts
+from gridloom.solving.methods.windows.decomposition import search_of
+from gridloom.solving.methods.windows.ledger import Excerpt, Ledger
+from gridloom.solving.methods.windows.relaxation import cut, with_cuts
+from gridloom.solving.methods.windows.rounding import EFFORTS, dive, search, search_between
+from gridloom.solving.methods.windows.split import each, windows_of
+from gridloom.solving.program import Outcome, Program, Unsuited
+from gridloom.solving.run import Run, checked_bound
+from gridloom.solving.scaling import scaling_of
+
+LENGTH_HOURS, OVERLAP_HOURS = 48, 16
+# A chain of windows starts without prices before it, which loses a little. So chains are few and long.
+MOST_CHAINS, LEAST_CHAIN = 12, 4
+# A window is searched if its relaxation leaves more than this share of its part of the gap.
+WINDOW_GAP = 0.6
+WORTHWHILE = 0.02
+DEVEX = 1
+
+
+def solve_in_sweeps(
+    program: Program,
+    states: np.ndarray,
+    guesses: Iterable[np.ndarray],
+    implied: np.ndarray,
+    step_hours: float,
+    run: Run,
+) -> Outcome:
+    """`states` has the columns, by unit and step, that decide the other binaries. `guesses` are values for them.
+
+    The rows of the mask `implied` follow from the others. They serve cuts, and get no price in the answer.
+    """
+    per_step = len(program.cost) / program.step_count
+    if (program.step < 0).any() or np.diff(program.matrix.indptr).max() > 20 * per_step + 1000:
+        raise Unsuited("A variable or a constraint spans many steps, so time cannot be cut into windows.")
+    scaling = scaling_of(program)
+    sweeps = Sweeps(scaling.apply(program), states, implied, step_hours, run, 1 / scaling.cost)
+    best = sweeps.solve(guesses)
+    if best.x is not None and not sweeps.closed and sweeps.inner.remaining and len(sweeps.windows(0)) > 1:
+        closer = search_of(sweeps.plain, *sweeps.ledger.tightened(), run, sweeps.inner, scaling)
+        closer.best, run.standing.proven = best, best.bound / scaling.cost
+        closer.close_gap()
+        best = replace(closer.best, bound=max(best.bound, closer.bound))
+    return replace(scaling.undo(best).judged(run), method="windows")
+
+
+class Sweeps:
+    def __init__(
+        self,
+        program: Program,
+        states: np.ndarray,
+        implied: np.ndarray,
+        step_hours: float,
+        run: Run,
+        unit: float,
+    ) -> None:
+        self.ledger, self.plain = Ledger(program), program.lifted(implied)
+        self.states, self.run, self.unit = states, run, unit
+        self.inner = replace(run.part(), threads=1)
+        self.length, self.overlap = (max(round(h / step_hours), 4) for h in (LENGTH_HOURS, OVERLAP_HOURS))
+        self.pricing_s, self.is_infeasible = 0.0, False
+
+    @property
+    def closed(self) -> bool:
+        return self.run.closed(self.ledger.objective, self.ledger.bound)
+
+    def solve(self, guesses: Iterable[np.ndarray]) -> Outcome:
+        ledger, started = self.ledger, self.run.elapsed
+        best = next((found for found in map(self._priced, guesses) if found.y is not None), None)
+        best = best or Outcome("no_solution")
+        self._value_stores(best)
+        for effort in range(len(EFFORTS)):
+            if effort or math.isfinite(self.run.time_limit):
+                spent = self.run.elapsed - started if math.isinf(self.run.time_limit) else 3 * self.pricing_s
+                self.inner = replace(self.run.searching(spent), threads=1)
+            self._sweep(effort)
+            if self.is_infeasible:
+                return Outcome("infeasible")
+            if math.isinf(ledger.objective):
+                break
+            if ledger.objective < best.objective:
+                best = self._priced(ledger.x[self.states])
+                if best.y is None or best.objective > ledger.objective + 1e-6 * abs(ledger.objective):
+                    best = Outcome("feasible", ledger.objective, x=ledger.x.copy())
+            if self.closed or not self.inner.remaining:
+                break
+        size = abs(ledger.program.cost) @ abs(np.nan_to_num(ledger.x))
+        return replace(best, bound=checked_bound(best.objective, ledger.bound, max(size, 1.0)))
+
+    def _priced(self, on: np.ndarray) -> Outcome:
+        """The best operation of the whole horizon with these states, and its duals."""
+        ledger, started, program = self.ledger, self.run.elapsed, self.plain
+        x, held = np.nan_to_num(ledger.x).round(), program.integer & ~np.isnan(ledger.x)
+        if not np.array_equal(x[self.states], on):
+            held = np.zeros_like(held)
+        x[self.states], held[self.states] = on, True
+        if ((x < program.lower) | (x > program.upper))[held].any():
+            return Outcome("no_solution")
+        whole = replace(self.run.finishing(), threads=1)
+        found = Highs(program.fixed(held, x).relaxed(), whole, quiet=True).solve()
+        if found.x is None or abs(found.x - found.x.round())[program.integer].max() > 1e-9:
+            return Outcome("no_solution")
+        if found.objective <= ledger.objective:
+            ledger.x = found.x.copy()
+        self.pricing_s = self.run.elapsed - started
+        self._report()
+        return found
+
+    def _value_stores(self, first: Outcome) -> None:
+        """No window sees what a level is worth weeks later, so the first solution lends its prices for that."""
+        program = self.ledger.program
+        if first.y is not None and len(self.windows(0)) > 1:
+            carried = (program.row_lower == program.row_upper) & (abs(program.matrix) @ program.integer == 0)
+            self.ledger.y = np.where(carried & self.ledger.links_steps, first.y, 0.0)
+            self.ledger.settle()
+
+    def _report(self) -> None:
+        self.run.progress(self.ledger.objective * self.unit, self.ledger.bound * self.unit)
+
+    def windows(self, effort: int) -> list[range]:
+        """They overlap, and those of each sweep lie across the seams of the last."""
+        count = self.ledger.program.step_count
+        if count <= self.length + 2 * self.overlap:
+            return [range(count)]
+        starts = [window.start for window in windows_of(count, self.length)]
+        starts = [0, *(start + effort * self.length // 2 % self.length for start in starts[1:])]
+        return [
+            range(a, min(b + self.overlap, count)) for a, b in zip(starts, [*starts[1:], count], strict=True)
+        ]
+
+    def _sweep(self, effort: int) -> None:
+        ledger, windows = self.ledger, self.windows(effort)
+        if effort:
+            gaps = ledger.gaps()
+            allowed = WINDOW_GAP * self.run.gap * abs(ledger.objective) / len(gaps)
+            worst = {window: gaps[window].mean() for window in windows}
+            windows = sorted((w for w in windows if worst[w] > allowed), key=lambda w: -worst[w])
+            batches = _apart(windows, self.length)
+        else:
+            # Without a solution, a window needs the one before it.
+            count = (
+                min(len(windows) // LEAST_CHAIN, MOST_CHAINS) // 2 * 2 if ledger.objective < math.inf else 1
+            )
+            chains = [
+                windows[c.start : c.stop] for c in windows_of(len(windows), len(windows) / max(count, 1))
+            ]
+            for before, chain in zip(chains, chains[1:], strict=False):
+                before[-1] = range(before[-1].start, chain[0].start + 2 * self.overlap)
+            batches = [[window for window in batch if window] for batch in zip_longest(*chains)]
+        for batch in batches:
+            if self.closed or self.is_infeasible or not self.inner.remaining:
+                return
+            self._visit_all(batch, effort)
+            # A dead end: take back more and more of what came before.
+            while len(batch) == 1 and np.isnan(ledger.x[self.states[0, batch[0]]]).any():
+                if not batch[0].start or self.is_infeasible or not self.inner.remaining:
+                    return
+                batch = [range(max(batch[0].start - len(batch[0]), 0), batch[0].stop)]
+                self._visit_all(batch, len(EFFORTS) - 1)
+
+    def _visit_all(self, windows: list[range], effort: int) -> None:
+        ledger = self.ledger
+        answers = list(
+            each(lambda window: self._visit(window, effort), windows, min(self.run.threads, len(windows)))
+        )
+        for excerpt, priced, cuts, found in answers:
+            # A window's rows are some of the program's, so if they cannot be met, neither can it.
+            self.is_infeasible |= priced.status == "infeasible" and math.isinf(ledger.objective)
+            if priced.y is not None:
+                ledger.enter_prices(excerpt, priced.y, cuts)
+            if found.x is not None:
+                ledger.enter_solution(excerpt, found.x)
+        ledger.settle()
+        self._report()
+
+    def _visit(self, window: range, effort: int) -> tuple[Excerpt, Outcome, Cuts, Outcome]:
+        """The relaxation at the other rows' prices, the cuts that it has, and a solution."""
+        excerpt, run = self.ledger.excerpt(window), self.inner
+        program, known = excerpt.program, self.ledger.x[excerpt.columns]
+        solver = Highs(program.relaxed(), run, quiet=True, simplex_dual_edge_weight_strategy=DEVEX)
+        priced, cuts = cut(solver, program, solver.solve(), run, WORTHWHILE)
+        if priced.y is None:
+            return excerpt, priced, cuts, Outcome("no_solution")
+
+        held = ~excerpt.own & ~np.isnan(known)
+        tight = with_cuts(program, cuts).fixed(held, known)
+        tight, relaxed = replace(tight, integer=tight.integer & excerpt.own), priced
+        if held.any():
+            solver.set_bounds(np.flatnonzero(held), known[held], known[held])
+            relaxed = solver.solve()
+        if relaxed.x is None or relaxed.y is None:
+            return excerpt, priced, cuts, Outcome("no_solution")
+        best = Outcome("no_solution")
+        if not np.isnan(known).any():
+            best = Outcome("feasible", tight.objective(known), x=known)
+        states = np.searchsorted(excerpt.columns, self.states[:, window])
+        share = len(window) / self.states.shape[1]
+        own_cost = program.cost[excerpt.own] @ relaxed.x[excerpt.own] + share * self.plain.offset
+        allowed = run.gap * abs(own_cost) * (1 if share == 1 else WINDOW_GAP)
+        seen = [x for x in (relaxed.x, best.x if effort else None) if x is not None]
+        if not effort or best.x is None:
+            dived = dive(solver, tight, states, relaxed)
+            if dived.x is not None and abs(dived.x - dived.x.round())[tight.integer].max(initial=0) > 1e-6:
+                seen, dived = [*seen, dived.x], Outcome("no_solution")
+            best = dived if dived.objective < best.objective else best
+            seen += [] if best.x is None else [best.x]
+        if best.objective - relaxed.objective > allowed:
+            best = search_between(tight, states, seen, best, effort, allowed / 4, run)
+        if best.x is None:
+            best = search(tight, best, EFFORTS[-1][1], allowed, run)
+        return excerpt, priced, cuts, best
+
+
+def _apart(windows: list[range], distance: int) -> list[list[range]]:
+    """In batches whose windows keep this distance, with the first windows in the first batches."""
+    batches: list[list[range]] = []
+    for window in windows:
+        for batch in batches:
+            far = all(max(w.start - window.stop, window.start - w.stop) >= distance for w in batch)
+            if far and len(batch) < MOST_CHAINS:
+                batch.append(window)
+                break
+        else:
+            batches.append([window])
+    return batches
