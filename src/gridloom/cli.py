@@ -72,7 +72,7 @@ def _parser() -> argparse.ArgumentParser:
         )
     run.add_argument("--cores", metavar="N", help="default: all")
 
-    convert = command("convert", "write an SDOM folder or an EnWaJo scenario as Gridloom's tables")
+    convert = command("convert", "write SDOM, EnWaJo or pglib-uc input as Gridloom's tables")
     convert.add_argument("source", metavar="SOURCE", type=Path)
     convert.add_argument("folder", metavar="DIR", type=Path, help="a new or empty folder")
     return parser

@@ -24,3 +24,7 @@ class SolverError(GridloomError):
 
 class AuditError(GridloomError):
     """A solution failed its independent check, so its numbers must not be used."""
+
+
+class Interrupted(Exception):
+    """Ctrl-C ended a job's solve. Its argument is the attempt, which has the best solution so far."""

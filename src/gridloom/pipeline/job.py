@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
-from gridloom.errors import GridloomError, InputError
+from gridloom.errors import GridloomError, InputError, Interrupted
 from gridloom.imports import quick_imports
 from gridloom.pipeline import warm
 from gridloom.pipeline.files import write_text
@@ -65,8 +65,13 @@ def _attempt(job: Any, rule: str, paths: Paths, failure: Path) -> int:
     label = job.wildcards.get("scenario", rule)
     _log_to(Path(job.log[0]), label)
     try:
-        _load(rule)(job, paths)
-        return 0
+        try:
+            _load(rule)(job, paths)
+            return 0
+        except Interrupted as stop:
+            from gridloom.pipeline.jobs.interrupted import keep
+
+            write_text(failure, f"{label}: {keep(stop.args[0], label, paths)}")
     except GridloomError as error:
         # The terminal gets faults of input at the end of the run, together with those of other data sets.
         log.log(logging.DEBUG if isinstance(error, InputError) else logging.ERROR, "%s", error)

@@ -53,8 +53,12 @@ def hand_over(prepare: Callable[[], object], work: Callable[[], int]) -> int | N
         server.connect(f"\0{os.environ[ADDRESS]}")
         if _is_ours(server):
             server.sendall(pickle.dumps((prepare, work, dict(os.environ))))
-            while len(answer) < 2 and (byte := server.recv(1)):
-                answer += byte
+            try:
+                while len(answer) < 2 and (byte := server.recv(1)):
+                    answer += byte
+            except KeyboardInterrupt:
+                server.recv(1)  # the work got Ctrl-C too, and may first write its best solution
+                os._exit(130)
     if not answer:
         return None
     return answer[1] if len(answer) == 2 else DIED

@@ -18,7 +18,7 @@ PROGRESS_EVERY_S = 5.0
 # The share of the time limit that a search leaves for the last solve, which gives the prices.
 PRICING_SHARE = 0.05
 # Without a time limit, a search goes on for this long after its first solution, or for as long as that took.
-PATIENCE_S = 600.0
+PATIENCE_S = 300.0
 # What floating point and the solver's tolerances leave of a gap of zero.
 EXACT_GAP = 1e-9
 # A solution meets its rows only within the solvers' tolerances, and so can cost this share less than a bound.
@@ -54,9 +54,7 @@ class Standing:
     bound: float = -math.inf
     note: str = ""
     reported_at: float = 0.0
-    proven: float = -math.inf  # by an earlier method
     interrupted: bool = False
-    patient_until: float = math.inf  # in seconds from the start
 
 
 @dataclass
@@ -72,6 +70,7 @@ class Run:
     shows_progress: bool = True
     needs_vertex: bool = True  # or will any optimal point do, as where only the objective is wanted?
     standing: Standing = field(default_factory=Standing)
+    proven: float = -math.inf  # the bound of an earlier method
     finishes: bool = False  # it goes on after Ctrl-C
 
     @property
@@ -93,6 +92,7 @@ class Run:
             time_limit=min(self.time_limit, self.elapsed + seconds),
             gap=self.gap if gap is None else gap,
             shows_progress=False,
+            proven=-math.inf,
         )
 
     def finishing(self) -> "Run":
@@ -101,13 +101,10 @@ class Run:
 
     def searching(self, spent_s: float = 0.0) -> "Run":
         """For improving on a first solution, which took `spent_s`. It leaves time for the prices."""
-        if math.isfinite(self.time_limit):
-            return self.part(
-                self.remaining - min(max(PRICING_SHARE * self.remaining, spent_s / 2), self.remaining / 2)
-            )
-        if math.isinf(self.standing.patient_until):
-            self.standing.patient_until = self.elapsed + max(PATIENCE_S, spent_s)
-        return self.part(self.standing.patient_until - self.elapsed)
+        if math.isinf(self.time_limit):
+            return self.part(max(PATIENCE_S, spent_s))
+        left = self.remaining
+        return self.part(left - min(max(PRICING_SHARE * left, spent_s / 2), left / 2))
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
@@ -140,7 +137,8 @@ class Run:
     def progress(self, objective: float, bound: float, note: str = "") -> None:
         """Call freely: it logs only every few seconds."""
         if self.shows_progress:
-            self.standing.objective, self.standing.bound, self.standing.note = objective, bound, note
+            self.standing.objective, self.standing.note = objective, note
+            self.standing.bound = max(bound, self.proven)
             self._report_after(PROGRESS_EVERY_S)
 
     @contextmanager
@@ -162,7 +160,7 @@ class Run:
         if self.elapsed - self.standing.reported_at < seconds:
             return
         self.standing.reported_at = self.elapsed
-        objective, bound = self.standing.objective, max(self.standing.bound, self.standing.proven)
+        objective, bound = self.standing.objective, self.standing.bound
         gap = relative_gap(objective, bound)
         log.info(
             "%5.0f s  best cost %s  bound %s  gap %s%s",

@@ -32,6 +32,7 @@ class Attempt:
     provenance: dict[str, Any]
     addition: Addition | None = None
     replay: Optional["Attempt"] = None  # its design, at the data's own steps
+    interrupted: bool = False  # by Ctrl-C, after a solution was found
 
 
 def run_of(scenario: Scenario) -> Run:
@@ -71,7 +72,8 @@ def solve_case(
         "solve_s": round(run.elapsed - run.build_s, 3),
         "peak_memory_mb": round(_peak_memory_mb(), 1),
     }
-    return Attempt(case, solution, diagnosis, timing, provenance(case, scenario, files), addition)
+    origin = provenance(case, scenario, files)
+    return Attempt(case, solution, diagnosis, timing, origin, addition, interrupted=run.standing.interrupted)
 
 
 def _peak_memory_mb() -> float:

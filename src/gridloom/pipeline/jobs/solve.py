@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from gridloom.errors import Interrupted
 from gridloom.inputs.plans import read_plan
 from gridloom.pipeline.files import remove, retract
 from gridloom.pipeline.jobs.data import StoredData
@@ -36,6 +37,8 @@ def solve(job: Any, paths: Paths) -> None:
     )
     for sentence in attempt.diagnosis:
         log.info("%s", sentence)
+    if attempt.interrupted:
+        raise Interrupted(attempt)
     save(Path(job.output.solution), attempt)
 
 

@@ -188,8 +188,7 @@ class _Progress:
         unit, state = self.solver.cost_unit, event.data_out
         self.solver.run.progress(state.mip_primal_bound * unit, state.mip_dual_bound * unit)
         run = self.solver.run
-        enough = run.shows_progress and run.closed(state.mip_primal_bound * unit, run.standing.proven)
-        if enough or run.stopped:
+        if run.stopped or run.closed(state.mip_primal_bound * unit, run.proven):
             event.interrupt()
 
     def __enter__(self) -> None:

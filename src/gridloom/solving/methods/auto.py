@@ -8,7 +8,7 @@ from gridloom.solving.methods.lazy import solve_lazily
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.methods.windows.decomposition import solve_in_windows
 from gridloom.solving.program import Outcome, Program, Unsuited
-from gridloom.solving.run import Run, log
+from gridloom.solving.run import PRICING_SHARE, Run, log
 
 # Up to this many steps and entries of the matrix, the simplex is as fast as anything.
 FEW_STEPS, FEW_ENTRIES = 300, 20_000
@@ -38,7 +38,8 @@ def finished(program: Program, fast: Outcome, run: Run) -> Outcome:
     limit = run if fast.x is None or fast.method != "windows" else run.searching()
     if fast.settled or not limit.remaining:
         return fast
-    if fast.x is not None and program.integer.sum() > MOST_INTEGERS:
+    late = run.remaining / run.time_limit <= PRICING_SHARE
+    if fast.x is not None and fast.method == "windows" and (late or program.integer.sum() > MOST_INTEGERS):
         return fast
     if (
         fast.method == "design_branching"
@@ -48,8 +49,7 @@ def finished(program: Program, fast: Outcome, run: Run) -> Outcome:
         return fast
     fallback = f"The {SPOKEN[fast.method]} did not reach the gap."
     log.info("%s Solving the whole model.", fallback)
-    run.standing.proven = fast.bound
-    whole = solve_whole(program, run, fast.x, seconds=limit.remaining)
+    whole = solve_whole(program, replace(run, proven=fast.bound), fast.x, seconds=limit.remaining)
     return replace(fast.or_better(whole, run), fallback=fallback)
 
 

@@ -23,7 +23,7 @@ BREACH = 2e-6
 
 @dataclass(frozen=True)
 class Excerpt:
-    """Every row and cut that holds a column of some steps. Its other columns cost what the other rows leave."""
+    """Every row and cut that holds a column of some steps. Other columns cost what other rows leave."""
 
     program: Program
     rows: np.ndarray

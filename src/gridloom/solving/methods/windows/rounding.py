@@ -55,7 +55,7 @@ def search_between(
     enough: float,
     run: Run,
 ) -> Outcome:
-    """The best solution that keeps the states on which all those `seen` agree, to within the cost `enough`."""
+    """The best solution that keeps the states on which all `seen` agree, to within the cost `enough`."""
     radius, nodes = EFFORTS[effort]
     padded = np.pad([x[states] for x in seen], ((0, 0), (0, 0), (radius, radius)), mode="edge")
     near = np.lib.stride_tricks.sliding_window_view(padded, 2 * radius + 1, axis=2)

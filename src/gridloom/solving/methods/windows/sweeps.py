@@ -13,7 +13,7 @@ Windows that are far apart are visited at once. Which ones depends on the horizo
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
@@ -45,7 +45,7 @@ def solve_in_sweeps(
     step_hours: float,
     run: Run,
 ) -> Outcome:
-    """`states` has the columns, by unit and step, that decide the other binaries. `guesses` are values for them.
+    """`states` has the columns, by unit and step, that decide the other binaries. `guesses` fit them.
 
     The rows of the mask `implied` follow from the others. They serve cuts, and get no price in the answer.
     """
@@ -56,8 +56,9 @@ def solve_in_sweeps(
     sweeps = Sweeps(scaling.apply(program), states, implied, step_hours, run, 1 / scaling.cost)
     best = sweeps.solve(guesses)
     if best.x is not None and not sweeps.closed and sweeps.inner.remaining and len(sweeps.windows(0)) > 1:
-        closer = search_of(sweeps.plain, *sweeps.ledger.tightened(), run, sweeps.inner, scaling)
-        closer.best, run.standing.proven = best, best.bound / scaling.cost
+        onward = replace(run, proven=best.bound / scaling.cost)
+        closer = search_of(sweeps.plain, *sweeps.ledger.tightened(), onward, sweeps.inner, scaling)
+        closer.best = best
         closer.close_gap()
         best = replace(closer.best, bound=max(best.bound, closer.bound))
     return replace(scaling.undo(best).judged(run), method="windows")
@@ -88,15 +89,16 @@ class Sweeps:
         best = next((found for found in map(self._priced, guesses) if found.y is not None), None)
         best = best or Outcome("no_solution")
         self._value_stores(best)
+        if math.isfinite(self.run.time_limit):
+            self.inner = replace(self.run.searching(4 * self.pricing_s), threads=1)
         for effort in range(len(EFFORTS)):
-            if effort or math.isfinite(self.run.time_limit):
-                spent = self.run.elapsed - started if math.isinf(self.run.time_limit) else 3 * self.pricing_s
-                self.inner = replace(self.run.searching(spent), threads=1)
             self._sweep(effort)
             if self.is_infeasible:
                 return Outcome("infeasible")
             if math.isinf(ledger.objective):
                 break
+            if math.isinf(self.inner.time_limit):
+                self.inner = replace(self.run.searching(self.run.elapsed - started), threads=1)
             if ledger.objective < best.objective:
                 best = self._priced(ledger.x[self.states])
                 if best.y is None or best.objective > ledger.objective + 1e-6 * abs(ledger.objective):
@@ -163,7 +165,7 @@ class Sweeps:
             chains = [
                 windows[c.start : c.stop] for c in windows_of(len(windows), len(windows) / max(count, 1))
             ]
-            for before, chain in zip(chains, chains[1:], strict=False):
+            for before, chain in pairwise(chains):
                 before[-1] = range(before[-1].start, chain[0].start + 2 * self.overlap)
             batches = [[window for window in batch if window] for batch in zip_longest(*chains)]
         for batch in batches:
