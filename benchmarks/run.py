@@ -13,6 +13,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+import commitment
 import growth
 import offers
 import quarter_hours
@@ -20,7 +21,7 @@ import races
 import zones
 
 REPOSITORY = Path(__file__).resolve().parents[1]
-NAMES = [*races.RIVALS, "growth", "zones", "offers", "quarter-hours", "sweep"]
+NAMES = [*races.RIVALS, *commitment.NAMES, "growth", "zones", "offers", "quarter-hours", "sweep"]
 
 
 def print_table(header: str, rows: Iterable[tuple[str, bool]]) -> bool:
@@ -54,6 +55,9 @@ def main() -> None:
     sound = True
     if raced := [name for name in names if name in races.RIVALS]:
         rows = (row for name in raced for row in races.race(name, cases, peers, arguments.patience))
+        sound &= print_table(races.HEADER, rows)
+    if raced := [name for name in names if name in commitment.NAMES]:
+        rows = (row for name in raced for row in commitment.race(name, cases, peers, arguments.patience))
         sound &= print_table(races.HEADER, rows)
     if "growth" in names:
         sound &= print_table(

@@ -373,6 +373,59 @@ def dispatch() -> Tables:
     }
 
 
+def commitment() -> Tables:
+    # Carrier, efficiency at full load, min_load, minimum hours up and down, ramp, and start cost per MW.
+    kinds = {
+        "coal": ("coal", 0.38, 0.4, 16, 12, 0.25, 90),
+        "combined_cycle": ("gas", 0.55, 0.45, 6, 4, 0.4, 45),
+        "turbine": ("gas", 0.35, 0.3, 1, 1, 1, 15),
+    }
+    fleet = {
+        "north": {"coal_1": 320, "coal_2": 240, "combined_cycle_1": 200, "turbine_1": 60},
+        "south": {"combined_cycle_2": 300, "combined_cycle_3": 180}
+        | {"turbine_2": 100, "turbine_3": 80, "turbine_4": 50, "turbine_5": 30},
+    }
+    units, curves, starts = [], [], []
+    for zone, name, size in ((zone, *unit) for zone in fleet for unit in fleet[zone].items()):
+        kind = name.rpartition("_")[0]
+        carrier, efficiency, least, up, down, ramp, start = kinds[kind]
+        limits = [round(ramp * size)] * 2 + [round(max(least + 0.1, ramp) * size)] * 2
+        was_on = str(kind != "turbine").lower()
+        units.append((name, zone, kind, carrier, size, efficiency, least, up, down, *limits, was_on))
+        for load in (least, 0.75, 1):
+            fuel = size / efficiency * (0.18 + 0.7 * load + 0.12 * load**2)
+            curves.append((name, round(load * size), round(fuel, 1)))
+        starts += [(name, down, start * size), *[(name, 4 * down, 2 * start * size)] * (kind != "turbine")]
+    north, south = town_load("north", GREENSBORO, 380), town_load("south", GREENSBORO, 620)
+    return {
+        "parameters": parameters(commitment="true", co2_price_per_t=20, reserve_shortage_cost_per_mwh=1000),
+        "zones": table("name demand", ("north", "north_mw"), ("south", "south_mw")),
+        "lines": table("name from_zone to_zone existing_mw loss", ("tie", "north", "south", 350, 0.02)),
+        "carriers": table("name cost_per_mwh co2_t_per_mwh", ("coal", 9, 0.34), ("gas", 28, 0.2)),
+        "generators": table(
+            "name zone technology carrier capacity_mw efficiency min_load min_up_hours min_down_hours"
+            " ramp_up_mw_per_hour ramp_down_mw_per_hour start_limit_mw stop_limit_mw initial_on",
+            *units,
+        ),
+        "fuel_curves": table("generator output_mw fuel_mw", *curves),
+        "start_costs": table("generator off_hours cost", *starts),
+        "renewables": table(
+            "name zone capacity_mw profile curtailable",
+            ("wind", "north", 500, "wind", "true"),
+            ("solar", "south", 450, "solar", "true"),
+        ),
+        "timeseries": timeseries(
+            "2030-06-03",
+            14,
+            north_mw=north,
+            south_mw=south,
+            reserve_mw=(0.05 * (north + south)).round(1),
+            wind=wind(SAND_POINT, 7.5),
+            solar=solar(GREENSBORO),
+        ),
+    }
+
+
 def microgrid() -> Tables:
     heating, _ = degrees(GREENSBORO)
     peak = WORKDAY & (HOUR >= 14) & (HOUR < 21)
@@ -559,7 +612,7 @@ def years() -> Tables:
 
 
 def main(folder: Path) -> None:
-    for model in (expansion, zones, years, storage, procurement, dispatch, microgrid, site):
+    for model in (expansion, zones, years, storage, procurement, dispatch, commitment, microgrid, site):
         (folder / model.__name__).mkdir(parents=True, exist_ok=True)
         for name, frame in model().items():
             frame.to_csv(folder / model.__name__ / f"{name}.csv", index=False, lineterminator="\n")

@@ -88,7 +88,9 @@ def test_windows_share_out_every_row_and_the_whole_cost_at_any_prices(program):
     split = Split(program, row_steps(program), random.normal(0, 50, len(program.row_lower)))
     pieces = [split.piece(window) for window in windows_of(program.step_count, 17)]
     x = random.uniform(0, 9, len(program.cost))
-    total = sum(piece.program.objective(x[piece.columns]) for piece in pieces) + split.cost_outside(x)
+    alone = split.entries == 0
+    x[alone] = np.where(program.cost < 0, program.upper, program.lower)[alone]
+    total = sum(piece.program.objective(x[piece.columns]) for piece in pieces) + split.floor_outside()
     assert total == pytest.approx(program.objective(x), rel=1e-12)
     assert sorted(np.concatenate([piece.rows for piece in pieces])) == list(range(len(program.row_lower)))
     assert all(piece.shared.any() for piece in pieces)
@@ -118,7 +120,7 @@ def counted_clock(monkeypatch):
         return outcome
 
     monkeypatch.setattr(Highs, "solve", counted)
-    monkeypatch.setattr("gridloom.solving.methods.auto.solve_whole", lambda *_: Outcome("no_solution"))
+    monkeypatch.setattr("gridloom.solving.methods.auto.solve_whole", lambda *_, **__: Outcome("no_solution"))
     monkeypatch.setattr(Run, "elapsed", property(lambda _: 100.0 * len(calls)))
 
 

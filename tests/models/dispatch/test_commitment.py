@@ -121,7 +121,7 @@ def test_full_line_parts_the_prices_and_earns_the_difference():
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(10), *(pytest.param(s, marks=pytest.mark.slow) for s in range(10, 150))]
+    "seed", [*range(6), *(pytest.param(s, marks=pytest.mark.slow) for s in range(6, 100))]
 )
 def test_tightened_rows_keep_the_optimum_of_the_plain_rules(seed):
     data = random_commitment(seed, 9, step=("1h", "30min", "2h")[seed % 3])

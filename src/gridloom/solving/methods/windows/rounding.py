@@ -11,8 +11,9 @@ from gridloom.solving.run import Run
 # By effort: the steps around each disputed state that a search may change too, and its nodes.
 EFFORTS = ((0, 30), (1, 100), (4, 300))
 # The share of the undecided units that each step of a dive decides.
-STRIDE = 1 / 3
-MOST_STRIDES = 25
+STRIDE = 1 / 2
+# After so many steps, all are rounded up.
+MOST_STRIDES = 8
 
 
 def dive(solver: Highs, program: Program, states: np.ndarray, relaxed: Outcome) -> Outcome:
@@ -21,22 +22,23 @@ def dive(solver: Highs, program: Program, states: np.ndarray, relaxed: Outcome) 
     `solver` holds the relaxation, and `states` its columns by unit and step.
     """
     low, high, outcome = program.lower[states], program.upper[states], relaxed
-    rounded = np.zeros(len(states), dtype=bool)
-    for stride in range(2 * MOST_STRIDES):
+    rounded = np.zeros((len(states), 1), dtype=bool)
+    for stride in range(4 * MOST_STRIDES):
         assert outcome.x is not None
         on = outcome.x[states]
         apart = abs(on - on.round())
         undecided = np.flatnonzero(apart.max(axis=1) > WHOLE)
         if not len(undecided):
             return outcome
-        count = int(len(undecided) * STRIDE) + 1 if stride < MOST_STRIDES else len(undecided)
-        units = np.zeros(len(states), dtype=bool)
+        hurried = stride >= MOST_STRIDES
+        count = len(undecided) if hurried else int(len(undecided) * STRIDE) + 1
+        units = np.zeros((len(states), 1), dtype=bool)
         units[undecided[np.argsort(apart[undecided].max(axis=1), kind="stable")[:count]]] = True
-        # A unit may at first still come on in other steps. Where rounding fails, more units are kept on.
-        for threshold in (0.5, WHOLE):
-            up = units[:, None] & (on >= threshold)
-            down = units[:, None] & ~up & ((apart > WHOLE) | rounded[:, None]) & (threshold == 0.5)
-            limits = np.where(up, 1.0, low), np.where(down, 0.0, high)
+        # A unit may at first still come on in other steps. Where rounding fails, it is rounded up.
+        down = units & (on < 0.5) & ((apart > WHOLE) | rounded)
+        nearest = np.where(units & (on >= 0.5), 1.0, low), np.where(down, 0.0, high)
+        upwards = np.where(units & (on > WHOLE), 1.0, low), np.where(units, program.upper[states], high)
+        for limits in (nearest, upwards)[hurried:]:
             solver.set_bounds(states.ravel(), *(limit.ravel() for limit in limits))
             if (tried := solver.solve()).y is not None:
                 break
