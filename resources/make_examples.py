@@ -386,7 +386,7 @@ def commitment() -> Tables:
         | {"turbine_2": 100, "turbine_3": 80, "turbine_4": 50, "turbine_5": 30},
     }
     units, curves, starts = [], [], []
-    for zone, name, size in ((zone, *unit) for zone in fleet for unit in fleet[zone].items()):
+    for zone, name, size in ((place, *unit) for place in fleet for unit in fleet[place].items()):
         kind = name.rpartition("_")[0]
         carrier, efficiency, least, up, down, ramp, start = kinds[kind]
         limits = [round(ramp * size)] * 2 + [round(max(least + 0.1, ramp) * size)] * 2

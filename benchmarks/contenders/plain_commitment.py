@@ -7,6 +7,7 @@ from pathlib import Path
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 scenario = json.loads(sys.argv[1])
@@ -15,14 +16,16 @@ hours = range(data["time_periods"])
 columns, rows, entries, numbers = [], [], [], count()
 
 
-def variables(cost=0.0, low=0.0, high=np.inf, whole=False):
+def variables(
+    cost: float = 0.0, low: ArrayLike = 0.0, high: ArrayLike = np.inf, whole: bool = False
+) -> list[int]:
     columns.extend(
         zip(*(np.broadcast_to(part, len(hours)) for part in (cost, low, high, whole)), strict=True)
     )
     return [next(numbers) for _ in hours]
 
 
-def row(terms, low=-np.inf, high=np.inf):
+def row(terms: list[tuple[float, int]], low: float = -np.inf, high: float = np.inf) -> None:
     entries.extend((len(rows), column, factor) for factor, column in terms)
     rows.append((low, high))
 

@@ -108,7 +108,7 @@ class Run:
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
-        """The first Ctrl-C acts as a time limit, once there is a solution to keep. A second one is as usual."""
+        """The first Ctrl-C acts as a time limit, once there is a solution. A second one is as usual."""
         usual = signal.getsignal(signal.SIGINT)
         if threading.current_thread() is not threading.main_thread() or usual in (None, signal.SIG_IGN):
             yield

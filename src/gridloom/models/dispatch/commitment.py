@@ -10,7 +10,7 @@ from gridloom.solving.compile.arrays import Variable
 
 
 class Members(Component):
-    """Variables that only some generators have, or that one has several of. `owner` numbers the generators."""
+    """Variables that only some generators have, or have several of. `owner` numbers the generators."""
 
     def __init__(self, system: System, name: str, owner: list[int]) -> None:
         names = system.case.tables["generators"]["name"].tolist()
@@ -100,7 +100,7 @@ class Commitment:
             return recent(self.stops, k, t, self.units[u].down, False) + self.on(u, t) <= 1
 
     def _add_cold_starts(self, system: System) -> None:
-        """A start pays the first row's cost, and the rise to each later row unless a stop came since its time.
+        """A start pays the first row's cost, and the rise to each later row unless a stop is nearer.
 
         Valid as costs do not fall with the time off, so that no rise is paid by choice.
         """

@@ -77,7 +77,7 @@ class _Probe:
         self.rules = {rule: rows for rule, rows in self.rules.items() if len(rows)}
 
     def breaches(self, lifted: dict[str, np.ndarray]) -> dict[str, np.ndarray] | None:
-        """By the parameter that forbids it, with rules lifted for these units. None if no schedule was found."""
+        """By the parameter that forbids it, with these units' rules lifted. None without a schedule."""
         system = Dispatch(self._costless(lifted))
         solution = solve_dispatch(system, self.run.part(PROBE_S, gap=0.05))
         if not solution.found:
@@ -129,7 +129,8 @@ class _Probe:
         names = self.case.tables["generators"]["name"]
         rules = [f"{rule} of {listed(names[rows], MOST_NAMED)}" for rule, rows in lifted.items()]
         if rules:
-            yield f"In the way: {'; '.join(rules)}. Without {'that' if len(rules) == 1 else 'those'}, a schedule exists."
+            which = "that" if len(rules) == 1 else "those"
+            yield f"In the way: {'; '.join(rules)}. Without {which}, a schedule exists."
 
     def _arithmetic(self, step: int) -> str:
         system = Dispatch(self.case)
@@ -137,7 +138,8 @@ class _Probe:
         demand, reserve = system.balance.demand[:, step].sum(), system.reserve.required[:, step].sum()
         most = fleet["max_load"] @ fleet.capacity + renewables.most[:, step].sum()
         facts = (
-            f"At {self.case.time.label(step)}, demand is {amount(demand)} MW and reserve {amount(reserve)} MW; "
+            f"At {self.case.time.label(step)}, demand is {amount(demand)} MW "
+            f"and reserve {amount(reserve)} MW; "
             f"generators and renewables give at most {amount(most)} MW, and renewables at least "
             f"{amount(renewables.least[:, step].sum())} MW."
         )

@@ -136,9 +136,10 @@ def _commitment(solved: SolvedCase, groups: Groups) -> Section:
         *[Field("reserve_revenue", "Reserve revenue", "currency")] * ("reserve" in solved.tables),
         Field("uncovered_loss", "Uncovered loss", "currency"),
     ]
-    text = f"Generators start {metrics['starts']:,.0f} times, at a cost of {quantity(metrics['start_cost'], 'currency')}."
-    if metrics["uncovered_loss"] is not None:
-        text += f" Paid at the prices, they are left with losses of {quantity(metrics['uncovered_loss'], 'currency')}."
+    paid, loss = quantity(metrics["start_cost"], "currency"), metrics["uncovered_loss"]
+    text = f"Generators start {metrics['starts']:,.0f} times, at a cost of {paid}."
+    if loss is not None:
+        text += f" Paid at the prices, they are left with losses of {quantity(loss, 'currency')}."
     note = (
         "The uncovered loss is a unit's cost less its revenue over the whole horizon, where that is above 0."
     )
@@ -199,7 +200,7 @@ def _prices(solved: SolvedCase) -> Section:
     meaning = "A step's price is what one more MWh of demand in it would add to the total cost."
     if solved.case.parameters["commitment"]:
         meaning += (
-            " The same generators stay on, so it does not cover their starts or no-load fuel, and it can jump to the "
-            "cost of shortage where they are all at their limits."
+            " The same generators stay on, so it does not cover their starts or no-load fuel, and it "
+            "can jump to the cost of shortage where they are all at their limits."
         )
     return price_section(solved, meaning)

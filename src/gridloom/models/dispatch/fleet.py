@@ -162,7 +162,7 @@ class Fleet(Plants):
         )
 
     def tidy(self) -> None:
-        """In a given solution, fill the pieces in order and pay the least for starts. Output stays as it is."""
+        """In a given solution, fill the pieces in order and pay the least for starts."""
         above = solved(self.above)
         for u, unit in enumerate(self.units):
             self.piece.stand_in[self.pieces.of[u]] = np.diff(

@@ -59,7 +59,8 @@ def fuel_curves_span_their_units(case: Case) -> Iterator[Finding]:
             limit = share * unit.capacity_mw
             short = output[at] - limit if at == 0 else limit - output[at]
             if abs(short) > SHORT_CURVE * unit.capacity_mw:
-                message = f"the curve of {unit.name} {verb} at {output[at]:g} MW, but its {end} output is {limit:g} MW."
+                message = f"the curve of {unit.name} {verb} at {output[at]:g} MW"
+                message += f", but its {end} output is {limit:g} MW."
                 advice = "Give a point there." if short > 0 else "The part beyond is not used."
                 yield Finding("fuel_curves", int(rows[at]), "output_mw", f"{message} {advice}", short < 0)
 

@@ -51,7 +51,7 @@ FUEL_CURVES = Table(
 
 START_COSTS = Table(
     "start_costs",
-    "With commitment: the cost of a start, by the time for which a generator was off. It replaces start_cost.",
+    "With commitment: the cost of a start, by how long a generator was off. It replaces start_cost.",
     (
         _GENERATOR,
         Column(

@@ -13,7 +13,7 @@ EFFORTS = ((0, 30), (1, 100), (4, 300))
 # The share of the undecided units that each step of a dive decides.
 STRIDE = 1 / 2
 # After so many steps, all are rounded up.
-MOST_STRIDES = 8
+MOST_STRIDES = 24
 
 
 def dive(solver: Highs, program: Program, states: np.ndarray, relaxed: Outcome) -> Outcome:
@@ -23,7 +23,7 @@ def dive(solver: Highs, program: Program, states: np.ndarray, relaxed: Outcome) 
     """
     low, high, outcome = program.lower[states], program.upper[states], relaxed
     rounded = np.zeros((len(states), 1), dtype=bool)
-    for stride in range(4 * MOST_STRIDES):
+    for stride in range(2 * MOST_STRIDES):
         assert outcome.x is not None
         on = outcome.x[states]
         apart = abs(on - on.round())

@@ -128,7 +128,7 @@ class Sweeps:
         return found
 
     def _value_stores(self, first: Outcome) -> None:
-        """No window sees what a level is worth weeks later, so the first solution lends its prices for that."""
+        """No window sees what a level is worth weeks later, so the first solution lends its prices."""
         program = self.ledger.program
         if first.y is not None and len(self.windows(0)) > 1:
             carried = (program.row_lower == program.row_upper) & (abs(program.matrix) @ program.integer == 0)
