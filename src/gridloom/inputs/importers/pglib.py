@@ -90,7 +90,7 @@ class _Entry:
     def unread(self) -> list[str]:
         return list(dict.fromkeys(name for part in self.family for name in part.fields.keys() - part.asked))
 
-    def value(self, field: str, kind: type, wanted: str) -> Any:
+    def value(self, field: str, kind: Any, wanted: str) -> Any:
         self.asked.add(field)
         if not isinstance(self.fields, _Fields):
             return None
@@ -109,7 +109,7 @@ class _Entry:
         return Cell(self.value(field, float, "a number"), self.at(field))
 
     def flag(self, field: str) -> Cell:
-        value = self.value(field, float | bool, "0 or 1")  # type: ignore[arg-type]
+        value = self.value(field, float | bool, "0 or 1")
         if value not in (None, 0, 1):
             self.faults.append(f"{self.at(field)}: it must be 0 or 1, but is {_shown(value)}.")
         return Cell(bool(value), self.at(field))

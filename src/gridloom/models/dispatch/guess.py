@@ -20,9 +20,8 @@ def priority_list(system: Dispatch, margin: float) -> np.ndarray:
     local = needed - (1 - margin) * np.array(imports)
     total = needed.sum(axis=0) + system.reserve.required.sum(axis=0)
     on = np.ones(fleet.shape, dtype=bool)
-    for u in np.lexsort(
-        (fleet.full_load_cost(), [unit.switches and not unit.must_run for unit in fleet.units])
-    ):
+    optional = np.array([unit.switches and not unit.must_run for unit in fleet.units])
+    for u in np.lexsort((fleet.full_load_cost(), optional)):
         unit = fleet.units[u]
         wanted = (total > 0) | (local[fleet.zone[u]] > 0) | unit.must_run
         if unit.switches:

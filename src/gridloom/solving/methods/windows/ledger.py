@@ -19,6 +19,7 @@ from gridloom.solving.program import Program
 
 # What a window's solution may break a row by, in scaled units.
 BREACH = 2e-6
+BY_COLUMN = ("lower", "upper", "integer", "design", "lazy", "step")
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class Ledger:
         cuts = self.cut_y * (self.cuts.matrix @ x - self.cuts.upper)
         columns = self.reduced * x - pressed(self.reduced, program.lower, program.upper)
         parts = (self._spans[1].clip(0), rows), (self._cut_spans[1].clip(0), cuts), (program.step, columns)
-        return np.nan_to_num(np.sum([np.bincount(*part, count) for part in parts], axis=0), nan=np.inf)
+        return np.nan_to_num(np.sum([np.bincount(at, part, count) for at, part in parts], axis=0), nan=np.inf)
 
     def excerpt(self, steps: range) -> Excerpt:
         whole = self.program
@@ -92,10 +93,7 @@ class Ledger:
             matrix,
             np.r_[whole.row_lower[rows], self.cuts.lower[cuts]],
             np.r_[whole.row_upper[rows], self.cuts.upper[cuts]],
-            *(
-                v[columns]
-                for v in (whole.lower, whole.upper, whole.integer, whole.design, whole.lazy, whole.step)
-            ),
+            **{name: getattr(whole, name)[columns] for name in BY_COLUMN},
         )
         return Excerpt(program, rows, cuts, columns, own)
 
