@@ -64,7 +64,7 @@ def test_true_solution_passes_with_its_cost(result):
         ("costs", {"carriers.oil.cost_per_mwh": 25.1}),
         ("costs", {"parameters.co2_price_per_t": 11}),
         ("costs", {"generators.base.variable_om_per_mwh": 0.1}),
-        ("costs", {"renewables.solar.carrier": "river"}),
+        ("costs", {"renewables.solar.carrier": "gas"}),
         ("costs", {"storage.battery.variable_om_per_mwh": 0.1}),
     ],
 )

@@ -73,6 +73,8 @@ def test_columns_get_their_native_names(tmp_path):
         "self_discharge_per_hour": 0.01,
         "initial_level": 0.5,
         "variable_om_per_mwh": 3,
+        "zone": "",
+        "technology": "",
     }
     assert case.rows("generators")[0].max_load == 0.9
     assert case.rows("carriers") == [("gas", 20, 0.2), ("wind", 0, 0)]
