@@ -3,7 +3,6 @@
 import math
 import signal
 
-import numpy as np
 import pandas as pd
 import pytest
 from models.dispatch.committed import random_commitment
@@ -11,9 +10,10 @@ from support import case_of
 
 import gridloom
 from gridloom.models.dispatch.formulation import Dispatch
-from gridloom.models.dispatch.guess import priority_list
+from gridloom.models.dispatch.guess import first_schedule
 from gridloom.solving.backends.highs import Highs
 from gridloom.solving.methods.windows import sweeps
+from gridloom.solving.methods.windows.operation import solve_held
 from gridloom.solving.run import Run
 
 
@@ -64,12 +64,13 @@ def test_sweeps_agree_where_no_first_schedule_is_feasible(seed, short_windows, m
 @pytest.mark.parametrize("seed", range(8))
 def test_first_schedule_keeps_every_rule_of_the_units(seed):
     system = Dispatch(case_of("dispatch", random_commitment(seed, 30, units=6)))
-    program, state = system.program(Run()), system.generators.state
-    states = program.columns[state.decided.name].indices
-    held, x = np.zeros(len(program.cost), dtype=bool), np.zeros(len(program.cost))
-    held[states], x[states] = True, priority_list(system, 0.02)[state.switching.owner]
-    assert (program.lower <= x)[held].all()
-    assert Highs(program.fixed(held, x).relaxed(), Run(), quiet=True).solve().status == "optimal"
+    program = system.program(Run())
+    x = first_schedule(system, program, 0.02)
+    assert ((program.lower <= x) & (x <= program.upper))[program.integer].all()
+    held = program.fixed(program.integer, x)
+    plain, reduced = Highs(held, Run(), quiet=True).solve(), solve_held(held, Run())
+    assert plain.status == reduced.status == "optimal"
+    assert reduced.objective == pytest.approx(plain.objective) and program.breach(reduced.x) < 1e-6
 
 
 def test_tables_are_the_same_on_any_number_of_threads(short_windows):

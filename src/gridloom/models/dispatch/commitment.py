@@ -118,6 +118,15 @@ class Commitment:
         initial = unit.was_on is False and self.age[t] < steps_in(hours - unit.for_hours, self.step_hours)
         return self.start(u, t) - sum(self.stop(u, t, -i) for i in range(unit.down, reach)) - 1.0 * initial
 
+    def follow(self, on: np.ndarray) -> None:
+        """Give a solution these states, by generator and step, and the starts and stops that they imply."""
+        self.decided.stand_in[:] = on[self.switching.owner]
+        for k, u in enumerate(self.linked.owner):
+            before = np.where(self.age > 0, np.roll(on[u], 1), bool(self.units[u].was_on))
+            change = self.follows(u) * (on[u] - before)
+            self.starts.stand_in[k], self.stops.stand_in[k] = change > 0, change < 0
+        self.pay_least()
+
     def pay_least(self) -> None:
         """In a given solution, no start pays for a longer time off than it had."""
         for k in range(len(self.coldness.names)):

@@ -6,9 +6,22 @@ import numpy as np
 
 from gridloom.models.dispatch.formulation import Dispatch
 from gridloom.models.dispatch.units import Unit
+from gridloom.solving.program import Program
 
 
-def priority_list(system: Dispatch, margin: float) -> np.ndarray:
+def first_schedule(system: Dispatch, program: Program, margin: float) -> np.ndarray:
+    """Values for the program's columns, of which only the integers mean anything."""
+    x = np.zeros(len(program.cost))
+    values = {name: family.of(x) for name, family in program.columns.items()}
+    system.model.stand_in(values)
+    system.generators.state.follow(_priority_list(system, margin))
+    system.model.stand_in(None)
+    for name, family in program.columns.items():
+        x[family.indices] = values[name]
+    return x
+
+
+def _priority_list(system: Dispatch, margin: float) -> np.ndarray:
     """Who is on, by unit and step. Each unit keeps its own rules, but the system's may be broken."""
     fleet, lines, years = system.generators, system.lines, system.time.year_starts[1:]
     needed = system.net_demand + margin * system.balance.demand

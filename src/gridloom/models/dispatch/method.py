@@ -11,7 +11,7 @@ from gridloom.models.common.wording import rounded_up
 from gridloom.models.components.frame import Component, solved
 from gridloom.models.components.tables import paid
 from gridloom.models.dispatch.formulation import Dispatch
-from gridloom.models.dispatch.guess import priority_list
+from gridloom.models.dispatch.guess import first_schedule
 from gridloom.solving.entry import solution_of
 from gridloom.solving.methods.auto import finished
 from gridloom.solving.methods.whole import solve_whole
@@ -42,7 +42,7 @@ def _in_sweeps(system: Dispatch, run: Run) -> Solution:
     for rule in covers:
         implied[program.rows[rule.name].indices] = True
     states, plain = program.columns[state.decided.name].indices, program.lifted(implied)
-    guesses = (priority_list(system, margin)[state.switching.owner] for margin in MARGINS)
+    guesses = (first_schedule(system, program, margin) for margin in MARGINS)
     try:
         fast = solve_in_sweeps(program, states, guesses, implied, system.time.step_hours, run)
     except Unsuited as reason:

@@ -38,7 +38,7 @@ class Search:
         """`inner` limits the windows' searches, and `unit` turns a cost into the user's currency."""
         self.program, self.split, self.run, self.unit = program, split, run, unit
         self.inner = replace(inner, threads=1, gap=0)
-        self.best = Outcome("no_solution")
+        self.best, self.solve_held = Outcome("no_solution"), _in_one_piece
         self.bounds = {window: split.floor(window) for window in windows_of(program.step_count, LENGTH)}
         self.outside = split.floor_outside()
         self.gap_per_step = run.gap * abs(np.nan_to_num(self.bound, neginf=0)) / program.step_count
@@ -102,8 +102,7 @@ class Search:
         program = self.program
         x = np.where(program.integer, np.round(x), x)
         if self.run.finishing().remaining:
-            whole = replace(self.run.finishing(), threads=1)
-            found = Highs(program.fixed(program.integer, x), whole, quiet=True).solve()
+            found = self.solve_held(program.fixed(program.integer, x), self.run.finishing())
         else:
             found = Outcome("no_solution")
         if found.y is None and program.breach(x) <= FEASIBLE:
@@ -150,3 +149,7 @@ class Search:
         windows = list(self.bounds)
         pairs = [windows[at : at + 2] for at in range(0, len(windows), 2)]
         self.bounds = {range(p[0].start, p[-1].stop): sum(self.bounds[w] for w in p) for p in pairs}
+
+
+def _in_one_piece(program: Program, run: Run) -> Outcome:
+    return Highs(program, replace(run, threads=1), quiet=True).solve()

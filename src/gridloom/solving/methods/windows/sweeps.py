@@ -21,6 +21,7 @@ from gridloom.solving.backends.highs import Highs
 from gridloom.solving.methods.windows.cuts import Cuts
 from gridloom.solving.methods.windows.decomposition import search_of
 from gridloom.solving.methods.windows.ledger import Excerpt, Ledger
+from gridloom.solving.methods.windows.operation import solve_held
 from gridloom.solving.methods.windows.relaxation import cut, with_cuts
 from gridloom.solving.methods.windows.rounding import EFFORTS, dive, search, search_between
 from gridloom.solving.methods.windows.split import each, windows_of
@@ -45,7 +46,7 @@ def solve_in_sweeps(
     step_hours: float,
     run: Run,
 ) -> Outcome:
-    """`states` has the columns, by unit and step, that decide the other binaries. `guesses` fit them.
+    """`states` has the columns, by unit and step, that decide the others. `guesses` have all integers.
 
     The rows of the mask `implied` follow from the others. They serve cuts, and get no price in the answer.
     """
@@ -58,7 +59,7 @@ def solve_in_sweeps(
     if best.x is not None and not sweeps.closed and sweeps.inner.remaining and len(sweeps.windows(0)) > 1:
         onward = replace(run, proven=best.bound / scaling.cost)
         closer = search_of(sweeps.plain, *sweeps.ledger.tightened(), onward, sweeps.inner, scaling)
-        closer.best = best
+        closer.best, closer.solve_held = best, solve_held
         closer.close_gap()
         best = replace(closer.best, bound=max(best.bound, closer.bound))
     return replace(scaling.undo(best).judged(run), method="windows")
@@ -99,27 +100,24 @@ class Sweeps:
                 break
             if math.isinf(self.inner.time_limit):
                 self.inner = replace(self.run.searching(self.run.elapsed - started), threads=1)
-            if ledger.objective < best.objective:
-                best = self._priced(ledger.x[self.states])
+            # Solving the whole frees the levels at the seams, which matters most after the first sweep.
+            last = self.closed or not self.inner.remaining or effort == len(EFFORTS) - 1
+            if ledger.objective < best.objective and (last or not effort):
+                best = self._priced(ledger.x)
                 if best.y is None or best.objective > ledger.objective + 1e-6 * abs(ledger.objective):
                     best = Outcome("feasible", ledger.objective, x=ledger.x.copy())
-            if self.closed or not self.inner.remaining:
+            if last or (not effort and self.closed):
                 break
         size = abs(ledger.program.cost) @ abs(np.nan_to_num(ledger.x))
         return replace(best, bound=checked_bound(best.objective, ledger.bound, max(size, 1.0)))
 
-    def _priced(self, on: np.ndarray) -> Outcome:
-        """The best operation of the whole horizon with these states, and its duals."""
+    def _priced(self, x: np.ndarray) -> Outcome:
+        """The best operation of the whole horizon with these integers, and its duals."""
         ledger, started, program = self.ledger, self.run.elapsed, self.plain
-        x, held = np.nan_to_num(ledger.x).round(), program.integer & ~np.isnan(ledger.x)
-        if not np.array_equal(x[self.states], on):
-            held = np.zeros_like(held)
-        x[self.states], held[self.states] = on, True
-        if ((x < program.lower) | (x > program.upper))[held].any():
+        if ((x < program.lower - 0.5) | (x > program.upper + 0.5))[program.integer].any():
             return Outcome("no_solution")
-        whole = replace(self.run.finishing(), threads=1)
-        found = Highs(program.fixed(held, x).relaxed(), whole, quiet=True).solve()
-        if found.x is None or abs(found.x - found.x.round())[program.integer].max() > 1e-9:
+        found = solve_held(program.fixed(program.integer, x.round()), self.run.finishing())
+        if found.x is None:
             return Outcome("no_solution")
         if found.objective <= ledger.objective:
             ledger.x = found.x.copy()
