@@ -92,7 +92,9 @@ def test_windows_share_out_every_row_and_the_whole_cost_at_any_prices(program):
     x[alone] = np.where(program.cost < 0, program.upper, program.lower)[alone]
     total = sum(piece.program.objective(x[piece.columns]) for piece in pieces) + split.floor_outside()
     assert total == pytest.approx(program.objective(x), rel=1e-12)
-    assert sorted(np.concatenate([piece.rows for piece in pieces])) == list(np.flatnonzero(row_steps(program) >= 0))
+    assert sorted(np.concatenate([piece.rows for piece in pieces])) == list(
+        np.flatnonzero(row_steps(program) >= 0)
+    )
     assert all(piece.shared.any() for piece in pieces)
 
 
