@@ -1,14 +1,14 @@
 """The generators: their output, fuel, reserve and ramps."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from gridloom.models.components.frame import Component, System, solved
+from gridloom.models.components.frame import Component, System, Term, solved
 from gridloom.models.components.generators import Plants
 from gridloom.models.dispatch.commitment import Commitment, Members
 from gridloom.models.dispatch.units import Unit, units_of
-from gridloom.solving.compile.arrays import SKIP
 
 
 def of_carrier(units: Component, column: str) -> np.ndarray:
@@ -66,8 +66,18 @@ class Fleet(Plants):
         pieces = zip(self.units[u].slopes, self.pieces.of[u], strict=True)
         return self.units[u].least_fuel * self.on[u, t] + sum(b * self.piece[k, t] for b, k in pieces)
 
+    def _only(self, name: str, applies: Iterable[Any], rule: Term) -> None:
+        """The rule for those units, or pieces, to which it applies. The others get no row, not even empty."""
+        if chosen := [at for at, flag in enumerate(applies) if flag]:
+            Component(self.system, name, map(str, chosen)).each_step(lambda k, t: rule(chosen[k], t), "rows")
+
     def _limit_output(self) -> None:
-        @self.pieces.each_step
+        def needs_own_limit(u: int) -> bool:
+            """The headroom of a unit with one piece is its limit, unless that must ramp down."""
+            unit = self.units[u]
+            implied = self.holders.of[u] and len(unit.slopes) == 1 and unit.ramp_down == unit.span
+            return unit.switches and not implied
+
         def only_while_on(k: int, t: int) -> Any:
             """A piece's share of q ≤ (most − least)·y, less what a start or a stop nearby leaves unreached.
 
@@ -75,23 +85,18 @@ class Fleet(Plants):
             """
             u = self.pieces.owner[k]
             unit, at = self.units[u], k - self.pieces.of[u].start
-            implied = self.holders.of[u] and len(unit.slopes) == 1 and unit.ramp_down == unit.span
-            if implied or not unit.switches:
-                return SKIP
             low, high = unit.corners[at : at + 2]
             rising, falling = (high - np.clip(path, low, high) for path in _paths(unit))
             return self.piece[k, t] <= self._ceiling(u, t, high - low, rising, falling)
 
-        def headroom(u: int, t: int, stop_first: bool) -> Any:
+        def headroom(u: int, t: int, stop_first: bool = False) -> Any:
             """q + r ≤ (most − least)·y − (most − start_limit)·v[t] − (most − stop_limit)·s[t+1]"""
-            unit = self.units[u]
-            twice = unit.is_linked and unit.up == 1 and unit.stop_room < unit.span
-            if not (twice if stop_first else self.holders.of[u]):
-                return SKIP
             return self.above[u, t] + self.reserve[u, t] <= self.room(u, t, stop_first)
 
-        self.each_step(lambda u, t: headroom(u, t, False), name="headroom")
-        self.each_step(lambda u, t: headroom(u, t, True), name="headroom_before_stop")
+        twice = (unit.is_linked and unit.up == 1 and unit.stop_room < unit.span for unit in self.units)
+        self._only("only_while_on", map(needs_own_limit, self.pieces.owner), only_while_on)
+        self._only("headroom", self.holders.of, headroom)
+        self._only("headroom_before_stop", twice, lambda u, t: headroom(u, t, stop_first=True))
 
     def room(self, u: int, t: int, stop_first: bool = False) -> Any:
         """A limit to q + r, in binaries alone. The ramp down limits output before a stop, but not reserve."""
@@ -133,27 +138,26 @@ class Fleet(Plants):
             before = state.shifted(self.above, u, t, -1) + (state.age[t] == 0) * self.units[u].was_above
             return state.follows(u)[t] * self.above[u, t] - before
 
-        @self.each_step
         def ramp_up(u: int, t: int) -> Any:
             """q[t] + r[t] − q[t−1] ≤ Δ·ramp_up"""
             unit = self.units[u]
-            if unit.ramp_up == unit.span:
-                return SKIP
             limit = unit.ramp_up * self.on[u, t] - (unit.ramp_up - _paths(unit)[0][0]) * state.start(u, t)
             return rise(u, t) + state.follows(u)[t] * self.reserve[u, t] <= limit
 
-        @self.each_step
         def ramp_down(u: int, t: int) -> Any:
             """q[t−1] − q[t] ≤ Δ·ramp_down"""
             unit = self.units[u]
-            if unit.ramp_down == unit.span:
-                return SKIP
             stays_on = self.on[u, t] - state.start(u, t)
             return -rise(u, t) <= unit.ramp_down * stays_on + _paths(unit)[1][0] * state.stop(u, t)
+
+        self._only("ramp_up", (unit.ramp_up < unit.span for unit in self.units), ramp_up)
+        self._only("ramp_down", (unit.ramp_down < unit.span for unit in self.units), ramp_down)
 
     def _order_pieces(self, paid_to_burn: np.ndarray) -> None:
         """A convex curve fills in order by itself, unless fuel earns money. Then binaries keep the order."""
         later = [k for u in np.flatnonzero(paid_to_burn) for k in self.pieces.of[u][1:]]
+        if not later:
+            return
         order = Members(self.system, "piece_order", [self.pieces.owner[k] for k in later])
         reached, width = order.flow("reached", high=1, binary=True), self.piece.high[:, 0]
         order.each_step(lambda i, t: self.piece[later[i], t] <= width[later[i]] * reached[i, t], "open")
