@@ -392,7 +392,7 @@ def commitment() -> Tables:
         limits = [round(ramp * size)] * 2 + [round(max(least + 0.1, ramp) * size)] * 2
         was_on = str(kind != "turbine").lower()
         units.append((name, zone, kind, carrier, size, efficiency, least, up, down, *limits, was_on))
-        for load in (least, 0.75, 1):
+        for load in (least, 0.7, 1):
             fuel = size / efficiency * (0.18 + 0.7 * load + 0.12 * load**2)
             curves.append((name, round(load * size), round(fuel, 1)))
         starts += [(name, down, start * size), *[(name, 4 * down, 2 * start * size)] * (kind != "turbine")]

@@ -49,8 +49,8 @@ class Scaling:
         )
 
 
-def scaling_of(program: Program) -> Scaling:
-    """Integer columns keep their unit, so their coefficients count as right-hand sides."""
+def scaling_of(program: Program, by_switches: bool = False) -> Scaling:
+    """Integer columns keep their unit. `by_switches`: the larger flows that they switch set the others'."""
     size = abs(program.matrix)
     continuous = size @ sparse.diags_array((~program.integer).astype(float))
     # Operation sets the unit of a row. A design column then adapts to the rows, whatever its own unit.
@@ -64,6 +64,9 @@ def scaling_of(program: Program) -> Scaling:
     sides = np.r_[program.row_lower * row, program.row_upper * row][~np.r_[only_integers, only_integers]]
     bounds = np.r_[program.lower / column, program.upper / column][~np.r_[program.integer, program.integer]]
     quantity = _typical(sides) or _typical(bounds) or TYPICAL_QUANTITY
+    if by_switches:
+        switched = (_largest(size @ sparse.diags_array(program.integer * 1.0)) * row)[~only_integers]
+        quantity = float(np.quantile(switched[switched > 0], 0.9)) if switched.any() else quantity
     unit = float(_power_of_two(np.array(quantity / TYPICAL_QUANTITY)))
     row = np.where(only_integers, row, row / unit)
     column = np.where(program.integer, 1.0, column * unit)

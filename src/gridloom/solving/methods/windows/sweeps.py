@@ -53,7 +53,7 @@ def solve_in_sweeps(
     per_step = len(program.cost) / program.step_count
     if (program.step < 0).any() or np.diff(program.matrix.indptr).max() > 20 * per_step + 1000:
         raise Unsuited("A variable or a constraint spans many steps, so time cannot be cut into windows.")
-    scaling = scaling_of(program)
+    scaling = scaling_of(program, by_switches=True)
     sweeps = Sweeps(scaling.apply(program), states, implied, step_hours, run, 1 / scaling.cost)
     best = sweeps.solve(guesses)
     if best.x is not None and not sweeps.closed and sweeps.inner.remaining and len(sweeps.windows(0)) > 1:
