@@ -7,7 +7,7 @@ from gridloom.solving.compile.marks import mark_design, mark_policy
 from gridloom.solving.compile.model import compile_model
 
 
-def island(demand, sun, solar_cost=10.0, store_cost=1.0, fuel=5.0, max_solar=None, max_fuel=None):
+def island(demand, sun, solar_cost=10.0, store_cost=1.0, fuel=5.0, max_solar=None, max_fuel=None, years=1):
     """Solar, a cyclic store that keeps 80 % of what it takes, and fuel with a limit on its sum."""
     count = len(demand)
     model = pyo.ConcreteModel()
@@ -28,7 +28,8 @@ def island(demand, sun, solar_cost=10.0, store_cost=1.0, fuel=5.0, max_solar=Non
 
     @model.Constraint(model.steps)
     def carry(m, t):
-        return m.level[t] == m.level[(t - 1) % count] + 0.8 * m.charge[t] - m.discharge[t]
+        previous = t - 1 if t % (count // years) else t - 1 + count // years
+        return m.level[t] == m.level[previous] + 0.8 * m.charge[t] - m.discharge[t]
 
     @model.Constraint(model.steps)
     def balance(m, t):

@@ -117,18 +117,20 @@ def test_duals_that_price_an_unlimited_variable_below_zero_prove_nothing():
     assert proof.lower_bound(program, 2 * best.y, best.x) == -math.inf
 
 
+@pytest.mark.parametrize("years", [1, 3])
 @pytest.mark.parametrize("wide_border", [0, 100])
-def test_banded_elimination_solves_the_newton_system(monkeypatch, wide_border):
+def test_banded_elimination_solves_the_newton_system(monkeypatch, wide_border, years):
     monkeypatch.setattr(band, "WIDE_BORDER", wide_border)
-    monkeypatch.setattr(band, "BLOCKS_AT_ONCE", 2)
-    program = presolved(weather(2, steps=61, max_fuel=150.0)).program
+    monkeypatch.setattr(band, "PANELS_AT_ONCE", 2)
+    program = presolved(weather(2, steps=102 * years, years=years, max_fuel=150.0)).program
     program.upper[::3] = 50  # so that variables have one, two or three bounds
     form, random = standard_form(program, np.zeros(0, dtype=int)), np.random.default_rng(0)
     (height, width), design = form.matrix.shape, slice(form.operation, None)
-    assert height - form.band_rows == 2  # the cap, and the seam of the cycle
+    assert height - form.ordering.band_rows == 1 + years  # the cap, and the seam of each cycle
     w, d = 10 ** random.uniform(-3, 3, len(form.h)), 10 ** random.uniform(-3, 3, height)
     f, g, q = (random.normal(size=size) for size in (width, height, len(w)))
     newton = Newton(form)
+    assert newton.normal.border.shape[1] == 4  # the seams share one column, beside the cap and two sizes
     newton.factor(w, np.zeros(2), d)
     dx, dy, ds = newton.solve(f, g, q.copy())
     assert ds == pytest.approx(form.add_g_times(dx, to=-form.H @ dx[design]))

@@ -4,17 +4,21 @@
 [ Cᵀ  E ]
 """
 
+from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from scipy.linalg import blas, lapack
 from threadpoolctl import ThreadpoolController
 
+from gridloom.solving.methods.interior.ordering import EVERYWHERE, Ordering
+
 # With this many columns in the border, W is quicker to compute in dense blocks than column by column.
 WIDE_BORDER = 24
-LEAST_BLOCK, BLOCKS_AT_ONCE = 24, 64
+LEAST_PANEL, PANELS_AT_ONCE = 24, 64
 # In place of zeros in C. Entries of W fade along the band, and subnormal numbers are slow.
 FLOOR = 1e-120
 
@@ -27,19 +31,24 @@ def blas_threads(count: int) -> AbstractContextManager[object]:
 
 
 class BorderedBand:
-    def __init__(self, rows: int, width: int, coupled: np.ndarray) -> None:
-        """`coupled` marks the columns of the border in which C is not zero. Only those are stored."""
-        self.rows, self.width, self.size = rows, width, len(coupled)
-        self.coupled, self.columns, border = (
-            np.flatnonzero(coupled),
-            np.cumsum(coupled) - 1,
-            int(coupled.sum()),
-        )
-        self.in_blocks = border >= WIDE_BORDER
+    def __init__(self, ordering: Ordering, homes: np.ndarray) -> None:
+        """`homes` says in which block each column of C is not zero. The blocks share their storage."""
+        rows, width = ordering.band_rows, ordering.bandwidth
+        self.rows, self.width, self.size = rows, width, len(homes)
+        starts = ordering.block_starts if (homes >= 0).any() else ordering.block_starts[[0, -1]]
+        self.blocks = [
+            (slice(*ends), np.r_[np.flatnonzero(homes == EVERYWHERE), np.flatnonzero(homes == block)])
+            for block, ends in enumerate(pairwise(starts))
+        ]
+        self.columns = np.zeros(len(homes), dtype=int)
+        for _, columns in self.blocks:
+            self.columns[columns] = np.arange(len(columns))
+        border = max(len(columns) for _, columns in self.blocks)
+        self.in_panels = border >= WIDE_BORDER
         self.band = np.empty((rows, width + 1))  # transposed, this is LAPACK's storage of a lower band
         self.entries = np.empty(rows * border + self.size**2)  # of C and then of E's lower triangle
         self.border = self.entries[: rows * border].reshape(
-            (rows, border), order="C" if self.in_blocks else "F"
+            (rows, border), order="C" if self.in_panels else "F"
         )
         self.corner = self.entries[rows * border :].reshape((self.size, self.size))
 
@@ -50,7 +59,7 @@ class BorderedBand:
     def border_places(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """Where in `entries` those (first ≤ second) of C and E stand."""
         column = self.columns[second - self.rows]
-        in_c = first * len(self.coupled) + column if self.in_blocks else column * self.rows + first
+        in_c = first * self.border.shape[1] + column if self.in_panels else column * self.rows + first
         in_e = self.border.size + (second - self.rows) * self.size + first - self.rows
         return np.where(first < self.rows, in_c, in_e)
 
@@ -59,14 +68,15 @@ class BorderedBand:
         with blas_threads(1):  # these blocks are too small to share
             if lapack.dpbtrf(self.band.T, lower=1, overwrite_ab=1)[1]:
                 return False
-            if self.in_blocks:
-                self._forward_in_blocks()
+            if self.in_panels:
+                self._forward_in_panels()
             elif self.border.size:
                 self._triangular(self.border, "N")
         if not self.size:
             return True
         schur = np.tril(self.corner) + np.tril(self.corner, -1).T
-        schur[np.ix_(self.coupled, self.coupled)] -= self.border.T @ self.border
+        for _, columns, part in self._parts():
+            schur[np.ix_(columns, columns)] -= part.T @ part
         self.unit = 1 / np.sqrt(np.maximum(abs(schur.diagonal()), 1e-12))
         self.schur = lapack.dgetrf(schur * np.outer(self.unit, self.unit))[:2]
         return True
@@ -76,24 +86,30 @@ class BorderedBand:
         top, bottom = right[: self.rows], right[self.rows :]
         self._triangular(top, "N")
         if self.size:
-            bottom[self.coupled] -= top @ self.border
+            for rows, columns, part in self._parts():
+                bottom[columns] -= top[rows] @ part
             bottom[:] = self.unit * lapack.dgetrs(*self.schur, self.unit * bottom)[0]
-            top -= self.border @ bottom[self.coupled]
+            for rows, columns, part in self._parts():
+                top[rows] -= part @ bottom[columns]
         self._triangular(top, "T")
         return right
+
+    def _parts(self) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
+        """The rows, the columns and the entries of W in each block."""
+        return ((rows, columns, self.border[rows, : len(columns)]) for rows, columns in self.blocks)
 
     def _triangular(self, right: np.ndarray, transposed: str) -> None:
         lapack.dtbtrs(self.band.T, right, uplo="L", trans=transposed, overwrite_b=1)
 
-    def _forward_in_blocks(self) -> None:
+    def _forward_in_panels(self) -> None:
         """In square blocks at least as wide as the band, L is block bidiagonal."""
-        size, width = max(self.width, LEAST_BLOCK), self.width
+        size, width = max(self.width, LEAST_PANEL), self.width
         # Row i of a panel is column i of L, from the top of its diagonal block to the foot of the next.
-        panels = np.zeros((BLOCKS_AT_ONCE, size, 2 * size))
+        panels = np.zeros((PANELS_AT_ONCE, size, 2 * size))
         block, row, entry = panels.strides
-        skewed = as_strided(panels, (BLOCKS_AT_ONCE, size, width + 1), (block, row + entry, entry))
-        for start in range(0, self.rows, size * BLOCKS_AT_ONCE):
-            part = self.band[start : start + size * BLOCKS_AT_ONCE]
+        skewed = as_strided(panels, (PANELS_AT_ONCE, size, width + 1), (block, row + entry, entry))
+        for start in range(0, self.rows, size * PANELS_AT_ONCE):
+            part = self.band[start : start + size * PANELS_AT_ONCE]
             whole, rest = divmod(len(part), size)
             skewed[:whole] = part[: whole * size].reshape(whole, size, width + 1)
             skewed[whole : whole + 1, :rest] = part[whole * size :]

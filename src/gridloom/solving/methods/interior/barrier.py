@@ -53,7 +53,9 @@ def solve_on_path(program: Program, run: Run) -> Outcome:
 
 def _solve(program: Program, policies: np.ndarray, run: Run, cost_unit: float) -> Outcome:
     form = standard_form(program, policies)
-    solver_log.debug("Interior point: a band of %d rows, %d wide", form.band_rows, form.bandwidth)
+    solver_log.debug(
+        "Interior point: a band of %d rows, %d wide", form.ordering.band_rows, form.ordering.bandwidth
+    )
     no_prices = proof.repaired(program, form, np.zeros(len(form.b)), form.sign)
     best = proof.improved(Outcome("no_solution"), program, proof.idle_point(program), no_prices)
     for long_steps in (True, False):

@@ -14,10 +14,9 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
+from gridloom.solving.methods.interior.ordering import Ordering, by_time, extremes
 from gridloom.solving.program import Program, Unsuited
 
-# Past these, the dense part would take longer, or more memory, than a general solver does.
-MOST_WORK, MOST_DENSE_BYTES = 1e6, 8e9
 # A row counts as a bound if it has at most this many design entries, and its variable this many such rows.
 MOST_DESIGN_ENTRIES, MOST_VARIABLE_BOUNDS = 2, 4
 
@@ -33,8 +32,7 @@ class StandardForm:
     sign: np.ndarray
     # Layer k of s has the k-th bound of each x. Those with most bounds come first, so it is a prefix of x.
     layers: list[tuple[slice, slice]]  # in s, and in x. The design's own bounds follow them
-    band_rows: int
-    bandwidth: int
+    ordering: Ordering
     rows: np.ndarray  # the program's row for each of the form's
     places: np.ndarray  # the form's column for each of the program's
     owners: np.ndarray  # of each bound: a column of the program, or one of its rows, counted after those
@@ -98,8 +96,8 @@ def standard_form(program: Program, kept_rows: np.ndarray) -> StandardForm:
     by_operation = program.matrix[:, operation]
     limits = _variable_bounds(program, by_operation, kept_rows)
     others = np.delete(np.arange(height), limits)
-    order, band_rows, bandwidth = _by_time(by_operation[others], program.step[operation], len(design))
-    rows = others[order]
+    ordering = by_time(by_operation[others], program.step[operation], len(design))
+    rows = others[ordering.rows]
 
     loose = np.flatnonzero(program.row_lower[rows] != program.row_upper[rows])
     slacks = sparse.csr_array((-np.ones(len(loose)), (loose, np.arange(len(loose)))), (len(rows), len(loose)))
@@ -118,7 +116,7 @@ def standard_form(program: Program, kept_rows: np.ndarray) -> StandardForm:
     ]  # fmt: skip
     finite = np.flatnonzero(np.isfinite(sides))
     is_design = np.r_[program.design, np.zeros(len(loose), dtype=bool)]
-    last_row = _extremes(matrix[:band_rows].T.tocsr(), np.arange(band_rows))[1]
+    last_row = extremes(matrix[: ordering.band_rows].T.tocsr(), np.arange(ordering.band_rows))[1]
     places, bounds, layers = _in_layers(column[finite % len(column)], is_design, last_row)
     finite = finite[bounds]
     source = finite % len(column)
@@ -138,8 +136,7 @@ def standard_form(program: Program, kept_rows: np.ndarray) -> StandardForm:
         sides[finite] / factor,
         np.where(finite < len(column), 1.0, -1.0) * np.sign(factor),
         layers,
-        band_rows,
-        bandwidth,
+        ordering,
         rows,
         places[:width],
         np.r_[np.arange(width), width + rows[loose], width + limits][source],
@@ -171,49 +168,3 @@ def _in_layers(
     ends = np.cumsum([0, *sizes]).tolist()
     layers = [(slice(start, end), slice(end - start)) for start, end in pairwise(ends)]
     return places, np.concatenate([*order, by_column[ends[-1] :]]), layers
-
-
-def _by_time(rows: sparse.csr_array, step: np.ndarray, design: int) -> tuple[np.ndarray, int, int]:
-    """An order of the rows, the number of them that form a band, and its width.
-
-    The border has the rest: yearly sums, the seam of a cyclic balance, and rows of the design alone.
-    """
-    first, last = _extremes(rows, step)
-    span = np.where(last >= 0, last - first, np.inf)
-    by_column, choices = rows.T.tocsr(), []
-    # Daily sums either widen the band, or lengthen the border.
-    for longest in {span[span <= steps].max(initial=0) for steps in (1, 24, 96)}:
-        band = np.flatnonzero(span <= longest)
-        band = band[np.argsort(last[band], kind="stable")]
-        place = np.full(len(span), -1)
-        place[band] = np.arange(len(band))
-        top, bottom = _extremes(by_column, place)
-        width, dense = (
-            int((bottom - top).max(initial=0)),
-            int(np.count_nonzero(np.diff(rows.indptr))) - len(band) + design,
-        )
-        # Roughly the arithmetic of one factorisation, for each row of the band.
-        work = (
-            (width + 20) * (width / 4 + dense)
-            + dense**2 / 8
-            + (len(span) - len(band)) ** 3 / 8 / max(len(band), 1)
-        )
-        if (
-            work <= MOST_WORK
-            and 8 * (dense + width) * len(band) <= MOST_DENSE_BYTES
-            and 2 * len(band) > len(span)
-        ):
-            choices.append((work, np.r_[band, np.flatnonzero(place < 0)], len(band), width))
-    if not choices:
-        raise Unsuited("Too many variables or constraints span many steps for the interior-point method.")
-    return min(choices, key=lambda choice: choice[0])[1:]
-
-
-def _extremes(matrix: sparse.csr_array, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The least and the greatest label among each row's columns; −1 if none has one."""
-    rows, values = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)), labels[matrix.indices]
-    greatest = np.full(matrix.shape[0], -1, dtype=values.dtype)
-    np.maximum.at(greatest, rows, values)
-    least = greatest.copy()
-    np.minimum.at(least, rows, np.where(values < 0, greatest[rows], values))
-    return least, greatest

@@ -19,6 +19,7 @@ from scipy import sparse
 
 from gridloom.solving.methods.interior.band import FLOOR, BorderedBand
 from gridloom.solving.methods.interior.form import StandardForm
+from gridloom.solving.methods.interior.ordering import EVERYWHERE, NOWHERE
 
 
 @dataclass(frozen=True)
@@ -36,21 +37,19 @@ class Assembly:
 class Newton:
     def __init__(self, form: StandardForm) -> None:
         self.form, self.height = form, len(form.b)
-        operation, design = form.operation, form.H.shape[1]
+        operation, design, band_rows = form.operation, form.H.shape[1], form.ordering.band_rows
         self.A = form.matrix[:, :operation]
         self.At = form.transposed[:operation]
         self.own_bounds = slice(form.layers[-1][0].stop if form.layers else 0, None)
         by_design = form.matrix[:, operation:].tocoo()
         operated = np.r_[
-            by_design.col[by_design.row < form.band_rows], form.H.col[form.H.row < self.own_bounds.start]
+            by_design.col[by_design.row < band_rows], form.H.col[form.H.row < self.own_bounds.start]
         ]
-        coupled = np.r_[
-            np.diff(self.A.indptr)[form.band_rows :] > 0, np.bincount(operated, minlength=design) > 0
-        ]
-        self.normal = normal = BorderedBand(form.band_rows, form.bandwidth, coupled)
+        homes = np.where(np.bincount(operated, minlength=design) > 0, EVERYWHERE, NOWHERE)
+        self.normal = normal = BorderedBand(form.ordering, np.r_[form.ordering.homes, homes])
 
         first, second, factors, columns = _products(self.At, self.At, lower_half=True)
-        banded = second < form.band_rows
+        banded = second < band_rows
         self.band = Assembly(normal.band_places(first, second)[banded], factors[banded], columns[banded])
         self.long_rows = self._in_border(first[~banded], second[~banded], factors[~banded], columns[~banded])
 
