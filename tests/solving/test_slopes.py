@@ -110,6 +110,23 @@ def test_clean_share_at_either_end(method, share, other, side):
     assert here["metrics"]["marginal_cost_side"] == side
 
 
+def test_offers_that_are_held_for_speed_do_not_change_the_slope(monkeypatch):
+    monkeypatch.setattr(slopes, "LARGE", 0)
+    random = np.random.default_rng(0)
+    series = {"need": random.uniform(5, 15, 310)} | {f"w{k}": random.uniform(0.1, 1, 310) for k in range(6)}
+    winds = [
+        offers.FIRM | {"name": f"w{k}", "profile": f"w{k}", "ppa_price_per_mwh": 50 * 1.5**k}
+        for k in range(6)
+    ]
+    auto, direct = (
+        offers.solve(winds, [offers.BATTERY], series=series, target=1, solver={"method": method}).summary
+        for method in ("auto", "direct")
+    )
+    assert (auto["method"], auto["metrics"]["marginal_cost_side"]) == ("interior_point", "looser")
+    slope = direct["metrics"]["marginal_cost_per_point"]
+    assert auto["metrics"]["marginal_cost_per_point"] == pytest.approx(slope, rel=1e-5)
+
+
 @needs_shared
 @each_method
 def test_first_tonne_of_a_real_month(method):

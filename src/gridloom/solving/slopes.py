@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridloom.solving.methods.disjunctions import Solve, with_integers_held, without_lazy
+from gridloom.solving.methods.interior.form import MOST_DESIGN_ENTRIES
 from gridloom.solving.methods.interior.presolve import forcing
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.program import Outcome, Program
@@ -24,6 +25,8 @@ SAME = 1e-6
 # Beyond this many entries, the simplex is too slow for the exact program. The interior-point method then
 # solves the model again, with the limit shifted by about 1e-4 of one step's flows.
 LARGE, SMALL_SHIFT = 100_000, 0.01
+# A size is clearly at a limit if its reduced cost is this share of its cost.
+CLEARLY = 0.1
 
 
 def slopes_of(
@@ -74,7 +77,8 @@ def _both_sides(
     assert at.x is not None and at.y is not None
     scaling = scaling_of(program)
     scaled, unit = scaling.apply(program), scaling.row / scaling.cost
-    cone = _tangent_cone(scaled, at.x / scaling.column, at.y / unit)
+    x, y = at.x / scaling.column, at.y / unit
+    cone = _tangent_cone(scaled, x, y)
     forced = forcing(
         scaled.matrix[rows], scaled.row_lower[rows], scaled.row_upper[rows], scaled.lower, scaled.upper
     )
@@ -85,7 +89,7 @@ def _both_sides(
         base, shift = scaled if large else cone, np.zeros(len(unit))
         shift[row] = direction * (SMALL_SHIFT if large else TYPICAL_QUANTITY)
         moved = replace(base, row_lower=base.row_lower + shift, row_upper=base.row_upper + shift)
-        found = (solve if large else solve_whole)(moved, run)
+        found = _solve_nearby(moved, x, y, run, solve) if large else solve_whole(moved, run)
         if found.y is None:
             return np.inf if found.status == "infeasible" else np.nan, None
         # The path leaves a dual of about its last gap over the slack, which is here the shift.
@@ -107,6 +111,24 @@ def _both_sides(
             duals = loose_duals
         slopes[:, k] = tighter * unit[row], looser * unit[row]
     return slopes[0] + 0.0, slopes[1] + 0.0, duals
+
+
+def _solve_nearby(program: Program, x: np.ndarray, y: np.ndarray, run: Run, solve: Solve) -> Outcome:
+    """Solve a program whose optimum is near (x, y).
+
+    Sizes that only appear in sums, such as hundreds of sites, take most of the time. Those that are clearly
+    at a limit are held there, and the answer counts if the new duals agree.
+    """
+    design = abs(program.matrix[:, program.design]).sign()
+    summed = program.design.copy()
+    summed[program.design] = (design.sum(axis=1) <= MOST_DESIGN_ENTRIES) @ design == 0
+    reduced = program.cost - y @ program.matrix
+    held = summed & (abs(reduced) > CLEARLY * abs(program.cost) + PRICED)
+    if held.any():
+        found = solve(program.fixed(held, x), run)
+        if found.y is not None and ((program.cost - found.y @ program.matrix) * reduced >= 0)[held].all():
+            return found
+    return solve(program, run)
 
 
 def least_among_optima(program: Program, solution: Solution, cost: np.ndarray, run: Run) -> float:
