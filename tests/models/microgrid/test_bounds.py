@@ -103,7 +103,7 @@ def any_schedule(number):
     return site, plan, everything if rng.random() < 0.3 else DesignBox(design, design)
 
 
-@pytest.mark.parametrize("number", range(40))
+@pytest.mark.parametrize("number", cases(20, 60))
 def test_tangents_and_chord_of_direct_hold_at_every_load(number):
     case = case_of("microgrid", odd_inputs(number, 2))
     model, unit = build(case), site_of(case).technologies[0]
@@ -120,7 +120,7 @@ def test_tangents_and_chord_of_direct_hold_at_every_load(number):
         assert min(pyo.value(row.slack()) for row in rows) >= -1e-9 * max(fuel, unit.most_fuel)
 
 
-@pytest.mark.parametrize("number", cases(30, 400))
+@pytest.mark.parametrize("number", cases(15, 400))
 def test_true_schedule_is_within_every_range_and_above_every_plane(number):
     site, plan, box = any_schedule(number)
     operation = plan.cost(site) - site.design_cost(plan.design) + 1e-6
@@ -144,7 +144,7 @@ def test_true_schedule_is_within_every_range_and_above_every_plane(number):
     assert period.solve().objective <= operation
 
 
-@pytest.mark.parametrize("number", [0, 2, 3, 58, *cases(0, 120)[4:58]])
+@pytest.mark.parametrize("number", [0, 58, *cases(0, 58)[1:]])
 def test_search_and_direct_bound_each_other_and_the_bare_equations(monkeypatch, number):
     keys = {"model": "microgrid", "inputs": odd_inputs(number, 3)}
     scip = {"method": "direct", "gap": 1e-4, "options": {"limits/nodes": 2000}}

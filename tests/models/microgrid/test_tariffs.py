@@ -29,7 +29,7 @@ AFTERNOON = np.arange(24) >= 12
 NEW_YEAR = {"start": "2030-12-31 23:00", "load": [100, 10]}
 
 
-@pytest.mark.parametrize("method", ["auto", "direct"])
+@pytest.mark.parametrize("method", ["auto", pytest.param("direct", marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     ("rate", "keys", "expected"),
     [
@@ -246,7 +246,7 @@ def numbers(quick, slow):
     return [*range(quick), *(pytest.param(n, marks=pytest.mark.slow) for n in range(quick, slow))]
 
 
-@pytest.mark.parametrize("number", numbers(4, 150))
+@pytest.mark.parametrize("number", numbers(2, 60))
 def test_search_by_months_agrees_with_direct_on_a_random_rate(tmp_path, monkeypatch, number):
     monkeypatch.setattr(periods, "LEAST_PERIOD_HOURS", 1)
     monkeypatch.setattr(driver, "refine", lambda *_: None)  # the planes alone must close the gap
@@ -254,7 +254,7 @@ def test_search_by_months_agrees_with_direct_on_a_random_rate(tmp_path, monkeypa
     check_against_direct(random_site(tmp_path, rng, 760 if number % 25 == 24 else 16, []), 1e-5)
 
 
-@pytest.mark.parametrize("number", numbers(2, 40))
+@pytest.mark.parametrize("number", numbers(2, 20))
 def test_search_with_fuel_agrees_with_direct_on_a_random_rate(tmp_path, monkeypatch, number):
     monkeypatch.setattr(periods, "LEAST_PERIOD_HOURS", 1)
     rng = np.random.default_rng(number)

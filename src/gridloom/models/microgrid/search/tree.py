@@ -139,7 +139,6 @@ class Tree:
         while trial is not None:
             node.planes.append(periods.planes(trial))
             self.periods, self.trials = periods, self.trials + 1
-            self.reserve_s = self.reserve_s or 2 * (time.monotonic() - started)
             tried.add(trial.flat.tobytes())
             relaxed = self._relaxed(node.planes[-1], trial)
             if best - relaxed > self.stride * abs(best) / 2 and len(tried) > 1:
@@ -152,9 +151,13 @@ class Tree:
             solver_log.debug(
                 "Design %d: relaxed cost %.9g, bound of its box %.9g", self.trials, relaxed, bound
             )
+            # Enough for one more round, and then to turn the best design into a schedule.
+            lasted, started = time.monotonic() - started, time.monotonic()
+            self.reserve_s = max(self.reserve_s, lasted * (2 if self.site.burns else 4))
             spent = self.trials >= MOST_TRIALS and math.isinf(self.run.time_limit)
             if spent or self.run.remaining < self.reserve_s:
                 self._operate(self.centre)
+                started = time.monotonic()
                 if spent:
                     raise Stopped
 
