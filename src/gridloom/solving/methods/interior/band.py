@@ -4,15 +4,13 @@
 [ Cᵀ  E ]
 """
 
-from collections.abc import Iterator
-from contextlib import AbstractContextManager
-from functools import cache
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from scipy.linalg import blas, lapack
-from threadpoolctl import ThreadpoolController
 
 from gridloom.solving.methods.interior.ordering import EVERYWHERE, Ordering
 
@@ -21,29 +19,30 @@ WIDE_BORDER = 24
 LEAST_PANEL, PANELS_AT_ONCE = 24, 64
 # In place of zeros in C. Entries of W fade along the band, and subnormal numbers are slow.
 FLOOR = 1e-120
-
-
-_libraries = cache(ThreadpoolController)
-
-
-def blas_threads(count: int) -> AbstractContextManager[object]:
-    return _libraries().limit(limits=count, user_api="blas")
+# Threads share W in parts of this size, which are summed in order: the answer is the same on any number.
+PART_ENTRIES = 2_000_000
 
 
 class BorderedBand:
-    def __init__(self, ordering: Ordering, homes: np.ndarray) -> None:
+    def __init__(self, ordering: Ordering, homes: np.ndarray, threads: int) -> None:
         """`homes` says in which block each column of C is not zero. The blocks share their storage."""
         rows, width = ordering.band_rows, ordering.bandwidth
-        self.rows, self.width, self.size = rows, width, len(homes)
+        self.rows, self.width, self.size, self.threads = rows, width, len(homes), threads
         starts = ordering.block_starts if (homes >= 0).any() else ordering.block_starts[[0, -1]]
-        self.blocks = [
+        blocks = [
             (slice(*ends), np.r_[np.flatnonzero(homes == EVERYWHERE), np.flatnonzero(homes == block)])
             for block, ends in enumerate(pairwise(starts))
         ]
         self.columns = np.zeros(len(homes), dtype=int)
-        for _, columns in self.blocks:
+        for _, columns in blocks:
             self.columns[columns] = np.arange(len(columns))
-        border = max(len(columns) for _, columns in self.blocks)
+        border = max(len(columns) for _, columns in blocks)
+        length = PART_ENTRIES // max(border, 1)
+        self.parts = [
+            (slice(start, min(start + length, block.stop)), columns)
+            for block, columns in blocks
+            for start in range(block.start, block.stop, length)
+        ]
         self.in_panels = border >= WIDE_BORDER
         self.band = np.empty((rows, width + 1))  # transposed, this is LAPACK's storage of a lower band
         self.entries = np.empty(rows * border + self.size**2)  # of C and then of E's lower triangle
@@ -65,18 +64,18 @@ class BorderedBand:
 
     def factor(self) -> bool:
         """In place. False if the band is not positive definite, which leaves the border as it was."""
-        with blas_threads(1):  # these blocks are too small to share
-            if lapack.dpbtrf(self.band.T, lower=1, overwrite_ab=1)[1]:
-                return False
-            if self.in_panels:
-                self._forward_in_panels()
-            elif self.border.size:
-                self._triangular(self.border, "N")
+        if lapack.dpbtrf(self.band.T, lower=1, overwrite_ab=1)[1]:
+            return False
+        if self.in_panels:
+            self._forward_in_panels()
+        elif self.border.size:
+            self._triangular(self.border, "N")
         if not self.size:
             return True
         schur = np.tril(self.corner) + np.tril(self.corner, -1).T
-        for _, columns, part in self._parts():
-            schur[np.ix_(columns, columns)] -= part.T @ part
+        squares = self._each_part(lambda rows, columns, part: part.T @ part)
+        for (_, columns), square in zip(self.parts, squares, strict=True):
+            schur[np.ix_(columns, columns)] -= square
         self.unit = 1 / np.sqrt(np.maximum(abs(schur.diagonal()), 1e-12))
         self.schur = lapack.dgetrf(schur * np.outer(self.unit, self.unit))[:2]
         return True
@@ -86,17 +85,21 @@ class BorderedBand:
         top, bottom = right[: self.rows], right[self.rows :]
         self._triangular(top, "N")
         if self.size:
-            for rows, columns, part in self._parts():
-                bottom[columns] -= top[rows] @ part
+            sums = self._each_part(lambda rows, columns, part: top[rows] @ part)
+            for (_, columns), total in zip(self.parts, sums, strict=True):
+                bottom[columns] -= total
             bottom[:] = self.unit * lapack.dgetrs(*self.schur, self.unit * bottom)[0]
-            for rows, columns, part in self._parts():
-                top[rows] -= part @ bottom[columns]
+            top -= np.concatenate(self._each_part(lambda rows, columns, part: part @ bottom[columns]))
         self._triangular(top, "T")
         return right
 
-    def _parts(self) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
-        """The rows, the columns and the entries of W in each block."""
-        return ((rows, columns, self.border[rows, : len(columns)]) for rows, columns in self.blocks)
+    def _each_part(self, work: Callable[[slice, np.ndarray, np.ndarray], np.ndarray]) -> list[np.ndarray]:
+        """Of the rows, the columns and the entries of each part of W. NumPy's products release the lock."""
+        arguments = [(rows, columns, self.border[rows, : len(columns)]) for rows, columns in self.parts]
+        if self.threads == 1 or self.border.size <= PART_ENTRIES:
+            return [work(*part) for part in arguments]
+        with ThreadPoolExecutor(self.threads) as pool:
+            return list(pool.map(lambda part: work(*part), arguments))
 
     def _triangular(self, right: np.ndarray, transposed: str) -> None:
         lapack.dtbtrs(self.band.T, right, uplo="L", trans=transposed, overwrite_b=1)

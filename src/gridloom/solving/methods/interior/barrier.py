@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from gridloom.solving.methods.interior import proof
-from gridloom.solving.methods.interior.band import blas_threads
 from gridloom.solving.methods.interior.crossover import at_vertex
 from gridloom.solving.methods.interior.form import StandardForm, standard_form
 from gridloom.solving.methods.interior.path import END_GAP, CentralPath
@@ -16,8 +16,6 @@ from gridloom.solving.run import Run, solver_log
 from gridloom.solving.scaling import scaling_of
 
 MOST_ITERATIONS = 800
-# With fewer entries in the matrix, further threads only wait for one another.
-THREADS_FROM = 1_000_000
 # Iterations without progress that end the path: in general, and once the gap is nearly closed.
 PATIENCE, LATE_PATIENCE, LATE_GAP = 25, 3, 1e-10
 # Until then, only every so many iterates are checked for what they prove.
@@ -38,10 +36,8 @@ def solve_on_path(program: Program, run: Run) -> Outcome:
         raise Unsuited("Some limits contradict one another, which leaves no interior to search.")
     kept = np.flatnonzero(smaller.rows)
     policies = np.flatnonzero(np.isin(kept, program.policy_rows))
-    with (
-        blas_threads(run.threads if smaller.program.matrix.nnz > THREADS_FROM else 1),
-        np.errstate(all="ignore"),
-    ):
+    # The BLAS of NumPy and that of SciPy each have threads that spin while idle, and starve one another.
+    with threadpool_limits(1, "blas"), np.errstate(all="ignore"):
         outcome = _solve(smaller.program, policies, run, 1 / scaling.cost)
     outcome = replace(outcome, unique_duals=tuple(kept[row] for row in outcome.unique_duals))
     if outcome.x is not None:
@@ -89,7 +85,7 @@ def _follow(
     if not run.remaining:
         return best, None
     try:
-        path = CentralPath(form)
+        path = CentralPath(form, run.threads)
     except np.linalg.LinAlgError:
         return best, None
     hurry = (1 - FEASIBLE_BY) * run.remaining if math.isfinite(run.remaining) else 0.0

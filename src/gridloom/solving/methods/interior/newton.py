@@ -35,7 +35,7 @@ class Assembly:
 
 
 class Newton:
-    def __init__(self, form: StandardForm) -> None:
+    def __init__(self, form: StandardForm, threads: int = 1) -> None:
         self.form, self.height = form, len(form.b)
         operation, design, band_rows = form.operation, form.H.shape[1], form.ordering.band_rows
         self.A = form.matrix[:, :operation]
@@ -46,7 +46,7 @@ class Newton:
             by_design.col[by_design.row < band_rows], form.H.col[form.H.row < self.own_bounds.start]
         ]
         homes = np.where(np.bincount(operated, minlength=design) > 0, EVERYWHERE, NOWHERE)
-        self.normal = normal = BorderedBand(form.ordering, np.r_[form.ordering.homes, homes])
+        self.normal = normal = BorderedBand(form.ordering, np.r_[form.ordering.homes, homes], threads)
 
         first, second, factors, columns = _products(self.At, self.At, lower_half=True)
         banded = second < band_rows

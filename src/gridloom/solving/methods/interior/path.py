@@ -58,8 +58,8 @@ class Direction:
 class CentralPath:
     """The iterate (x, s, y, z), where `x` includes the design, and its residuals."""
 
-    def __init__(self, form: StandardForm) -> None:
-        self.form, self.newton = form, Newton(form)
+    def __init__(self, form: StandardForm, threads: int) -> None:
+        self.form, self.newton = form, Newton(form, threads)
         self.unbounded = slice(form.layers[0][1].stop if form.layers else 0, None)
         self.far = np.flatnonzero(abs(form.h) > LARGE**2)  # stand-ins for "no limit", mostly
         self._start()
