@@ -12,7 +12,6 @@ scenarios:
   # `extends` starts from another scenario. A sweep makes one case of each combination: here 2 × 2.
   expansion-sweep:
     extends: expansion
-    horizon: {step_hours: 3}  # averages to coarser steps, for a quick look
     sweep:
       set: {parameters.co2_price_per_t: [0, 150]}
       scale: {storage.battery.capex_per_mwh: [0.6, 1]}
@@ -28,7 +27,7 @@ scenarios:
   procurement:
     model: procurement
     inputs: resources/examples/procurement
-    horizon: {step_hours: 3}
+    horizon: {start: 6552, hours: 672, annualise: true}  # hourly: averaged steps would overstate the match
     sweep:
       set: {parameters.target: [0.7, 0.8, 0.9, 0.95, 0.98]}
 
