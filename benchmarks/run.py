@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [NAME ...]
 
-A name is a case, `growth`, `zones`, `offers`, `quarter-hours` or `sweep`. Without one, all run, which takes
+A name is a case, `growth`, `zones`, `offers`, one of `years-*`, `quarter-hours` or `sweep`. Without one, all run, which takes
 about two hours.
 """
 
@@ -18,10 +18,12 @@ import growth
 import offers
 import quarter_hours
 import races
+import years
 import zones
 
 REPOSITORY = Path(__file__).resolve().parents[1]
-NAMES = [*races.RIVALS, *commitment.NAMES, "growth", "zones", "offers", "quarter-hours", "sweep"]
+NAMES = [*races.RIVALS, *commitment.NAMES, *years.NAMES]
+NAMES += ["growth", "zones", "offers", "quarter-hours", "sweep"]
 
 
 def print_table(header: str, rows: Iterable[tuple[str, bool]]) -> bool:
@@ -45,6 +47,7 @@ def main() -> None:
     parser.add_argument(
         "--patience", type=float, default=math.inf, help="stop a rival at this multiple of our time"
     )
+    parser.add_argument("--years", type=int, default=36, help="use only so many weather years")
     arguments = parser.parse_args()
     names, cases, peers = arguments.names or NAMES, arguments.cases.resolve(), arguments.peers.resolve()
     if unknown := set(names) - set(NAMES):
@@ -69,6 +72,9 @@ def main() -> None:
         sound &= print_table(growth.HEADER, quarter_hours.grow(cases))
     if "zones" in names:
         sound &= print_table(growth.HEADER, zones.grow(cases))
+    if of_years := [name for name in names if name in years.NAMES]:
+        rows = (row for name in of_years for row in years.rows(name, cases, peers, arguments.years))
+        sound &= print_table(years.HEADER, rows)
     if "sweep" in names:
         sound &= subprocess.run([sys.executable, REPOSITORY / "benchmarks" / "sweep.py"]).returncode == 0
     sys.exit(0 if sound else "A contender failed, or the answers disagree.")

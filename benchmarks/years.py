@@ -65,7 +65,12 @@ def _ends(scenario: dict[str, Any]) -> Rows:
 
     summary = gridloom.solve(**scenario, ranges={"slack": 0.05}).summary
     timing = summary["timing"]
-    own = Measured(timing["build_s"] + timing["solve_s"], timing["peak_memory_mb"], summary["status"], summary["objective"])
+    own = Measured(
+        timing["build_s"] + timing["solve_s"],
+        timing["peak_memory_mb"],
+        summary["status"],
+        summary["objective"],
+    )
     yield _row("the optimum, years-us", 1, "Gridloom", own)
     for end in summary["ranges"]["ends"]:
         found = Measured(end["solve_s"] or 0.0, 0, end["status"], end["cost"])
@@ -73,7 +78,9 @@ def _ends(scenario: dict[str, Any]) -> Rows:
         yield _row(work, 1, "Gridloom", found, found.seconds / own.seconds)
 
 
-def _row(work: str, years: int, contender: str, result: Measured, ratio: float | None = None) -> tuple[str, bool]:
+def _row(
+    work: str, years: int, contender: str, result: Measured, ratio: float | None = None
+) -> tuple[str, bool]:
     cells = [
         *(work, str(years), contender, result.status),
         "" if result.objective is None else f"{result.objective:,.0f}",

@@ -22,7 +22,9 @@ network.set_snapshots(series.index)
 network.add("Bus", "zone")
 network.add("Load", "demand", bus="zone", p_set=series["demand_mw"])
 peak = series["demand_mw"].max()
-network.add("Generator", "lost", bus="zone", p_nom=peak, p_max_pu=series["demand_mw"] / peak, marginal_cost=price)
+network.add(
+    "Generator", "lost", bus="zone", p_nom=peak, p_max_pu=series["demand_mw"] / peak, marginal_cost=price
+)
 for unit in pd.read_csv(folder / "generators.csv").itertuples():
     size = sizes[unit.name, "power"]
     network.add("Generator", unit.name, bus="zone", p_nom=size, p_max_pu=series[unit.profile])

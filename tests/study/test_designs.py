@@ -5,7 +5,9 @@ import pytest
 from gridloom.errors import InputError
 from gridloom.study.loading import load_study
 
-HEAD = "scenarios:\n  a: {model: expansion, inputs: data, horizon: {step_hours: 6}, sweep: {years: 1980-1981}}\n"
+HEAD = (
+    "scenarios:\n  a: {model: expansion, inputs: data, horizon: {step_hours: 6}, sweep: {years: 1980-1981}}\n"
+)
 
 
 @pytest.fixture
@@ -35,7 +37,10 @@ def test_swept_design_gives_a_case_for_each_of_its_designs(members):
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        (["b: {extends: a, design: c}", "c: {extends: a, design: b}"], "line 4.*circle of designs: b → c → b"),
+        (
+            ["b: {extends: a, design: c}", "c: {extends: a, design: b}"],
+            "line 4.*circle of designs: b → c → b",
+        ),
         (["b: {extends: a, design: b}"], "circle of designs: b → b"),
         (["b: {extends: a, design: aa}"], "`aa` is no scenario and no file. Did you mean `a`"),
         (["b: {extends: a, design: a--years_1999}"], "a has no case"),

@@ -17,7 +17,11 @@ def study(tmp_path):
 
 def test_dependant_is_solved_again_when_its_design_changes(study):
     def write(**design):
-        plans = {"own": BASE | design, "tested": BASE | {"design": "own"}, "mine": BASE | {"design": "plan.csv"}}
+        plans = {
+            "own": BASE | design,
+            "tested": BASE | {"design": "own"},
+            "mine": BASE | {"design": "plan.csv"},
+        }
         study.write_study(**plans)
 
     write()
@@ -43,7 +47,9 @@ def test_only_new_ends_are_solved(study):
     assert run(slack=0.1) == (0, 2)
     table = pd.read_csv(study.results / "options/tables/ranges.csv").set_index("technology")
     assert table["most"]["gas"] == pytest.approx(100 + 0.1 * cost_at(20) / 10_000)
-    assert "gas is indispensable; =1+1 is optional" in (study.results / "options/report.html").read_text("utf-8")
+    assert "gas is indispensable; =1+1 is optional" in (study.results / "options/report.html").read_text(
+        "utf-8"
+    )
     assert study.run().jobs == {}
     assert run() == (0, 0)
     assert "ranges.csv" not in study.tables("options")
@@ -75,6 +81,8 @@ def test_comparison_shows_each_design_in_each_year(study):
     study.write_study(tested=robust | {"design": "single"}, single=single)
     study.run()
     rows = study.comparison()
-    unserved = [float(rows[f"tested--design_single--years_{year}"]["replay_unserved_mwh"]) for year in (2021, 2022)]
+    unserved = [
+        float(rows[f"tested--design_single--years_{year}"]["replay_unserved_mwh"]) for year in (2021, 2022)
+    ]
     assert unserved == pytest.approx([5 * 8760 / 2, 0], abs=1e-2)
     assert "Unserved, by design and tested year" in (study.results / "index.html").read_text("utf-8")

@@ -5,7 +5,6 @@ from math import ceil
 # Up to this size, a case without a search over whole numbers takes seconds.
 SHORT_SIZE, SHORT_LIMIT_S = 120_000, 120
 SEARCHING = ("dispatch", "microgrid")
-BUNDLED = bool(workflow.group_settings.group_components)
 
 
 # Each job takes one lane. Where the profile allows a cluster job only one, its short jobs run in turn.
@@ -24,9 +23,14 @@ checkpoint sizes:
     localrule: True
 
 
+def bundles():
+    """Whether the profile asks for any. That is known only once this file has been read."""
+    return bool(workflow.group_settings and workflow.group_settings.group_components)
+
+
 def once_sized(files):
     def wanted(wildcards):
-        if BUNDLED and plan.unchecked:
+        if bundles() and plan.unchecked:
             checkpoints.sizes.get()
         return files
 
@@ -50,7 +54,7 @@ def group_of(stage):
             return "ranged"
         # A failure takes its whole bundle with it, so what was tried in vain before runs alone.
         log = f"end-{wildcards.key}" if stage == "end" else f"solve-{plan.keys[name]}"
-        short = BUNDLED and depth < 2 and is_short(name) and not plan.was_tried(name, log)
+        short = bundles() and depth < 2 and is_short(name) and not plan.was_tried(name, log)
         if stage == "end":
             return "short-ends" if short else None
         return ("short" if short else "scenario") + "-given" * depth

@@ -62,7 +62,8 @@ def _overview(entries: list[Compared]) -> list[Block]:
 
 def _table(entries: list[Compared]) -> Rows:
     hours = [entry.digested("hours") for entry in entries]
-    mixed = len(set(hours) - {None}) > 1
+    # Any whole years give the cost of one.
+    mixed = len({8760 if e.digested("years") else e.digested("hours") for e in entries} - {None}) > 1
     labels = {path: label for entry in entries for path, label in entry.labels.items()}
     columns = [
         (

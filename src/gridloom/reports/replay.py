@@ -41,9 +41,12 @@ def replay_section(solved: SolvedCase, report: Report) -> Section | None:
     return Section("Replay", [*blocks, _missed("Missed in the replay", replay["missed"])])
 
 
-def listed_misses(missed: Sequence[Mapping[str, Any]]) -> str:
-    names = (miss["requirement"] for miss in missed)
-    return " and ".join(dict.fromkeys("some demand" if name == "demand" else f"the {name}" for name in names))
+def listed_misses(missed: Sequence[Mapping[str, Any]], lead: str) -> str:
+    """As a sentence. Unserved demand is left out if the `lead` tells of it."""
+    names = dict.fromkeys(miss["requirement"] for miss in missed)
+    others = " and ".join(f"the {name}" for name in names if name != "demand")
+    short = "It does not serve all demand. " * ("demand" in names and "unserved" not in lead)
+    return f"{short}It misses {others}." if others else short.strip()
 
 
 def _missed(title: str, missed: Sequence[Mapping[str, Any]]) -> Rows:

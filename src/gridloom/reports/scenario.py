@@ -68,7 +68,7 @@ def _with_studies(solved: SolvedCase, report: Report) -> Report:
     lead = [
         f"The sizes are those of the design {given}." if given else "",
         report.lead,
-        f"It misses {listed_misses(summary['missed'])}." if summary.get("missed") else "",
+        listed_misses(summary.get("missed", ()), report.lead),
         *summary.get("replay", {}).get("warnings", ())[:2],
         range_sentence(solved),
     ]

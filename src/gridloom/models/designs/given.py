@@ -118,4 +118,10 @@ def _pin(table: pd.DataFrame, own: list[Size], values: list[float]) -> Iterable[
                     f"The design gives {name} {amount(value)} {unit}, against a {column} of {amount(limit)}. "
                     "That is not enforced."
                 )
+            if (
+                kind == "max"
+                and table.iloc[at].get("all_or_nothing")
+                and NOISE < value < limit * (1 - ROUNDED)
+            ):
+                yield f"The design takes only {amount(value)} {unit} of {name}, which is all_or_nothing."
             table.loc[at, column] = min(value, limit) if kind == "existing" else value

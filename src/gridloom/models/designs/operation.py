@@ -15,6 +15,7 @@ from gridloom.models.components.balance import Balance
 from gridloom.models.components.frame import System
 from gridloom.models.designs.programs import Solve, with_row, without_slopes, x_of
 from gridloom.models.designs.sizes import sizes_of
+from gridloom.solving.compile.marks import LAZY, mark_of
 from gridloom.solving.infeasibility import least_violation
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.program import Family, Program
@@ -124,10 +125,12 @@ def operate(build: Callable[[Case], System], solve: Solve, case: Case, run: Run,
     system, stages = build(case), _Stages(slopes)
     balances = [part for part in system.components if isinstance(part, Balance)]
     stages.demand = float(sum(abs(part.demand).sum() for part in balances)) or 1.0
+    # Only the least shortfall is wanted of the first stages, but a point amid ties would break lazy binaries.
+    searches = any(mark_of(variable) == LAZY for variable in system.model.component_objects())
     reached: list[Solution] = []
 
     def settle(amend: Callable[[System, Program], Program]) -> Solution:
-        part = replace(run.part(run.remaining / 2), needs_vertex=False)
+        part = replace(run.part(run.remaining / 2), needs_vertex=searches)
         reached.append(solve(replace(case, amend=amend), part))
         run.build_s = part.build_s
         return reached[-1]

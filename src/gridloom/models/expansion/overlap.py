@@ -29,3 +29,10 @@ def curtail_overlap(system: Expansion) -> None:
         left[zone] -= (1 - efficiency) * less
     kept = np.divide(np.maximum(left, 0), offered, out=np.ones_like(left), where=offered > 0)
     output -= spare * (1 - kept[generators.zone])
+
+
+def keeps_overlap(system: Expansion) -> bool:
+    """Whether stores or lines would still go both ways in one step, beyond rounding."""
+    curtail_overlap(system)
+    pairs = (system.stores.charge, system.stores.discharge), (system.lines.forward, system.lines.reverse)
+    return any(np.minimum(solved(a), solved(b)).sum() > 1e-8 * solved(a).sum() for a, b in pairs)

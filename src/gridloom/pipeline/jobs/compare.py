@@ -14,7 +14,7 @@ from gridloom.pipeline.plan import Plan, unchanged
 from gridloom.pipeline.tables import inert
 from gridloom.reports.comparison import render_comparison
 from gridloom.reports.entry import FACTOR, Compared
-from gridloom.study.names import SCALED
+from gridloom.study.names import SCALED, YEARS
 
 OUTCOME = ("status", "method", "objective", "bound", "gap")
 
@@ -43,6 +43,7 @@ def write_comparison(plan: Plan) -> None:
 def compared(summary: dict[str, Any], digest: Any, sweep: str, swept: dict[str, Any]) -> Compared:
     """A case, with what its page needs to know of its model."""
     labels = {path: _name_and_unit(path, summary["model"]) for path in swept}
+    swept = {path: str(value) if path == YEARS else value for path, value in swept.items()}  # no amount
     return Compared(summary, digest, sweep, swept, labels, MODELS[summary["model"]].question)
 
 

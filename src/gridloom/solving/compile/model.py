@@ -114,7 +114,8 @@ def _count(numbered: Numbered) -> int:
 
 def _members(numbered: Numbered) -> Iterator[tuple[int, Any]]:
     for component, family in numbered:
-        yield from zip(_positions(component, family), component.values(), strict=True)
+        if len(component):  # Pyomo would walk all its indices to find that it has no member
+            yield from zip(_positions(component, family), component.values(), strict=True)
 
 
 def _positions(component: Any, family: Family) -> Sequence[int]:
