@@ -2,7 +2,8 @@
 
     python benchmarks/run.py [NAME ...]
 
-A name is a case, `growth`, `zones`, `offers`, one of `years-*`, `quarter-hours` or `sweep`. Without one, all run, which takes
+A name is a case, `growth`, `zones`, `offers`, one of `years-*`, `quarter-hours` or `sweep`. Without one,
+all run, which takes
 about two hours.
 """
 

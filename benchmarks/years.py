@@ -1,4 +1,4 @@
-"""Many weather years, hour by hour: one design, a given design beside PyPSA's loop, and the ends of ranges."""
+"""Many hourly weather years: one design, a given design beside PyPSA's loop, and the ends of ranges."""
 
 from collections.abc import Iterator
 from pathlib import Path

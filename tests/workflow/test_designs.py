@@ -15,6 +15,7 @@ def study(tmp_path):
     return workspace
 
 
+@pytest.mark.slow
 def test_dependant_is_solved_again_when_its_design_changes(study):
     def write(**design):
         plans = {
@@ -37,6 +38,7 @@ def test_dependant_is_solved_again_when_its_design_changes(study):
     assert study.run("--dry-run").solved == {"mine"}
 
 
+@pytest.mark.slow
 def test_only_new_ends_are_solved(study):
     def run(**ranges):
         study.write_study(options=BASE | ({"ranges": ranges} if ranges else {}))
