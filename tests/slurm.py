@@ -18,6 +18,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import pandas as pd
+import pytest
 from support import EXAMPLES, REPOSITORY
 from workspace import Workspace
 
@@ -151,10 +153,17 @@ def run_with_one_job_killed(workspace, *arguments):
     return process.returncode, log.read_text()
 
 
-def without_times(value):
-    if isinstance(value, dict):
-        return {key: without_times(item) for key, item in value.items() if key not in ("timing", "solve_s")}
-    return list(map(without_times, value)) if isinstance(value, list) else value
+def figures(value, path=""):
+    """A summary's values by their paths, but for times. Two runs can differ in the last bits of a number."""
+    if not isinstance(value, dict | list):
+        return {path: value}
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    kept = (figures(item, f"{path}/{key}") for key, item in items if key not in ("timing", "solve_s"))
+    return {name: item for part in kept for name, item in part.items()}
+
+
+def table(workspace, case, name):
+    return pd.read_csv(workspace.results / case / "tables" / name)
 
 
 def compare(folder):
@@ -184,10 +193,14 @@ def compare(folder):
     assert megabytes(again[0]) > max(map(megabytes, done)), "the largest case got no more memory"
     assert list(remote.comparison()) == cases
     for case in cases:
-        assert without_times(remote.summary(case)) == without_times(local.summary(case)), case
+        ours, theirs = figures(remote.summary(case)), figures(local.summary(case))
+        assert ours == pytest.approx(theirs, rel=1e-9, abs=1e-6), set(ours.items()) ^ set(theirs.items())
         assert (remote.results / case / "report.html").exists(), case
     for case, time_written in finished.items():
-        assert remote.tables(case) == local.tables(case), case
+        for name in (name for name in local.tables(case) if name.endswith(".csv")):
+            pd.testing.assert_frame_equal(
+                table(remote, case, name), table(local, case, name), rtol=1e-9, atol=1e-6
+            )
         assert (remote.results / case / "summary.json").stat().st_mtime == time_written, case
     print(f"{output_of('sbatch', '--version')}: {len(cases)} cases on two nodes equal the local run's.")
 
