@@ -50,7 +50,7 @@ DRAW: dict[type, Callable[[Any, Canvas], Figure | None]] = {
     Network: draw_network,
     Figure: lambda figure, canvas: figure,
 }
-OVER_TIME = ("stack", "steps", "levels")
+OVER_TIME = ("stack", "steps", "levels", "roster")
 
 # What templates/blocks.html shows. Its `kind` says which.
 Node = dict[str, Any]

@@ -12,40 +12,70 @@ from gridloom.solving.run import Run
 EFFORTS = ((0, 30), (1, 100), (4, 300))
 # The share of the undecided units that each step of a dive decides.
 STRIDE = 1 / 2
-# After so many steps, all are rounded up.
-MOST_STRIDES = 24
+# Later steps only chase a remainder from unit to unit, which a search settles better.
+MOST_STRIDES = 10
+
+
+def rounded(
+    solver: Highs,
+    program: Program,
+    states: np.ndarray,
+    relaxed: Outcome,
+    best: Outcome,
+    effort: int,
+    allowed: float,
+    run: Run,
+) -> Outcome:
+    """A solution no dearer than `best`. It is good enough within `allowed` of the relaxation's cost."""
+
+    def between(others: list[Outcome], start: Outcome, effort: int) -> Outcome:
+        if start.objective - relaxed.objective <= allowed:
+            return start
+        seen = [part.x for part in (relaxed, *others) if part.x is not None]
+        return search_between(program, states, seen, start, effort, allowed / 4, run)
+
+    if effort and best.x is not None:
+        return between([best], best, effort)
+    dived = dive(solver, program, states, relaxed)
+    assert dived.x is not None
+    whole = abs(dived.x - dived.x.round())[program.integer].max(initial=0) < 1e-9
+    found = between([dived], dived if whole else Outcome("no_solution"), effort)
+    if found.x is None:
+        found = between([dived, best], best, max(effort, 1))
+    if found.x is None:
+        found = search(program, found, EFFORTS[-1][1], allowed, run)
+    return found if found.objective < best.objective else best
 
 
 def dive(solver: Highs, program: Program, states: np.ndarray, relaxed: Outcome) -> Outcome:
     """Round the units that are nearest to whole and solve again, so that the others make up for it.
 
-    `solver` holds the relaxation, and `states` its columns by unit and step.
+    `solver` holds the relaxation, and `states` its columns by unit and step. The result may not be whole yet.
     """
     low, high, outcome = program.lower[states], program.upper[states], relaxed
-    rounded = np.zeros((len(states), 1), dtype=bool)
-    for stride in range(2 * MOST_STRIDES):
+    tried_once = np.zeros((len(states), 1), dtype=bool)
+    for _ in range(MOST_STRIDES):
         assert outcome.x is not None
         on = outcome.x[states]
         apart = abs(on - on.round())
         undecided = np.flatnonzero(apart.max(axis=1) > WHOLE)
         if not len(undecided):
-            return outcome
-        hurried = stride >= MOST_STRIDES
-        count = len(undecided) if hurried else int(len(undecided) * STRIDE) + 1
+            break
+        count = int(len(undecided) * STRIDE) + 1
         units = np.zeros((len(states), 1), dtype=bool)
         units[undecided[np.argsort(apart[undecided].max(axis=1), kind="stable")[:count]]] = True
         # A unit may at first still come on in other steps. Where rounding fails, it is rounded up.
-        down = units & (on < 0.5) & ((apart > WHOLE) | rounded)
+        down = units & (on < 0.5) & ((apart > WHOLE) | tried_once)
         nearest = np.where(units & (on >= 0.5), 1.0, low), np.where(down, 0.0, high)
         upwards = np.where(units & (on > WHOLE), 1.0, low), np.where(units, program.upper[states], high)
-        for limits in (nearest, upwards)[hurried:]:
+        for limits in (nearest, upwards):
             solver.set_bounds(states.ravel(), *(limit.ravel() for limit in limits))
             if (tried := solver.solve()).y is not None:
                 break
         else:
             break
-        (low, high), outcome, rounded = limits, tried, rounded | units
-    return Outcome("no_solution")
+        (low, high), outcome, tried_once = limits, tried, tried_once | units
+    return outcome
 
 
 def search_between(

@@ -23,7 +23,7 @@ from gridloom.solving.methods.windows.decomposition import search_of
 from gridloom.solving.methods.windows.ledger import Excerpt, Ledger
 from gridloom.solving.methods.windows.operation import solve_held
 from gridloom.solving.methods.windows.relaxation import cut, with_cuts
-from gridloom.solving.methods.windows.rounding import EFFORTS, dive, search, search_between
+from gridloom.solving.methods.windows.rounding import EFFORTS, rounded
 from gridloom.solving.methods.windows.split import each, windows_of
 from gridloom.solving.program import Outcome, Program, Unsuited
 from gridloom.solving.run import Run, checked_bound
@@ -216,18 +216,8 @@ class Sweeps:
         share = len(window) / self.states.shape[1]
         own_cost = program.cost[excerpt.own] @ relaxed.x[excerpt.own] + share * self.plain.offset
         allowed = run.gap * abs(own_cost) * (1 if share == 1 else WINDOW_GAP)
-        seen = [x for x in (relaxed.x, best.x if effort else None) if x is not None]
-        if not effort or best.x is None:
-            dived = dive(solver, tight, states, relaxed)
-            if dived.x is not None and abs(dived.x - dived.x.round())[tight.integer].max(initial=0) > 1e-6:
-                seen, dived = [*seen, dived.x], Outcome("no_solution")
-            best = dived if dived.objective < best.objective else best
-            seen += [] if best.x is None else [best.x]
-        if best.objective - relaxed.objective > allowed:
-            best = search_between(tight, states, seen, best, effort, allowed / 4, run)
-        if best.x is None:
-            best = search(tight, best, EFFORTS[-1][1], allowed, run)
-        return excerpt, priced, cuts, best
+        found = rounded(solver, tight, states, relaxed, best, effort, allowed, run)
+        return excerpt, priced, cuts, found
 
 
 def _apart(windows: list[range], distance: int) -> list[list[range]]:
