@@ -35,7 +35,8 @@ MOST_CHAINS, LEAST_CHAIN = 12, 4
 # A window is searched if its relaxation leaves more than this share of its part of the gap.
 WINDOW_GAP = 0.6
 WORTHWHILE = 0.02
-DEVEX = 1
+# Windy days need exact edge weights. Once there is a basis, they cost more to set up than they save.
+DEVEX, STEEPEST_EDGE = 1, 2
 
 
 def solve_in_sweeps(
@@ -196,8 +197,10 @@ class Sweeps:
         """The relaxation at the other rows' prices, the cuts that it has, and a solution."""
         excerpt, run = self.ledger.excerpt(window), self.inner
         program, known = excerpt.program, self.ledger.x[excerpt.columns]
-        solver = Highs(program.relaxed(), run, quiet=True, simplex_dual_edge_weight_strategy=DEVEX)
-        priced, cuts = cut(solver, program, solver.solve(), run, WORTHWHILE)
+        solver = Highs(program.relaxed(), run, quiet=True, simplex_dual_edge_weight_strategy=STEEPEST_EDGE)
+        priced = solver.solve()
+        solver.set_options(simplex_dual_edge_weight_strategy=DEVEX)
+        priced, cuts = cut(solver, program, priced, run, WORTHWHILE)
         if priced.y is None:
             return excerpt, priced, cuts, Outcome("no_solution")
 
