@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gridloom.models.components.frame import Component, System
-from gridloom.models.dispatch.units import Unit, steps_in
+from gridloom.models.dispatch.units import UnitRules, steps_in
 from gridloom.solving.compile.arrays import Variable
 
 
@@ -26,7 +26,7 @@ class Members(Component):
 class Commitment:
     """On y, start v and stop s. Time is not cyclic here: each year begins from the units' initial state."""
 
-    def __init__(self, system: System, units: list[Unit]) -> None:
+    def __init__(self, system: System, units: list[UnitRules]) -> None:
         self.units, self.step_hours, time = units, system.time.step_hours, system.time
         self.steps = np.arange(len(time))
         self.age = self.steps - np.array(time.year_starts)[time.year]

@@ -8,7 +8,7 @@ import numpy as np
 from gridloom.models.components.frame import Component, System, Term, solved
 from gridloom.models.components.generators import Plants
 from gridloom.models.dispatch.commitment import Commitment, Members
-from gridloom.models.dispatch.units import Unit, units_of
+from gridloom.models.dispatch.units import UnitRules, units_of
 
 
 def of_carrier(units: Component, column: str) -> np.ndarray:
@@ -175,7 +175,7 @@ class Fleet(Plants):
         self.state.pay_least()
 
 
-def _paths(unit: Unit) -> tuple[np.ndarray, np.ndarray]:
+def _paths(unit: UnitRules) -> tuple[np.ndarray, np.ndarray]:
     """The most q in the steps from a start on, and in those before a stop, counted backwards."""
     steps = np.arange(min(unit.up, 24))  # further terms add little but work
     rising, falling = (

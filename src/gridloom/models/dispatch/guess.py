@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gridloom.models.dispatch.formulation import Dispatch
-from gridloom.models.dispatch.units import Unit
+from gridloom.models.dispatch.units import UnitRules
 from gridloom.solving.program import Program
 
 
@@ -52,7 +52,7 @@ def _steps_to(distance: float, ramp: float) -> int:
     return 0 if distance <= 0 else math.ceil(distance / ramp) if ramp else 10**9
 
 
-def _within_rules(unit: Unit, wanted: np.ndarray) -> np.ndarray:
+def _within_rules(unit: UnitRules, wanted: np.ndarray) -> np.ndarray:
     on = np.zeros(len(wanted), dtype=bool)
     end = None  # of the latest run
     if unit.was_on:
@@ -73,7 +73,7 @@ def _within_rules(unit: Unit, wanted: np.ndarray) -> np.ndarray:
     return np.maximum.accumulate(on | bool(unit.was_on)) if unit.stop_room < 0 else on
 
 
-def _reach(unit: Unit, on: np.ndarray) -> np.ndarray:
+def _reach(unit: UnitRules, on: np.ndarray) -> np.ndarray:
     """The most that it can give."""
     most = np.zeros(len(on))
     for start, stop in _runs(on):

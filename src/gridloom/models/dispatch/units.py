@@ -13,7 +13,7 @@ ROUNDING = 1e-8
 
 
 @dataclass(frozen=True)
-class Unit:
+class UnitRules:
     least: float
     span: float  # from the least output to the most
     must_run: bool
@@ -53,7 +53,7 @@ class Unit:
         return self.is_linked or (self.idles_dearly and not self.must_run)
 
 
-def units_of(case: Case) -> list[Unit]:
+def units_of(case: Case) -> list[UnitRules]:
     curves = points_of(case, "fuel_curves", "output_mw", "fuel_mw")
     starts = points_of(case, "start_costs", "off_hours", "cost")
     return [_unit(case, row, curves.get(row.name), starts.get(row.name)) for row in case.rows("generators")]
@@ -75,7 +75,7 @@ def steps_in(hours: float, step_hours: float) -> int:
     return math.ceil(max(hours, 0) / step_hours - 1e-9)
 
 
-def _unit(case: Case, row: Any, curve: np.ndarray | None, starts: np.ndarray | None) -> Unit:
+def _unit(case: Case, row: Any, curve: np.ndarray | None, starts: np.ndarray | None) -> UnitRules:
     step = case.time.step_hours
     least = row.min_load * row.capacity_mw if case.parameters["commitment"] or row.must_run else 0.0
     span = row.max_load * row.capacity_mw - least
@@ -95,7 +95,7 @@ def _unit(case: Case, row: Any, curve: np.ndarray | None, starts: np.ndarray | N
     dearer = np.diff(costs, prepend=-1) > 0
     was_on = None if math.isnan(row.initial_on) else bool(row.initial_on)
     minimum = 0 if was_on is None else row.min_up_hours if was_on else row.min_down_hours
-    return Unit(
+    return UnitRules(
         least=least,
         span=span,
         must_run=bool(row.must_run),

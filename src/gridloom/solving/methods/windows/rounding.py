@@ -14,6 +14,8 @@ EFFORTS = ((0, 30), (1, 100), (4, 300))
 STRIDE = 1 / 2
 # Later steps only chase a remainder from unit to unit, which a search settles better.
 MOST_STRIDES = 10
+# The share of a window's allowance at which its search stops.
+ENOUGH = 0.8
 
 
 def rounded(
@@ -32,7 +34,7 @@ def rounded(
         if start.objective - relaxed.objective <= allowed:
             return start
         seen = [part.x for part in (relaxed, *others) if part.x is not None]
-        return search_between(program, states, seen, start, effort, allowed / 4, run)
+        return search_between(program, states, seen, start, effort, relaxed.objective + ENOUGH * allowed, run)
 
     if effort and best.x is not None:
         return between([best], best, effort)
@@ -43,7 +45,7 @@ def rounded(
     if found.x is None:
         found = between([dived, best], best, max(effort, 1))
     if found.x is None:
-        found = search(program, found, EFFORTS[-1][1], allowed, run)
+        found = search(program, found, EFFORTS[-1][1], relaxed.objective + allowed, run)
     return found if found.objective < best.objective else best
 
 
@@ -87,7 +89,7 @@ def search_between(
     enough: float,
     run: Run,
 ) -> Outcome:
-    """The best solution that keeps the states on which all `seen` agree, to within the cost `enough`."""
+    """The best solution that keeps the states on which all `seen` agree, or the first that costs `enough`."""
     radius, nodes = EFFORTS[effort]
     padded = np.pad([x[states] for x in seen], ((0, 0), (0, 0), (radius, radius)), mode="edge")
     near = np.lib.stride_tricks.sliding_window_view(padded, 2 * radius + 1, axis=2)
@@ -98,7 +100,9 @@ def search_between(
 
 
 def search(program: Program, start: Outcome, nodes: int, enough: float, run: Run) -> Outcome:
-    solver = Highs(program, run.part(gap=0), quiet=True, mip_abs_gap=enough, mip_max_nodes=nodes, **LEAN)
+    solver = Highs(
+        program, run.part(gap=run.gap / 4), quiet=True, objective_target=enough, mip_max_nodes=nodes, **LEAN
+    )
     if start.x is not None and solver.is_mip:
         solver.start_from(start.x)
     found = solver.solve()
