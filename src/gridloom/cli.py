@@ -71,6 +71,7 @@ def _parser() -> argparse.ArgumentParser:
             "study", metavar="STUDY.yaml", nargs="?", default=DEFAULT_STUDY, help=f"default: {DEFAULT_STUDY}"
         )
     run.add_argument("--cores", metavar="N", help="default: all")
+    run.add_argument("--verbose", action="store_true", help="show Snakemake's own output")
 
     convert = command("convert", "write SDOM, EnWaJo or pglib-uc input as Gridloom's tables")
     convert.add_argument("source", metavar="SOURCE", type=Path)
