@@ -54,6 +54,7 @@ class Plan:
         self.origin = {"files": list(files), "overrides": dict(overrides)}
         self.study = load_study(files, overrides)
         self.paths = Paths(self.study.results_dir)
+        self.currency = self.study.currency
         self.scenarios: dict[str, Scenario] = {name: m.scenario for name, m in self.study.members.items()}
         self.models = sorted({scenario.model for scenario in self.scenarios.values()})
         self.sources: dict[str, Reading] = {}

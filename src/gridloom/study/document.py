@@ -14,7 +14,7 @@ from gridloom.errors import InputError
 from gridloom.study import limits
 
 # `inputs: 2030` is a folder, and `extends: 1.10` is not 1.1.
-TEXT_KEYS = ("model", "inputs", "extends", "results_dir")
+TEXT_KEYS = ("model", "inputs", "extends", "results_dir", "title", "description", "currency")
 WORDS = {"true": True, "false": False, ".inf": float("inf"), "+.inf": float("inf"), "-.inf": -float("inf")}
 # `007` stays text, since it may be a name; where a number is wanted, it is read as one later.
 INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,30})")

@@ -1,9 +1,11 @@
 """The study file as written: its keys, and how one scenario extends another."""
 
+import re
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
+from gridloom.study import limits
 from gridloom.study.names import value_name
 from gridloom.study.scenario import (
     ExtraName,
@@ -18,6 +20,9 @@ from gridloom.study.scenario import (
 )
 
 Keyed = dict[str, Any]
+# An entry's own keys: they are not inherited, and no solve sees them.
+OWN_KEYS = ("extends", "title", "description")
+UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 
 
 def _distinct(values: list[Any]) -> list[Any]:
@@ -29,6 +34,23 @@ def _distinct(values: list[Any]) -> list[Any]:
     return values
 
 
+def _words(most: int, lines: bool = False) -> AfterValidator:
+    def tidied(text: str) -> str:
+        if found := UNPRINTABLE.search(text):
+            raise ValueError(f"holds the control character U+{ord(found[0]):04X}. Remove it.")
+        text = text.strip() if lines else " ".join(text.split())
+        if len(text) > most:
+            raise ValueError(f"has {len(text):,} characters; the limit is {most:,}.")
+        return text
+
+    return AfterValidator(tidied)
+
+
+Title = Annotated[str, _words(limits.TITLE_CHARACTERS)]
+Description = Annotated[str, _words(limits.DESCRIPTION_CHARACTERS, lines=True)]
+Currency = Annotated[str, _words(limits.CURRENCY_CHARACTERS)]
+
+
 class Sweep(Strict):
     set: dict[str, Annotated[list[Value], Field(min_length=1), AfterValidator(_distinct)]] | None = None
     scale: dict[str, Annotated[list[Number], Field(min_length=1), AfterValidator(_distinct)]] | None = None
@@ -36,6 +58,8 @@ class Sweep(Strict):
 
 
 class WrittenScenario(Strict):
+    title: Title | None = None
+    description: Description | None = None
     extends: str | None = None
     model: ModelName | None = None
     inputs: str | None = Field(None, min_length=1)
@@ -51,6 +75,9 @@ class WrittenScenario(Strict):
 
 
 class Top(Strict):
+    title: Title | None = None
+    description: Description | None = None
+    currency: Currency | None = None
     results_dir: str = Field("results", min_length=1)
     solver: Solver | None = None
     scenarios: dict[str, Any] = Field(min_length=1)

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 from gridloom.errors import InputError
 from gridloom.study import limits
 from gridloom.study.document import Block, read_document
-from gridloom.study.entries import Keyed, Top, WrittenScenario, inherit
+from gridloom.study.entries import OWN_KEYS, Keyed, Top, WrittenScenario, inherit
 from gridloom.study.folders import inputs_problem, results_problem, source_path
 from gridloom.study.hints import Keys, dotted, explain, suggestion
 from gridloom.study.names import DESIGN, SCALED, YEARS, folder_key, name_problem, swept_name
@@ -28,6 +28,8 @@ class Member:
     lineage: tuple[str, ...]
     swept: dict[str, Any]
     designer: str | None = None  # the case whose design it is given
+    title: str = ""  # the entry's own, which the cases of a sweep share
+    description: str = ""
 
     @property
     def sweep(self) -> str:
@@ -39,6 +41,9 @@ class Study:
     results_dir: Path
     members: dict[str, Member]
     document: Block
+    title: str = ""
+    description: str = ""
+    currency: str = ""
 
     def place(self, name: str, *keys: str) -> str:
         """The file and line that gave a case this key, such as "set", "parameters.co2_cap_t"."""
@@ -75,7 +80,7 @@ class _Loader:
         self.making: list[str] = []  # each entry waits for the next, which gives its design
 
     def study(self) -> Study:
-        self._valid(Top, self.document, ())
+        top = self._valid(Top, self.document, ())
         written = self.document.get("scenarios")
         for name, entry in written.items() if isinstance(written, Block) else ():
             if problem := name_problem(name):
@@ -94,7 +99,8 @@ class _Loader:
         results = self._results_dir(members)
         if self.problems:
             raise InputError(dict.fromkeys(self.problems))
-        return Study(results, {member.scenario.name: member for member in members.values()}, self.document)
+        named = {member.scenario.name: member for member in members.values()}
+        return Study(results, named, self.document, **_texts(top, "title", "description", "currency"))
 
     def _fault(self, keys: Keys, message: str) -> None:
         self.problems.append(f"{self.document.place(keys) or self.file}, {dotted(keys)[:300]}: {message}")
@@ -175,7 +181,7 @@ class _Loader:
             return
         sweep = merged.pop("sweep", None) or {}
         axes = {**(sweep.get("set") or {}), **{SCALED + p: v for p, v in (sweep.get("scale") or {}).items()}}
-        keys = {key: value for key, value in merged.items() if value is not None and key != "extends"}
+        keys = {key: value for key, value in merged.items() if value is not None and key not in OWN_KEYS}
         for key in axes.keys() & {YEARS, DESIGN}:
             self._fault(("scenarios", name, "sweep"), f"`{key}` is no path, so it cannot be under `set`.")
             return
@@ -194,9 +200,10 @@ class _Loader:
             for inner, message in () if self.problems else explain(error, Scenario):
                 self._fault(("scenarios", name, *inner), message)
             return
+        texts = _texts(self.entries[name], "title", "description")
         for values in product(*axes.values()):
             swept = dict(zip(axes, values, strict=True))
-            member = Member(_swept(base, swept) if swept else base, lineage, swept)
+            member = Member(_swept(base, swept) if swept else base, lineage, swept, None, **texts)
             for inner, message in member.scenario.conflicts():
                 self._fault(("scenarios", name, *inner), message)
             yield replace(member, designer=member.scenario.design) if designers else member
@@ -229,6 +236,10 @@ class _Loader:
                 entry = next(name for name in member.lineage if "inputs" in self.document["scenarios"][name])
                 self._fault(("scenarios", entry, "inputs"), problem)
         return results
+
+
+def _texts(entry: Keyed | None, *keys: str) -> dict[str, str]:
+    return {key: (entry or {}).get(key) or "" for key in keys}
 
 
 def _swept(base: Scenario, swept: Keyed) -> Scenario:

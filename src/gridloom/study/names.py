@@ -9,7 +9,7 @@ from gridloom.study import limits
 
 # A leading underscore is kept for our own folders.
 SAFE = re.compile(r"[^\W_]([\w.+-]*[\w+-])?")
-OWN_FILES = ("index.html", "summary.csv")
+OWN_FILES = ("index.html", "summary.csv", "summary.xlsx")
 SCALED = "scale:"  # marks a swept factor, as against a swept value
 YEARS, DESIGN = "years", "design"  # the swept keys that are no paths
 
