@@ -1,19 +1,10 @@
-# `gridloom run` solves this study and writes results/index.html. data/README.md describes the data.
+title: Two weeks of a thermal fleet
+description: Ten synthetic units in two zones, with start costs, minimum times, ramps and a spinning reserve.
+currency: USD
 
 scenarios:
-  # Two weeks of ten units in two zones, with start costs, minimum times, ramps and a spinning reserve.
   fleet:
+    title: The fleet as it is
     model: dispatch
     inputs: resources/examples/commitment
-    solver: {gap: 0.01}
-
-  # What is a more flexible coal plant worth?
-  flexible-coal:
-    extends: fleet
-    set: {generators.coal_*.min_up_hours: 4, generators.coal_*.min_down_hours: 4}
-    scale: {generators.coal_*.ramp_up_mw_per_hour: 2, generators.coal_*.ramp_down_mw_per_hour: 2}
-
-  # What does twice the reserve cost?
-  more-reserve:
-    extends: fleet
-    scale: {timeseries.reserve_mw: 2}
+    solver: {gap: 0.01}  # stop once the cost is proven to be within 1 % of the least

@@ -1,13 +1,10 @@
-# `gridloom run` solves this study and writes results/index.html. data/README.md describes the data.
+title: Solar and a battery for an office
+description: A synthetic meter download and a synthetic tariff.
+currency: USD
 
 scenarios:
-  # How much solar and battery should an office buy, and when does that pay back?
   site:
+    title: At today's prices
     model: microgrid
     inputs: resources/examples/site
     horizon: {step_hours: 0.25}  # the meter's steps, on which peaks are billed
-
-  # What if batteries were a third cheaper?
-  cheap-battery:
-    extends: site
-    scale: {parameters.battery_capex_per_kwh: 0.67, parameters.battery_capex_per_kw: 0.67}

@@ -1,13 +1,16 @@
-# `gridloom run` solves this study and writes results/index.html. data/README.md describes the data.
+title: A region at 75 % clean power
+description: Three synthetic zones with three lines and a standing fleet.
+currency: EUR
 
 scenarios:
-  # Three zones, three lines and a standing fleet: what to build, and what to retire, for 75 % clean power?
   network:
+    title: With new lines
+    description: What to build and what to retire, if the two lines to the city may grow.
     model: expansion
     inputs: resources/examples/zones
     horizon: {annualise: true}  # the data has 13 weeks, which then stand for a year
 
-  # What are new lines worth? A row may be a pattern: these are the two lines to the city.
-  no-new-lines:
+  no-coast-line:
+    title: Without a new line from the coast
     extends: network
-    set: {lines.*_city.capex_per_mw: null, lines.*_city.max_mw: null}
+    set: {lines.coast_city.max_mw: 200}  # what stands today

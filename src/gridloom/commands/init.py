@@ -1,4 +1,4 @@
-"""`gridloom init`: a study folder, made from one model's part of the example study, or a further example."""
+"""`gridloom init`: a study folder, made from one model's part of the example study, or a task's example."""
 
 import re
 import shlex
@@ -10,7 +10,12 @@ from gridloom.bundle import DEFAULT_STUDY, ROOT, STUDIES
 from gridloom.errors import InputError
 
 EXAMPLES = "resources/examples"
-COPIED = ("config/README.md", "profiles/default/config.yaml", "workflow/profiles/slurm/config.yaml")
+COPIED = (
+    "config/README.md",
+    "config/study.schema.json",
+    "profiles/default/config.yaml",
+    "workflow/profiles/slurm/config.yaml",
+)
 SNAKEFILE = """\
 # Runs the workflow of the installed Gridloom on config/config.yaml. Rules of your own can follow.
 import gridloom
@@ -26,10 +31,10 @@ rule study:
     localrule: True
 """
 HEAD = """\
-# `snakemake --cores 2` or `gridloom run` solves this study and writes results/index.html.
+# yaml-language-server: $schema=study.schema.json
+# `gridloom run` solves this study and writes results/index.html.
 # config/README.md explains every key, and data/README.md the example data.
 
-scenarios:
 """
 
 
@@ -39,7 +44,7 @@ def init(folder: Path, model: str, example: str | None = None) -> None:
     data = (file for source in sources for file in source.rglob("*") if file.is_file())
     files = {
         "Snakefile": SNAKEFILE.encode(),
-        DEFAULT_STUDY: study.replace(f"{EXAMPLES}/", "data/").encode(),
+        DEFAULT_STUDY: (HEAD + study.replace(f"{EXAMPLES}/", "data/")).encode(),
         "data/README.md": (ROOT / EXAMPLES / "README.md").read_bytes(),
         **{name: (ROOT / name).read_bytes() for name in COPIED},
         **{f"data/{file.relative_to(ROOT / EXAMPLES).as_posix()}": file.read_bytes() for file in data},
@@ -67,4 +72,4 @@ def _study(model: str) -> str:
             if entry.get("model") == model or entry.get("extends") in names:
                 names.add(name)
                 kept.append(paragraph)
-    return HEAD + "\n\n".join(dict.fromkeys(kept)) + "\n"
+    return "scenarios:\n" + "\n\n".join(dict.fromkeys(kept)) + "\n"
