@@ -64,7 +64,7 @@ def test_an_infeasible_case_is_a_result_with_a_report_and_no_tables(study):
 
 def test_the_run_ends_by_naming_the_infeasible_case_and_its_cause(first_run):
     study, run = first_run
-    ending = run.output.partition("The comparison is in")[2]
+    ending = run.output.partition("Solved to the gap")[2]
     assert "short is infeasible" in ending
     assert "20 MW" in ending
     assert all(sentence in ending for sentence in study.summary("short")["diagnosis"])

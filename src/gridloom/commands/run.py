@@ -1,24 +1,33 @@
 """`gridloom run`: Snakemake, on the installed workflow."""
 
-import os
-import sys
-from typing import NoReturn
-
 from gridloom.bundle import DEFAULT_STUDY, SNAKEFILE
+from gridloom.pipeline.narrator import narrator
+from gridloom.pipeline.terminal import Diversion
 from gridloom.study.loading import load_study
 
 TAKE_A_YAML_FILE = ("--configfile", "--configfiles", "--profile", "--workflow-profile")
+VERBOSE = "--verbose"
 DECIDE_CORES = ("--cores", "-c", "--jobs", "-j", "--profile")
 
 
-def run(words: list[str]) -> NoReturn:
-    """Snakemake takes this process's place, so that signals and the exit status are its own."""
-    study, further = split_arguments(words)
+def run(words: list[str]) -> int:
+    """Snakemake runs in this process, so that signals and the exit status are its own."""
+    study, further = split_arguments([word for word in words if word != VERBOSE])
     if study:
         # Snakemake reads the file first, with no limits and with poorer messages.
         load_study([study])
-    sys.stdout.flush()
-    os.execv(sys.executable, [sys.executable, "-P", "-m", "snakemake", *snakemake_arguments(study, further)])
+    from snakemake.cli import main
+
+    narrator.diversion = None if VERBOSE in words else Diversion()
+    explained = False
+    try:
+        main(snakemake_arguments(study, further))
+    except SystemExit as end:
+        explained = isinstance(end.code, str)  # one of our own refusals
+        raise
+    finally:
+        narrator.conclude(explained)
+    return 0
 
 
 def split_arguments(words: list[str]) -> tuple[str | None, list[str]]:

@@ -1,6 +1,8 @@
 """What happens in Snakemake's own process: on parsing the Snakefile, and at the start and end of a run."""
 
+import atexit
 import gc
+import logging
 import sys
 from contextlib import suppress
 from itertools import product
@@ -10,9 +12,11 @@ from typing import IO, Any
 from gridloom.bundle import DEFAULT_STUDY
 from gridloom.errors import InputError
 from gridloom.pipeline import warm
-from gridloom.pipeline.ending import closing_lines, input_was_invalid
+from gridloom.pipeline.ending import input_was_invalid
 from gridloom.pipeline.files import read_json, remove
+from gridloom.pipeline.narrator import narrator
 from gridloom.pipeline.plan import Plan
+from gridloom.pipeline.progress import news_folder
 
 _held: list[IO[str]] = []
 
@@ -32,6 +36,10 @@ def plan_study(workflow: Any) -> Plan:
         sys.exit(f"The study file is not valid, so nothing was run.\n{error}")
     if workflow.is_main_process:
         _notice_deleted_tables(plan)
+        if not workflow.dryrun:
+            narrator.plan = plan
+            logging.getLogger("snakemake.logging").addHandler(narrator)
+            atexit.register(narrator.conclude)  # after Snakemake's own last words
     return plan
 
 
@@ -52,6 +60,8 @@ def start(plan: Plan, workflow: Any) -> None:
     try:
         plan.paths.work.mkdir(parents=True, exist_ok=True)
         _lock(plan.paths.work / "lock")
+        remove(news_folder(plan.paths))
+        narrator.begin(plan)
     except OSError as error:
         sys.exit(f"Results cannot be written to {plan.paths.root}: {error.strerror}.")
     remove(plan.paths.failures)
@@ -72,7 +82,9 @@ def _lock(path: Path) -> None:
     except BlockingIOError:
         sys.exit(f"Another run is writing to {path.parents[1]}. Wait for it, or choose another results_dir.")
     except OSError as error:
-        _say([f"This file system has no locks ({error.strerror}). Start no second run in this results_dir."])
+        narrator.notes.append(
+            f"This file system has no locks ({error.strerror}): never run twice at once here."
+        )
 
 
 def finish(plan: Plan, succeeded: bool) -> None:
@@ -81,8 +93,4 @@ def finish(plan: Plan, succeeded: bool) -> None:
         from gridloom.pipeline.jobs.compare import write_comparison
 
         write_comparison(plan)
-    _say(closing_lines(plan))
-
-
-def _say(lines: list[str]) -> None:
-    print("", *lines, "", sep="\n", file=sys.stderr, flush=True)
+    narrator.succeeded = succeeded

@@ -14,6 +14,7 @@ from gridloom.imports import quick_imports
 from gridloom.pipeline import warm
 from gridloom.pipeline.files import write_text
 from gridloom.pipeline.paths import Paths
+from gridloom.pipeline.progress import News, news_folder
 
 log = logging.getLogger("gridloom")
 
@@ -63,7 +64,7 @@ def _load(rule: str, models: Sequence[str] = ()) -> Callable[[Any, Paths], None]
 
 def _attempt(job: Any, rule: str, paths: Paths, failure: Path) -> int:
     label = job.wildcards.get("scenario", rule)
-    _log_to(Path(job.log[0]), label)
+    _log_to(Path(job.log[0]), news_folder(paths) / failure.stem, label)
     try:
         try:
             _load(rule)(job, paths)
@@ -90,10 +91,11 @@ def _attempt(job: Any, rule: str, paths: Paths, failure: Path) -> int:
     return 1
 
 
-def _log_to(path: Path, label: str) -> None:
-    file, terminal = logging.FileHandler(path, "w", "utf-8"), logging.StreamHandler()
-    terminal.setLevel(logging.INFO)
-    terminal.setFormatter(logging.Formatter(f"[{label}] %(message)s"))
-    terminal.addFilter(lambda record: record.name != "gridloom.solver")
-    log.handlers, log.propagate = [file, terminal], False
+def _log_to(path: Path, news: Path, label: str) -> None:
+    log.handlers, log.propagate = [logging.FileHandler(path, "w", "utf-8")], False
     log.setLevel(logging.DEBUG)
+    for brief in (logging.StreamHandler(), News(news)):
+        brief.setLevel(logging.INFO)
+        brief.setFormatter(logging.Formatter(f"[{label}] %(message)s"))
+        brief.addFilter(lambda record: record.name != "gridloom.solver")
+        log.addHandler(brief)
