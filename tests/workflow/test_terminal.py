@@ -61,7 +61,7 @@ def test_progress_is_redrawn_in_a_terminal_and_wiped_at_the_end(tmp_path, monkey
     monkeypatch.setenv("TERM", "xterm")
     (tmp_path / "solve-a").write_text("[a] 20 s best cost 5 bound 4 gap 20%")
     screen, own = pty.openpty()
-    with open(own, "w") as terminal:
+    with os.fdopen(own, "w") as terminal:
         progress = Progress(terminal, tmp_path, 3, lambda: 1)
         progress.show(65)
         progress.start()
