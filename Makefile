@@ -7,10 +7,10 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: run test test-slow lint pin
+.PHONY: run test test-slow lint docs pin
 
 run: $(VENV)/requirements.installed
-	$(BIN)/snakemake --cores $(CORES)
+	$(BIN)/gridloom run --cores $(CORES)
 
 test: $(VENV)/requirements-dev.installed
 	$(BIN)/pytest --numprocesses $(CORES) --dist worksteal
@@ -26,6 +26,10 @@ lint: $(VENV)/requirements-dev.installed
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+# The manual: open site/index.html.
+docs: $(VENV)/requirements-dev.installed
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 # Needs uv. It keeps the present versions where pyproject.toml allows; add UPGRADE=--upgrade for the newest.
 pin:

@@ -429,7 +429,7 @@ def commitment() -> Tables:
 def microgrid() -> Tables:
     heating, _ = degrees(GREENSBORO)
     peak = WORKDAY & (HOUR >= 14) & (HOUR < 21)
-    outage = (TIME >= "2030-04-09 15:00") & (TIME < "2030-04-09 21:00")
+    outage = (TIME >= "2030-04-02 15:00") & (TIME < "2030-04-02 21:00")
     fuel_cell = {
         "kind": "fuel_cell",
         "unit_kw": 25,
@@ -493,8 +493,8 @@ def microgrid() -> Tables:
             "month price_per_kw", *((month, 22 if 6 <= month <= 9 else 14) for month in range(1, 13))
         ),
         "timeseries": timeseries(
-            "2030-04-08",
-            28,
+            "2030-04-01",
+            30,
             purchase_price=np.where(peak, 0.21, 0.12),
             sale_price=np.full(len(TIME), 0.04),
             gas_price=np.full(len(TIME), 0.032),

@@ -4,13 +4,13 @@ currency: EUR
 
 scenarios:
   network:
-    title: With new lines
+    title: At the expected prices
     description: What to build and what to retire, if the two lines to the city may grow.
     model: expansion
     inputs: resources/examples/zones
     horizon: {annualise: true}  # the data has 13 weeks, which then stand for a year
 
-  no-coast-line:
-    title: Without a new line from the coast
+  dear-lines:
+    title: If new lines cost twice as much
     extends: network
-    set: {lines.coast_city.max_mw: 200}  # what stands today
+    scale: {lines.*_city.capex_per_mw: 2}  # a row may be a pattern: these are the two lines to the city

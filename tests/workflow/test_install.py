@@ -8,16 +8,17 @@ import subprocess
 import sys
 
 import pytest
+from manual import TASKS, Reader
 from support import REPOSITORY
 
 from gridloom.models import MODELS
 
 pytestmark = pytest.mark.slow
+OUTSIDE = {key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "VIRTUAL_ENV")}
 
 
 def run(*command, cwd):
-    outside = {key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "VIRTUAL_ENV")}
-    done = subprocess.run(command, cwd=cwd, env=outside, capture_output=True, text=True)
+    done = subprocess.run(command, cwd=cwd, env=OUTSIDE, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
     return done.stdout
 
@@ -39,6 +40,16 @@ def installed(request, tmp_path_factory):
     shutil.rmtree(folder)
 
 
+@pytest.mark.parametrize("task", TASKS)
+def test_a_task_page_leads_from_an_empty_folder_to_its_report(installed, task, tmp_path):
+    how, commands = installed
+    reader = Reader(task, tmp_path, commands, OUTSIDE)
+    first = reader.follow()
+    if how == "wheel":  # once is enough for the longer solves
+        reader.ask_more("gridloom run")
+        assert reader.summaries().keys() > first.keys()
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_a_new_study_folder_produces_its_reports(installed, model, tmp_path):
     how, commands = installed
@@ -57,4 +68,5 @@ def test_a_new_study_folder_produces_its_reports(installed, model, tmp_path):
         assert (summary["model"], summary["audit"]["passed"]) == (model, True)
         assert name in (results / name / "report.html").read_text("utf-8")
         assert name in (results / "index.html").read_text("utf-8")
-    assert "Nothing to be done" in run(*second, "--dry-run", cwd=study)
+    verbose = ["--verbose"] * (second[-1] == "run")
+    assert "Nothing to be done" in run(*second, *verbose, "--dry-run", cwd=study)

@@ -22,7 +22,7 @@ def closing_lines(plan: Plan) -> list[str]:
     page = plan.paths.report(summaries[0]["scenario"]) if len(summaries) == 1 else plan.paths.index
     notes = [*outcome_lines(summaries), *reasons, *warning_lines(summaries)]
     where = ["", f"Open {page}"] if page.exists() else []
-    return [*table_lines(summaries), "", *notes, *where]
+    return [*table_lines(summaries, plan.currency), "", *notes, *where]
 
 
 def failure_reasons(plan: Plan) -> list[str]:
