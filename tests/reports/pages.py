@@ -82,12 +82,14 @@ def write_study(root, outcomes, swept=None):
         (folder / "tables").mkdir(parents=True)
         (folder / "report.html").write_text(html_of(outcome), "utf-8")
         (folder / "summary.json").write_text(json.dumps(outcome.summary))
+        (folder / "results.xlsx").touch()
         for name, table in outcome.tables.items():
             table.to_csv(folder / "tables" / f"{name}.csv")
         values = (swept or {}).get(folder.name)
         entries.append(entry_of(outcome, "sweep" if values else "", values))
     (root / "index.html").write_text(render_comparison(entries), "utf-8")
     (root / "summary.csv").touch()
+    (root / "summary.xlsx").touch()
     return root
 
 

@@ -6,6 +6,8 @@ from gridloom.stages.hashes import library_version
 # The study is validated here. Jobs get only what they need to find it.
 plan = hooks.plan_study(workflow)
 paths = plan.paths
+if workflow.is_main_process:
+    plan.notice_new_titles()
 config.clear()
 config.update(study=plan.origin, results_dir=str(paths.root), models=plan.models)
 

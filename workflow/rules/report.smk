@@ -1,11 +1,12 @@
 rule report:
-    """Draw a scenario's page."""
+    """Draw a scenario's page, and write its workbook."""
     input:
         solution=solution_of,
         summary=paths.summary("{scenario}"),
         manifest=paths.manifest("{scenario}"),
     output:
         html=paths.report("{scenario}"),
+        workbook=paths.workbook("{scenario}"),
         digest=paths.digest("{scenario}"),
     log:
         paths.log("{scenario}", "report"),
@@ -20,6 +21,7 @@ rule report:
         lane=1,
     params:
         code=code_of("report"),
+        titles=lambda wildcards: plan.titles_order(wildcards.scenario),
     script:
         "../scripts/report.py"
 

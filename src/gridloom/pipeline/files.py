@@ -42,6 +42,11 @@ def write_text(path: Path, text: str) -> None:
         part.write_text(text, "utf-8")
 
 
+def write_bytes(path: Path, content: bytes) -> None:
+    with atomic(path) as part:
+        part.write_bytes(content)
+
+
 def write_json(path: Path, content: Any) -> None:
     write_text(path, json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
 
@@ -52,5 +57,6 @@ def read_json(path: Path) -> Any:
 
 def retract(paths: Paths, scenario: str) -> None:
     """Remove a scenario's results before new ones are attempted, so that a failure cannot pass for them."""
-    for path in (paths.index, paths.summary_csv, *paths.results(scenario), paths.tables(scenario)):
+    compared = paths.index, paths.summary_csv, paths.summary_xlsx
+    for path in (*compared, *paths.results(scenario), paths.tables(scenario)):
         remove(path)

@@ -19,8 +19,8 @@ NOT_FOLLOWED = ("__init__.py", "models/__init__.py", "models/base.py", "pipeline
 LIBRARIES = {
     "data": ("numpy", "pandas", "pyarrow", "python-calamine", "xlrd"),
     "solve": ("pyomo", "highspy", "scipy"),
-    "report": ("plotly",),
-    "compare": ("plotly",),
+    "report": ("plotly", "xlsxwriter"),
+    "compare": ("plotly", "xlsxwriter"),
 }
 
 

@@ -7,6 +7,7 @@ class Paths:
     def __init__(self, root: Path) -> None:
         self.root, self.work = root, root / "_work"
         self.index, self.summary_csv = root / "index.html", root / "summary.csv"
+        self.summary_xlsx = root / "summary.xlsx"
         self.failures = self.work / "failures"  # a file for each job of this run that failed, with the reason
         self.checks = self.work / "checks"  # numbered lists of the cases that have passed validation
 
@@ -44,9 +45,14 @@ class Paths:
     def report(self, scenario: str) -> Path:
         return self.root / scenario / "report.html"
 
+    def workbook(self, scenario: str) -> Path:
+        return self.root / scenario / "results.xlsx"
+
     def results(self, scenario: str) -> list[Path]:
         """The files that are made from a solution, in that order."""
-        return [file(scenario) for file in (self.summary, self.manifest, self.report, self.digest)]
+        return [
+            file(scenario) for file in (self.summary, self.manifest, self.report, self.workbook, self.digest)
+        ]
 
     def tables(self, scenario: str) -> Path:
         return self.root / scenario / "tables"

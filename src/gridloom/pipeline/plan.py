@@ -29,6 +29,7 @@ from gridloom.stages.workload import Workload
 from gridloom.study.folders import source_path
 from gridloom.study.loading import load_study
 from gridloom.study.scenario import Scenario
+from gridloom.study.titles import titles_of
 
 _read_once = cache(read_json)
 
@@ -55,6 +56,7 @@ class Plan:
         self.study = load_study(files, overrides)
         self.paths = Paths(self.study.results_dir)
         self.currency = self.study.currency
+        self.titles = titles_of(self.study)
         self.scenarios: dict[str, Scenario] = {name: m.scenario for name, m in self.study.members.items()}
         self.models = sorted({scenario.model for scenario in self.scenarios.values()})
         self.sources: dict[str, Reading] = {}
@@ -123,6 +125,16 @@ class Plan:
         ranges = self.scenarios[name].ranges
         return json.dumps({"ranges": ranges and ranges.model_dump(), "key": self.ranges_key(name)})
 
+    def titles_order(self, name: str) -> str:
+        return json.dumps(self.titles[name])
+
+    def notice_new_titles(self) -> None:
+        """A digest goes if its page has other titles or another currency: Snakemake's records may be lost."""
+        for name, titles in self.titles.items():
+            with suppress(OSError):
+                if read_json(self.paths.digest(name)).get("titles") != list(titles):
+                    self.paths.digest(name).unlink()
+
     def data(self, name: str) -> Path:
         return self.paths.data(self.source_of[name].name, self.source_of[name].key)
 
@@ -184,7 +196,8 @@ class Plan:
     def compared(self) -> Path:
         members = self.study.members.items()
         cases = [
-            (name, self.keys[name], self.ranges_key(name), case.sweep, case.swept) for name, case in members
+            (name, self.keys[name], self.ranges_key(name), case.sweep, case.swept, self.titles[name])
+            for name, case in members
         ]
         return self.paths.compared(key_of(cases, code_key("compare")))
 

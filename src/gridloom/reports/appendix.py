@@ -9,7 +9,7 @@ from gridloom.inputs.dataset.case import Case, TimeAxis
 from gridloom.inputs.schema.declare import Schema
 from gridloom.inputs.schema.standard import parameters_of
 from gridloom.reports.blocks import Block, Field, Rows, Section
-from gridloom.reports.numbers import number
+from gridloom.reports.numbers import labelled, number
 from gridloom.reports.tables import as_given
 from gridloom.reports.words import counted
 
@@ -43,7 +43,7 @@ def changes(summary: Mapping[str, Any]) -> list[Block]:
 def inputs(case: Case, schema: Schema) -> Iterator[Section]:
     """A section per table, as the model saw it: with defaults, changes and the horizon applied."""
     rows = [
-        (name, as_given(case.parameters[name]), column.unit, column.meaning)
+        (name, as_given(case.parameters[name]), labelled(column.unit), column.meaning)
         for name, column in parameters_of(schema).items()
         if name in case.parameters
     ]
@@ -103,6 +103,7 @@ def provenance(summary: Mapping[str, Any]) -> list[tuple[str, str, bool]]:
         ("Solver", f"{solver['name']}: {asked}", False),
         ("Effort", f"{seconds}, {timing['peak_memory_mb']:,.0f} MB at the peak", False),
         ("Versions", ", ".join(f"{name} {v}" for name, v in origin["versions"].items() if v), False),
+        ("Scenario", summary["scenario"], False),
         ("Inputs", origin["scenario"]["inputs"], False),
         ("SHA-256 of the case", origin["case_sha256"], True),
         *((name, digest, True) for name, digest in origin["inputs"].items()),

@@ -212,6 +212,7 @@ class Report:
     draw each against a swept value; `curve` names the one that is drawn at first, beside the total cost.
     `groups` maps assets to what they are summed and coloured by (sites to technologies, units to carriers).
     With `week_of`, charts over time open on the week that holds this step, not on the whole horizon.
+    `cost` names the objective, where a model has several.
     """
 
     lead: str
@@ -220,3 +221,4 @@ class Report:
     curve: str | None = None
     groups: Mapping[str, str] = field(default_factory=dict)
     week_of: int | None = None
+    cost: str = "Cost"

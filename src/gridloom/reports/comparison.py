@@ -4,16 +4,18 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from gridloom.reports.answers import study_answer
 from gridloom.reports.blocks import Block, Field, Rows, Section
 from gridloom.reports.charts.cases import CAPACITIES, COSTS, SUMMARY, YEARS, side_by_side
 from gridloom.reports.charts.figure import Canvas
 from gridloom.reports.colors import Palette
 from gridloom.reports.entry import Compared, grouped, headlines
-from gridloom.reports.numbers import gap_percent
+from gridloom.reports.numbers import gap_percent, in_currency
 from gridloom.reports.page import Page
 from gridloom.reports.replay import PROMISED
 from gridloom.reports.sweeps import sweep_blocks
 from gridloom.reports.tables import Shown, as_set
+from gridloom.reports.titles import Titles, paragraphs
 from gridloom.reports.words import STATUSES, counted
 from gridloom.reports.years import designs_by_year
 
@@ -27,14 +29,27 @@ MOST_NAMED = 10
 
 
 def render_comparison(entries: Sequence[Compared]) -> str:
+    with in_currency(entries[0].titles.currency):
+        return _page(entries, entries[0].titles)
+
+
+def _page(entries: Sequence[Compared], titles: Titles) -> str:
     page = Page(Canvas(Palette()), SOURCES.__getitem__)
     models = [
         {
             "name": model,
             "question": own[0].question,
+            "answer": study_answer(own),
             "nodes": page.nodes(_overview(own)),
             "sweeps": page.sections(
-                Section(sweep, [*designs_by_year(cases), *sweep_blocks(cases, own)])
+                Section(
+                    cases[0].titles.scenario or f"Sweep: {sweep}",
+                    [
+                        *paragraphs(cases[0].titles.description),
+                        *designs_by_year(cases),
+                        *sweep_blocks(cases, own),
+                    ],
+                )
                 for sweep, cases in grouped(own, lambda entry: entry.sweep).items()
                 if sweep
             ),
@@ -46,8 +61,11 @@ def render_comparison(entries: Sequence[Compared]) -> str:
     return page.render(
         "index.html",
         root="",
+        title=titles.study,
+        about=paragraphs(titles.study_description),
         size=f"{counted(len(entries), 'case')} of {counted(len(models), 'model')}",
         counts=[(status, len(by_status[name])) for name, status in STATUSES.items() if name in by_status],
+        warned=sum(bool(entry.summary.get("warnings")) for entry in entries),
         unsolved=unsolved[:MOST_NAMED],
         unnamed=len(unsolved[MOST_NAMED:]),
         models=models,
@@ -56,8 +74,11 @@ def render_comparison(entries: Sequence[Compared]) -> str:
 
 def _overview(entries: list[Compared]) -> list[Block]:
     """One model's table, and bars for its scenarios that are not sweeps."""
-    alone = {entry.name: entry for entry in entries if not entry.sweep}
-    return [_table(entries), *(side_by_side(alone, entries) if len(alone) > 1 else ())]
+    alone = {entry.title: entry for entry in entries if not entry.sweep}
+    described = (
+        f"{title}: {text}" for title, e in alone.items() for text in paragraphs(e.titles.description)[:1]
+    )
+    return [_table(entries), *described, *(side_by_side(alone, entries) if len(alone) > 1 else ())]
 
 
 def _table(entries: list[Compared]) -> Rows:
@@ -69,7 +90,7 @@ def _table(entries: list[Compared]) -> Rows:
         (
             "Scenario",
             "",
-            [Shown(entry.sweep or entry.name, link=entry.link, hint=entry.name) for entry in entries],
+            [Shown(entry.heading, link=entry.link, hint=entry.name) for entry in entries],
         ),
         *(
             (*label, [as_set(entry.swept[path]) if path in entry.swept else None for entry in entries])

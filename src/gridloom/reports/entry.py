@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import quote
 
 from gridloom.reports.blocks import Metric
+from gridloom.reports.titles import Titles
 from gridloom.reports.words import STATUSES, Status
 
 COST = Metric("objective", "Cost", "currency")
@@ -26,10 +27,20 @@ class Compared:
     swept: Mapping[str, Any]
     labels: Mapping[str, tuple[str, str]]
     question: str
+    titles: Titles
 
     @property
     def name(self) -> str:
         return self.summary["scenario"]
+
+    @property
+    def title(self) -> str:
+        return self.titles.case or self.name
+
+    @property
+    def heading(self) -> str:
+        """Without the swept values."""
+        return self.titles.scenario or self.sweep or self.name
 
     @property
     def status(self) -> Status:

@@ -1,6 +1,10 @@
 """Numbers with sensible digits, in units that suit their size."""
 
 import math
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 # A unit gives way to a larger one only at this size, so that most reports keep the units of their tables.
 LARGE = 1e5
@@ -11,8 +15,24 @@ LADDERS = (
     ("kWh", "MWh", "GWh", "TWh"),
     ("t", "kt", "Mt", "Gt"),
     ("m³", "thousand m³", "million m³"),
-    ("currency", "thousand currency units", "million currency units", "billion currency units"),
+    ("currency", "thousand currency", "million currency", "billion currency"),
 )
+_currency = ContextVar("currency", default="")
+
+
+@contextmanager
+def in_currency(name: str) -> Iterator[None]:
+    """Within this, money has that label, in every model's sentences and in all charts and tables."""
+    token = _currency.set(name)
+    try:
+        yield
+    finally:
+        _currency.reset(token)
+
+
+def labelled(unit: str) -> str:
+    """A unit as the reader sees it: "EUR/MWh" for "currency/MWh"."""
+    return unit.replace("currency", _currency.get() or ("currency" if "/" in unit else "currency units"))
 
 
 def noise(largest: float = 0.0) -> float:
@@ -22,12 +42,17 @@ def noise(largest: float = 0.0) -> float:
 
 def scaled(largest: float, unit: str) -> tuple[float, str]:
     """The factor and the unit in which to show values up to `largest`."""
+    factor, larger = _rung(largest, unit)
+    return factor, labelled(larger)
+
+
+def _rung(largest: float, unit: str) -> tuple[float, str]:
     if unit == "%":
         return 100.0, unit
     ladder = next((units[units.index(unit) :] for units in LADDERS if unit in units), (unit,))
     large = 1e6 if unit == "currency" else LARGE
     rung = min(int(math.log10(largest) // 3), len(ladder) - 1) if large <= largest < math.inf else 0
-    return 1000.0**-rung, "currency units" if ladder[rung] == "currency" else ladder[rung]
+    return 1000.0**-rung, ladder[rung]
 
 
 def decimals(largest: float, digits: int = 4) -> int:
@@ -63,22 +88,25 @@ def percent(share: float) -> str:
 
 
 def figure_and_unit(value: float, unit: str) -> tuple[str, str]:
-    """As in ("201.5 billion", "currency units")."""
-    factor, shown = scaled(abs(value), unit)
+    """As in ("201.5 billion", "EUR")."""
+    factor, shown = _rung(abs(value), unit)
     text = number(value * factor) if abs(value * factor) > NOISE else "0"
     if unit == "%" and text == "100" and value < 1 - 1e-7:
         text = number(value * factor, 7)  # A share that falls short must not read as complete.
     if unit == "currency":
-        return f"{text} {shown.removesuffix('currency units')}".strip(), "currency units"
-    return text, shown
+        return f"{text} {shown.removesuffix(unit)}".strip(), labelled(unit)
+    return text, labelled(shown)
 
 
 def quantity(value: float, unit: str) -> str:
-    """For sentences: "246.7 GW", "96.2 %", and money as "201.5 billion" or "50.4 per MWh"."""
+    """For sentences: "246.7 GW", "96.2 %", "201.5 billion EUR", "$50.4 per MWh"."""
     text, shown = figure_and_unit(value, unit)
-    if unit == "currency":
-        return text
-    return f"{text} {shown.replace('currency/', 'per ')}".strip()
+    if not unit.startswith("currency"):
+        return f"{text} {shown}".strip()
+    name, per = _currency.get(), unit.removeprefix("currency").replace("/", " per ", 1)
+    if 0 < len(name) <= 3 and unicodedata.category(name[-1]) == "Sc":  # a sign, which stands first
+        return f"{'−' * text.startswith('−')}{name}{text.removeprefix('−')}{per}"
+    return f"{text} {name}".strip() + per
 
 
 def gap_percent(gap: float) -> str:

@@ -1,6 +1,5 @@
 """A scenario's report.html: the answer first, then the model's own sections, then what it came from."""
 
-from collections.abc import Mapping
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
@@ -8,6 +7,7 @@ from urllib.parse import quote
 
 from gridloom.inputs.schema.declare import Schema
 from gridloom.reports import appendix
+from gridloom.reports.answers import assurance
 from gridloom.reports.blocks import Report
 from gridloom.reports.charts.figure import Canvas
 from gridloom.reports.colors import Palette
@@ -16,6 +16,7 @@ from gridloom.reports.page import Page
 from gridloom.reports.ranges import range_section, range_sentence
 from gridloom.reports.replay import design_section, listed_misses, replay_section
 from gridloom.reports.solved_case import SolvedCase
+from gridloom.reports.titles import Titles, paragraphs
 from gridloom.reports.words import STATUSES
 from gridloom.reports.years import years_digest, years_section
 
@@ -23,11 +24,11 @@ MOST_ROWS = 200
 
 
 def scenario_page(
-    solved: SolvedCase, report: Report, schema: Schema, question: str
+    solved: SolvedCase, report: Report, schema: Schema, question: str, titles: Titles
 ) -> tuple[str, dict[str, Any]]:
     """The page, and its digest for the comparison. Without a solution, the digest is empty."""
     case, summary, tables = solved.case, solved.summary, solved.tables
-    report = _with_studies(solved, report) if tables else report
+    report = _with_studies(solved, report, titles) if tables else report
     assets = [name for table in schema.tables if table.assets for name in case.tables[table.name].iloc[:, 0]]
     palette = Palette(assets, report.groups, case.colors)
     page = Page(Canvas(palette, case.time), _source, MOST_ROWS)
@@ -36,11 +37,14 @@ def scenario_page(
         root="../",
         week_of=report.week_of,
         summary=summary,
+        titles=titles,
+        about=paragraphs(titles.description, titles.study_description),
         question=question,
         horizon=appendix.horizon(case.time),
         status=STATUSES[summary["status"]],
         lead=report.lead,
-        verdict=_verdict(summary) if tables else [],
+        assurance=assurance(summary) if tables else "",
+        verdict=_verdict(solved, report) if tables else [],
         headlines=[
             (metric.label, *figure_and_unit(value, metric.unit))
             for metric in report.headlines
@@ -55,7 +59,7 @@ def scenario_page(
     return html, _digest(solved, report, palette) if tables else {}
 
 
-def _with_studies(solved: SolvedCase, report: Report) -> Report:
+def _with_studies(solved: SolvedCase, report: Report, titles: Titles) -> Report:
     """The sections that every model shares follow its first. The lead does not hide a miss."""
     summary = solved.summary
     shared = (
@@ -66,7 +70,7 @@ def _with_studies(solved: SolvedCase, report: Report) -> Report:
     )
     given = summary["provenance"]["scenario"].get("design")
     lead = [
-        f"The sizes are those of the design {given}." if given else "",
+        f"The sizes are those of the design {titles.design or given}." if given else "",
         report.lead,
         listed_misses(summary.get("missed", ()), report.lead),
         *summary.get("replay", {}).get("warnings", ())[:2],
@@ -84,6 +88,10 @@ def _digest(solved: SolvedCase, report: Report, palette: Palette) -> dict[str, A
         {"quantity": kind, "unit": unit, "values": sizes(quantity=kind, unit=unit)} for kind, unit in kinds
     ]
     return {
+        "lead": report.lead,
+        "cost": report.cost,
+        "period": solved.period,
+        "horizon": appendix.horizon(solved.case.time),
         "hours": solved.case.time.hours,
         "headlines": [asdict(metric) for metric in report.headlines],
         "curve": report.curve,
@@ -98,11 +106,12 @@ def _source(table: str) -> tuple[str, str]:
     return f"{table}.csv", f"tables/{quote(table)}.csv"
 
 
-def _verdict(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
+def _verdict(solved: SolvedCase, report: Report) -> list[tuple[str, str, str]]:
     """A label, a figure and a line beneath it, for the cost, the gap and the audit."""
-    gap, bound, audit = summary["gap"], summary["bound"], summary["audit"]
+    gap, bound, audit = (solved.summary[key] for key in ("gap", "bound", "audit"))
+    cost, unit = figure_and_unit(solved.summary["objective"], "currency")
     return [
-        ("Cost", *figure_and_unit(summary["objective"], "currency")),
+        (report.cost, cost, unit + solved.period),
         (
             "Gap",
             "Unknown" if gap is None else f"{gap_percent(gap)} %",

@@ -20,6 +20,12 @@ class SolvedCase:
     def metrics(self) -> Mapping[str, Any]:
         return self.summary["metrics"]
 
+    @property
+    def period(self) -> str:
+        """What follows a cost or a total in a sentence: " a year", if they stand for one."""
+        time = self.case.time
+        return " a year" if time.annualise or time.years or 8736 <= time.hours <= 8784 else ""
+
     def column(self, table: str, column: str, **where: Any) -> np.ndarray:
         """A column of the rows that match, as in `column("balance", "demand_mw", zone="north")`."""
         return self._rows(table, where)[column].to_numpy(dtype=float)

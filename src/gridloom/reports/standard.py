@@ -21,7 +21,7 @@ from gridloom.reports.blocks import (
 from gridloom.reports.colors import category_color
 from gridloom.reports.numbers import noise, number, quantity, scaled
 from gridloom.reports.solved_case import SolvedCase
-from gridloom.reports.words import spoken
+from gridloom.reports.words import counted, spoken
 
 Groups = Mapping[str, str] | None
 MOST_MAPS = 20
@@ -46,6 +46,14 @@ def built(solved: SolvedCase, kind: str = "power", groups: Groups = None) -> lis
     least = noise(sizes[0][1])
     factor, unit = scaled(sizes[0][1], bars.unit)
     return [f"{number(size * factor)} {unit} of {name}" for name, size in sizes if size > least]
+
+
+def cost_phrase(solved: SolvedCase, cost: float) -> str:
+    """For models that weigh operation against a year's fixed costs."""
+    hours = counted(solved.case.time.hours, "hour")
+    return quantity(cost, "currency") + (
+        solved.period or f" (a year's fixed costs, and {hours} of operation)"
+    )
 
 
 def cost_bars(solved: SolvedCase, groups: Groups = None) -> Bars:

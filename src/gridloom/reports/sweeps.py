@@ -8,6 +8,7 @@ from typing import Any
 from gridloom.reports.blocks import Block, Choice, Metric
 from gridloom.reports.charts.cases import Dimension, case_map, curve, side_by_side
 from gridloom.reports.entry import COST, FACTOR, Compared, grouped, headlines
+from gridloom.reports.numbers import labelled
 from gridloom.reports.page import MOST_OPTIONS
 from gridloom.reports.tables import as_set
 
@@ -75,7 +76,7 @@ def _dimension(path: str, cases: list[Compared]) -> Dimension:
     name, unit = cases[0].labels[path]
     return Dimension(
         f"{name} ×" if unit == FACTOR else name,
-        f"{name} ({unit})" if unit else name,
+        f"{name} ({labelled(unit)})" if unit else name,
         labels,
         [numbers[label] for label in labels] if len(numbers) == len(given) else None,
         {case.name: places[as_set(case.swept[path]).text] for case in cases},

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridloom.reports.blocks import Field, Rows
 from gridloom.reports.charts.figure import peak
-from gridloom.reports.numbers import decimals, fixed, noise, number, percent, scaled
+from gridloom.reports.numbers import decimals, fixed, labelled, noise, number, percent, scaled
 
 BLANK = "–"
 
@@ -43,7 +43,7 @@ def tabulated(table: Rows, most: int | None) -> tuple[list[Heading], list[tuple[
         if all(isinstance(value, int | float) and not isinstance(value, bool) for value in known):
             unit, cells = _numbers([math.nan if _blank(value) else value for value in values], column)
         else:
-            unit, cells = column.unit, [as_given(value) for value in values]
+            unit, cells = labelled(column.unit), [as_given(value) for value in values]
         numeric = all(cell.order is not None or cell.text == BLANK for cell in cells)
         headings.append(Heading(column.label, unit, numeric))
         columns.append(cells)

@@ -16,8 +16,9 @@ from gridloom.reports.blocks import (
     Series,
     Stack,
 )
+from gridloom.reports.numbers import quantity
 from gridloom.reports.solved_case import SolvedCase
-from gridloom.reports.standard import asset_maps, cost_bars, cost_summary, marked, steady_first
+from gridloom.reports.standard import asset_maps, cost_bars, cost_phrase, cost_summary, marked, steady_first
 
 COST_PER_MWH = Metric("cost_per_mwh", "Cost of demand", "currency/MWh")
 EMISSIONS = Metric("emissions_t", "Emissions", "t")
@@ -27,6 +28,12 @@ SHORTAGE = Metric("unserved_mwh", "Unserved", "MWh")
 OUTPUT = Field("energy_mwh", "Output", "MWh"), Field("capacity_factor", "Capacity factor", "%")
 MONEY = Field("cost", "Cost", "currency"), Field("revenue", "Market revenue", "currency")
 HOURLY = ("generation", "storage", "balance")
+
+
+def system_cost(solved: SolvedCase) -> str:
+    each = solved.metrics["cost_per_mwh"]
+    per_mwh = "" if each is None else f", or {quantity(each, COST_PER_MWH.unit)} of demand"
+    return f"The system costs {cost_phrase(solved, solved.summary['objective'])}{per_mwh}."
 
 
 def sized_assets(solved: SolvedCase) -> pd.DataFrame:

@@ -31,6 +31,7 @@ from gridloom.reports.standard import (
     price_section,
     steady_first,
 )
+from gridloom.reports.words import counted
 
 HEADLINES = (shared.COST_PER_MWH, shared.EMISSIONS, Metric("excess_mwh", "Excess", "MWh"), shared.SHORTAGE)
 EXCESS, REQUIRED = Key("Excess", CURTAILED.color), Key("Required", DEMAND.color)
@@ -71,8 +72,10 @@ def _lead(solved: SolvedCase) -> str:
     metrics, output = solved.metrics, solved.totals("assets", "energy_mwh", kind="generator")
     assets = solved.tables["assets"]
     lead = f"{(assets['running_hours'] > 0).sum()} of {len(output)} generators run."
-    if metrics["cost_per_mwh"] is not None:
-        lead += f" Operation costs {quantity(metrics['cost_per_mwh'], 'currency/MWh')} of demand."
+    period = solved.period or f" over these {counted(solved.case.time.hours, 'hour')}"
+    lead += f" Operation costs {quantity(solved.summary['objective'], 'currency')}{period}"
+    each = metrics["cost_per_mwh"]
+    lead += "." if each is None else f", or {quantity(each, 'currency/MWh')} of demand."
     if metrics["renewable_mwh"] > 0:
         share = metrics["renewable_mwh"] / (metrics["renewable_mwh"] + sum(output.values()))
         lead += f" Renewables give {quantity(share, '%')} of all generation."

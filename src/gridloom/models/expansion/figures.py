@@ -16,7 +16,7 @@ from gridloom.reports.blocks import (
     Report,
     Section,
 )
-from gridloom.reports.numbers import quantity
+from gridloom.reports.numbers import noise, quantity
 from gridloom.reports.solved_case import SolvedCase
 from gridloom.reports.standard import (
     built,
@@ -65,10 +65,13 @@ def _lead(solved: SolvedCase, groups: dict[str, str]) -> str:
     metrics = solved.metrics
     new, retired = (built(_changes(solved, column), groups=groups) for column in ("built", "retired"))
     lead = f"Build {listed(new) or 'nothing'}." + f" Retire {listed(retired)}." * bool(retired)
-    if metrics["cost_per_mwh"] is not None:
-        lead += f" The system costs {quantity(metrics['cost_per_mwh'], 'currency/MWh')} of demand."
+    lead += f" {shared.system_cost(solved)}"
+    if metrics["emissions_t"] > noise():
+        lead += f" It emits {quantity(metrics['emissions_t'], 't')} of CO₂{solved.period}."
     if metrics["unserved_mwh"] > 1e-6 * metrics["demand_mwh"]:
-        lead += f" It leaves {quantity(metrics['unserved_mwh'] / metrics['demand_mwh'], '%')} unserved."
+        lead += (
+            f" It leaves {quantity(metrics['unserved_mwh'] / metrics['demand_mwh'], '%')} of demand unserved."
+        )
     return lead
 
 

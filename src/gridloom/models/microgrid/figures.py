@@ -80,7 +80,7 @@ def _lead(solved: SolvedCase) -> str:
         items.append(f"{quantity(gallons, 'gal')} more of hot-water tanks")
     if "npv" in metrics:
         return investment(solved, listed(items))
-    bill = f"today's bill of {quantity(metrics['baseline_cost'], 'currency')}"
+    bill = f"today's bill of {quantity(metrics['baseline_cost'], 'currency')}{solved.period}"
     if not items:
         return f"Buy nothing: no design was found that beats {bill}."
     change = quantity(abs(metrics["saving"]), "currency")

@@ -17,7 +17,7 @@ from gridloom.reports.blocks import (
 )
 from gridloom.reports.numbers import quantity
 from gridloom.reports.solved_case import SolvedCase
-from gridloom.reports.standard import built, capacity_bars, cost_bars, marginal_cost
+from gridloom.reports.standard import built, capacity_bars, cost_bars, cost_phrase, marginal_cost
 
 PER_MWH = "currency/MWh"
 HEADLINES = (
@@ -53,7 +53,11 @@ BASES = {
 def describe(solved: SolvedCase) -> Report:
     sections = [_portfolio, _passed_over, _costs, _target, clean_shares, uncovered_hours, operation]
     return Report(
-        _lead(solved), HEADLINES, [section(solved) for section in sections], curve="total_cost_per_mwh"
+        _lead(solved),
+        HEADLINES,
+        [section(solved) for section in sections],
+        curve="total_cost_per_mwh",
+        cost="Cost" if solved.case.parameters["cost_view"] == "net" else "Contract cost",
     )
 
 
@@ -64,7 +68,8 @@ def _lead(solved: SolvedCase) -> str:
         lead += (
             f" That matches {quantity(metrics['hourly_share'], '%')} of load hour by hour and "
             f"{quantity(metrics['annual_share'], '%')} over the year, at a net cost of "
-            f"{quantity(metrics['total_cost_per_mwh'], PER_MWH)}."
+            f"{quantity(metrics['total_cost_per_mwh'], PER_MWH)}. With the market settled, the energy "
+            f"costs {cost_phrase(solved, metrics['total_cost'])} in all."
         )
     if metrics.get("cfe_score") is not None:
         score, own = metrics["cfe_score"], metrics["hourly_share"]

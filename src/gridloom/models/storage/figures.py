@@ -75,11 +75,11 @@ def _lead(solved: SolvedCase, groups: Groups) -> str:
     lead = f"The plan has {listed(sizes, 8)}." if sizes else "Nothing needs to be built."
     if metrics["storage_energy_mwh"] > noise():
         lead += f" Its storage holds {quantity(metrics['storage_energy_mwh'], 'MWh')}."
-    if None not in (metrics["cost_per_mwh"], metrics["clean_share"]):
-        lead += (
-            f" Its clean share is {quantity(metrics['clean_share'], '%')}, at a cost of "
-            f"{quantity(metrics['cost_per_mwh'], PER_MWH)} of demand."
-        )
+    if metrics["clean_share"] is not None:
+        lead += f" Its clean share is {quantity(metrics['clean_share'], '%')}."
+    lead += f" {shared.system_cost(solved)}"
+    if (unserved := metrics.get("unserved_mwh") or 0) > 1e-6 * metrics["demand_mwh"]:
+        lead += f" It leaves {quantity(unserved / metrics['demand_mwh'], '%')} of demand unserved."
     return lead
 
 

@@ -1,22 +1,22 @@
 """The rule compare."""
 
 import csv
-from collections import ChainMap
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from gridloom.inputs.schema.standard import parameters_of
 from gridloom.models import MODELS
-from gridloom.pipeline.files import atomic, read_json, write_text
+from gridloom.pipeline.files import atomic, read_json, write_bytes, write_text
 from gridloom.pipeline.paths import Paths
 from gridloom.pipeline.plan import Plan, unchanged
 from gridloom.pipeline.tables import inert
 from gridloom.reports.comparison import render_comparison
 from gridloom.reports.entry import FACTOR, Compared
+from gridloom.reports.summary import summary_rows
+from gridloom.reports.titles import UNTITLED, Titles
+from gridloom.reports.workbooks.study import study_workbook
 from gridloom.study.names import SCALED, YEARS
-
-OUTCOME = ("status", "method", "objective", "bound", "gap")
 
 
 def compare(job: Any, paths: Paths) -> None:
@@ -27,7 +27,7 @@ def compare(job: Any, paths: Paths) -> None:
 
 
 def write_comparison(plan: Plan) -> None:
-    """index.html and summary.csv. A scenario without a result for its present settings shows as failed."""
+    """The study's page and tables. A scenario without a result for its present settings shows as failed."""
     paths = plan.paths
     for stamp in paths.work.glob(paths.compared("*").name):
         stamp.unlink()
@@ -35,16 +35,22 @@ def write_comparison(plan: Plan) -> None:
     for name, member in plan.study.members.items():
         summary, digest = plan.summary(name), paths.digest(name)
         drawn = summary["status"] != "failed" and digest.exists()
-        entries.append(compared(summary, read_json(digest) if drawn else None, member.sweep, member.swept))
-    _write_summary(paths.summary_csv, entries)
+        digested = read_json(digest) if drawn else None
+        entries.append(compared(summary, digested, member.sweep, member.swept, plan.titles[name]))
+    rows = summary_rows(entries)
+    with atomic(paths.summary_csv) as part, part.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows(map(inert, row) for row in rows)
+    write_bytes(paths.summary_xlsx, study_workbook(entries))
     write_text(paths.index, render_comparison(entries))
 
 
-def compared(summary: dict[str, Any], digest: Any, sweep: str, swept: dict[str, Any]) -> Compared:
+def compared(
+    summary: dict[str, Any], digest: Any, sweep: str, swept: dict[str, Any], titles: Titles = UNTITLED
+) -> Compared:
     """A case, with what its page needs to know of its model."""
     labels = {path: _name_and_unit(path, summary["model"]) for path in swept}
     swept = {path: str(value) if path == YEARS else value for path, value in swept.items()}  # no amount
-    return Compared(summary, digest, sweep, swept, labels, MODELS[summary["model"]].question)
+    return Compared(summary, digest, sweep, swept, labels, MODELS[summary["model"]].question, titles)
 
 
 @cache
@@ -57,23 +63,3 @@ def _name_and_unit(path: str, model: str) -> tuple[str, str]:
     tables |= {"parameters": tuple(parameters_of(schema).values()), "timeseries": schema.series}
     columns = tables.get(path.partition(".")[0], ())
     return name, next((column.unit for column in columns if column.name == path.rpartition(".")[2]), "")
-
-
-def _write_summary(path: Path, entries: list[Compared]) -> None:
-    groups = [_column_groups(entry) for entry in entries]
-    columns = dict.fromkeys(column for same in zip(*groups, strict=True) for row in same for column in row)
-    with atomic(path) as part, part.open("w", encoding="utf-8", newline="") as file:
-        rows = ([ChainMap(*group).get(column) for column in columns] for group in groups)
-        csv.writer(file).writerows(map(inert, row) for row in (columns, *rows))
-
-
-def _column_groups(entry: Compared) -> list[dict[str, Any]]:
-    summary = entry.summary
-    return [
-        {"scenario": summary["scenario"], "model": summary["model"], "sweep": entry.sweep},
-        dict(entry.swept),
-        {key: summary.get(key) for key in OUTCOME} | {"audit_passed": summary.get("audit", {}).get("passed")},
-        summary.get("metrics", {}),
-        {f"replay_{key}": value for key, value in entry.replayed.items()},
-        summary.get("timing", {}),
-    ]

@@ -38,7 +38,7 @@ def solve(job: Any, paths: Paths) -> None:
     for sentence in attempt.diagnosis:
         log.info("%s", sentence)
     if attempt.interrupted:
-        raise Interrupted(attempt)
+        raise Interrupted((attempt, job.config["study"]))
     save(Path(job.output.solution), attempt)
 
 

@@ -83,7 +83,7 @@ def case_map(metric: Metric, x: Dimension, y: Dimension, cases: Sequence[Compare
     names, links = (np.full(values.shape, "", dtype=object) for _ in range(2))
     for case in cases:
         cell = y.place(case), x.place(case)
-        values[cell], names[cell], links[cell] = case.value(metric), text(case.name), case.link
+        values[cell], names[cell], links[cell] = case.value(metric), text(case.title), case.link
     if not np.isfinite(values).any():
         return None
     factor, unit = scaled(peak(values), metric.unit)
@@ -157,7 +157,7 @@ def _early(case: Compared) -> bool:
 def _pointing_at(cases: Sequence[Compared], value: str = "") -> dict[str, Any]:
     """Hovering names the case, and charts.js opens its report on a click."""
     return {
-        "hovertext": [f"{text(case.name)}<br>{case.status.label}" for case in cases],
+        "hovertext": [f"{text(case.title)}<br>{case.status.label}" for case in cases],
         "hovertemplate": f"%{{hovertext}}<br>{value}<extra></extra>",
         "customdata": [case.link for case in cases],
         "meta": "links",

@@ -1,0 +1,1 @@
+"""results.xlsx and summary.xlsx."""
