@@ -37,7 +37,7 @@ def test_an_edit_reruns_from_the_stage_that_uses_the_file(model):
         f"models/{model}/diagnosis.py": "solve",
         "solving/backends/highs.py": "solve",
         f"models/{model}/results.py": "postprocess",
-        f"models/{model}/audit.py": "postprocess",
+        f"models/{model}/{'audit/schedule' if model == 'microgrid' else 'audit'}.py": "postprocess",
         "models/auditing/audit.py": "postprocess",
         f"models/{model}/figures.py": "report",
         "models/components/stores.py": "solve",

@@ -22,7 +22,9 @@ def region(reader, cases):
 
 
 def weather(reader, cases):
-    tested, robust = (table(reader, case, "years", "year")["unserved_mwh"] > 1 for case in ("tested", "robust"))
+    tested, robust = (
+        table(reader, case, "years", "year")["unserved_mwh"] > 1 for case in ("tested", "robust")
+    )
     assert (tested.tolist(), robust.tolist()) == ([False, True, True], [False, False, True])
     assert any("unserved" in warning for warning in cases["tested"]["warnings"])
     assert cases["robust"]["objective"] < cases["tested"]["objective"]

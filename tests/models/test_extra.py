@@ -166,7 +166,7 @@ def test_audit_checks_the_addition_as_written(monkeypatch, table, row, column, f
         changed.loc[row, column] += 0.01
         return tables | {table: changed}
 
-    monkeypatch.setattr(api, "postprocess", lambda attempt: postprocess(attempt, corrupted))
+    monkeypatch.setattr(api, "postprocess", lambda attempt, ends: postprocess(attempt, corrupted, ends))
     with pytest.raises(gridloom.AuditError, match=f"{fault} is broken"):
         solve(rules)
 

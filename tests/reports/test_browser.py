@@ -189,3 +189,19 @@ def test_a_page_without_its_library_says_so_and_keeps_its_numbers(visit, tmp_pat
     assert page.locator("#no-library").is_visible()
     assert figure(page, "Assets").is_visible()
     assert "ERR_FILE_NOT_FOUND" in visit.faults.pop()
+
+
+@pytest.mark.parametrize("width", [390, 1600])
+def test_charts_and_tables_fit_the_paper_and_then_the_screen_again(visit, study, width):
+    spare = """() => [...document.querySelectorAll('.plot .main-svg, .scroll table')]
+        .filter(inner => inner.closest('figure').offsetParent)
+        .map(inner => inner.closest('figure').offsetWidth - inner.getBoundingClientRect().width)"""
+    page = visit(study / "index.html")
+    page.set_viewport_size({"width": width, "height": 900})
+    page.reload()
+    settled(page)
+    on_screen = page.evaluate(spare)
+    printed = page.evaluate(f"() => (dispatchEvent(new Event('beforeprint')), ({spare})())")
+    assert len(printed) > 4 and max(map(abs, printed)) < 10
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert page.evaluate(spare) == pytest.approx(on_screen, abs=1)

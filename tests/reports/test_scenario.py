@@ -172,7 +172,7 @@ def test_the_page_names_the_method_and_says_why_it_fell_back():
     outcome, why = example("expansion"), "The interior-point method stalled."
     assert f"method {outcome.summary['method']}" in words_of(html_of(outcome))
     fallen = replace(outcome, summary={**outcome.summary, "method": "direct", "fallback": why})
-    assert f"method direct {why}" in words_of(html_of(fallen))
+    assert f"method direct . {why}" in words_of(html_of(fallen))
 
 
 def test_the_appendix_shows_how_each_series_was_read():

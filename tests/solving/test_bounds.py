@@ -80,7 +80,7 @@ def test_false_bound_of_one_window(monkeypatch):
 
 
 def test_false_sum_of_the_windows_bounds(monkeypatch):
-    monkeypatch.setattr(Split, "cost_outside", lambda *_: 1e9)
+    monkeypatch.setattr(Split, "floor_outside", lambda *_: 1e9)
     with false_proof():
         gridloom.solve(model="dispatch", inputs=random_fleet(7, 100, units=3))
 

@@ -122,7 +122,22 @@ def test_a_killed_run_leaves_nothing_that_looks_finished_and_the_same_command_co
         "tables",
         "summary.json",
         "report.html",
+        "results.xlsx",
     }
+
+
+def test_a_solution_that_ctrl_c_left_is_shown_and_the_next_run_solves_again(workspace):
+    workspace.write_data("data")
+    workspace.write_study(base=BASE)
+    file = workspace.own_code() / "pipeline/jobs/solve.py"
+    file.write_text(file.read_text().replace("if attempt.interrupted:", "if Path('ctrl-c').exists():"))
+    workspace.write("ctrl-c", "")
+    output = workspace.run(fails=True).output
+    assert "best solution so far" in output and "No result" not in output
+    assert float(workspace.comparison()["base"]["objective"]) == pytest.approx(cost_at(20))
+
+    (workspace.folder / "ctrl-c").unlink()
+    assert workspace.run().solved == {"base"}
 
 
 def test_a_second_run_is_refused_and_work_ends_with_the_run_that_started_it(workspace):

@@ -113,7 +113,7 @@ def test_a_file_that_names_another_class_is_refused(tmp_path):
 
 def test_the_results_folder_holds_no_pickle(first_run):
     files = [file for file in first_run[0].results.rglob("*") if file.is_file() and file.stat().st_size]
-    assert {file.suffix for file in files} <= {".parquet", ".json", ".csv", ".html", ".js", ".log"}
+    assert {file.suffix for file in files} <= {".parquet", ".json", ".csv", ".html", ".js", ".log", ".xlsx"}
 
 
 def test_pickles_of_an_earlier_release_are_never_loaded_and_their_results_are_made_again(solved, tmp_path):

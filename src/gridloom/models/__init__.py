@@ -73,7 +73,7 @@ MODELS = {
         ),
         Listing(
             "microgrid",
-            "Which fuel cells, solar, batteries and tanks should a campus install?",
+            "Which solar, batteries, fuel cells and tanks should a site install?",
             _microgrid,
             default_gap=0.01,
             whole_solver="scip",

@@ -72,7 +72,7 @@ def _attempt(job: Any, rule: str, paths: Paths, failure: Path) -> int:
         except Interrupted as stop:
             from gridloom.pipeline.jobs.interrupted import keep
 
-            write_text(failure, f"{label}: {keep(stop.args[0], label, paths)}")
+            write_text(paths.interruption(label), f"{label}: {keep(stop.args[0], label, paths)}")
     except GridloomError as error:
         # The terminal gets faults of input at the end of the run, together with those of other data sets.
         log.log(logging.DEBUG if isinstance(error, InputError) else logging.ERROR, "%s", error)

@@ -45,6 +45,10 @@ class Paths:
     def report(self, scenario: str) -> Path:
         return self.root / scenario / "report.html"
 
+    def interruption(self, scenario: str) -> Path:
+        """Marks results that Ctrl-C left in this run, with no stored solution behind them."""
+        return self.failures / f"{scenario}.interrupted"
+
     def workbook(self, scenario: str) -> Path:
         return self.root / scenario / "results.xlsx"
 

@@ -204,6 +204,8 @@ class Plan:
     def summary(self, name: str) -> dict[str, Any]:
         """A scenario's summary.json, unless that is missing or belongs to other settings."""
         with suppress(FileNotFoundError):
+            if self.paths.interruption(name).exists() and not self.paths.manifest(name).exists():
+                return read_json(self.paths.summary(name))
             manifest = read_json(self.paths.manifest(name))
             if (manifest["solution"], manifest.get("ranges", "")) == (
                 self.solution(name).name,

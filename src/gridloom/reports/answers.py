@@ -36,15 +36,17 @@ def study_answer(cases: Sequence[Compared]) -> str:
     """For the cases of one model. A cost is set against another only where both count the same things."""
     solved = [case for case in cases if case.solved]
     if not solved:
-        return "No case has a solution." if cases[1:] else f"{cases[0].title} has no solution."
+        return "No case has a solution." if cases[1:] else f"“{cases[0].title}” has no solution."
     if len(cases) == 1:
-        return " ".join(filter(None, [cases[0].digested("lead"), _reservation(cases[0], "The solve")]))
+        return " ".join(filter(None, [cases[0].digested("lead"), _early(cases[0])]))
     sentences: list[str] = []
     for first, *others in grouped((case for case in solved if not case.sweep), _footing).values():
         lead = first.digested("lead") if not sentences else None
-        sentences.append(f"{first.title}: {lead}" if lead else f"{first.title} costs {_cost(first)}.")
-        sentences[-1] += f" {_reservation(first, 'The solve' if lead else 'It')}".rstrip()
-        sentences += [f"{_against(case, first)} {_reservation(case, 'It')}".strip() for case in others]
+        if lead:
+            sentences.append(f"{first.title}: {lead} {_early(first)}".rstrip())
+        else:
+            sentences.append(f"“{first.title}” costs {_cost(first)}. {_reservations(first)}".rstrip())
+        sentences += [f"{_against(case, first)} {_reservations(case)}".rstrip() for case in others]
     sweeps = [_span(own) for name, own in grouped(cases, lambda case: case.sweep).items() if name]
     sentences += filter(None, sweeps)
     if sentences[MOST_SENTENCES:]:
@@ -64,27 +66,32 @@ def _cost(case: Compared) -> str:
 def _against(case: Compared, first: Compared) -> str:
     cost, base = case.summary["objective"], first.summary["objective"]
     if abs(cost - base) <= ROUNDING * abs(base):
-        return f"{case.title} costs the same as {first.title}."
+        return f"“{case.title}” costs the same as “{first.title}”."
     share = f" ({number(100 * abs(cost - base) / base, 2)} %)" if base > 0 else ""
     amount = f"{quantity(abs(cost - base), 'currency')}{case.digested('period') or ''}{share}"
-    text = f"{case.title} costs {amount} {'more' if cost > base else 'less'} than {first.title}"
+    text = f"“{case.title}” costs {amount} {'more' if cost > base else 'less'} than “{first.title}”"
     # The dearer one is truly dearer only if its bound lies above the other's cost.
     bound = (case if cost > base else first).summary.get("bound")
     proven = bound is not None and bound > min(cost, base)
     return f"{text}." if proven else f"{text}, which is within the solver's gap and so not proven."
 
 
-def _reservation(case: Compared, subject: str) -> str:
+def _early(case: Compared) -> str:
+    return "Its solve stopped early." if case.summary["status"] == "feasible" else ""
+
+
+def _reservations(case: Compared) -> str:
     """What a cost alone would hide. A case's own lead already tells what it misses."""
-    faults = ["stopped early"] * (case.summary["status"] == "feasible")
-    faults += ["falls short of its requirements"] * (subject == "It" and _falls_short(case))
-    return f"{subject} {' and '.join(faults)}." if faults else ""
+    return f"{_shortfall(case)} {_early(case)}".strip()
 
 
-def _falls_short(case: Compared) -> bool:
+def _shortfall(case: Compared) -> str:
     metrics = case.summary.get("metrics", {})
-    unserved = (metrics.get("unserved_mwh") or 0) > ROUNDING * (metrics.get("demand_mwh") or 0)
-    return bool(unserved or case.summary.get("missed") or case.summary.get("replay", {}).get("warnings"))
+    unserved, demand = (metrics.get(key) or 0 for key in ("unserved_mwh", "demand_mwh"))
+    if unserved > ROUNDING * demand > 0:
+        return f"It leaves {number(100 * unserved / demand, 2)} % of demand unserved."
+    missed = case.summary.get("missed") or case.summary.get("replay", {}).get("warnings")
+    return "It falls short of its requirements." if missed else ""
 
 
 def _span(cases: Sequence[Compared]) -> str:
@@ -95,7 +102,9 @@ def _span(cases: Sequence[Compared]) -> str:
     periods = {case.digested("period") or "" for case in solved}
     span = f"is {least}" if least == most else f"runs from {least} to {most}"
     which = counted(len(solved), "case" if len(solved) == len(cases) else "solved case")
-    text = f"In {cases[0].heading}, over {which}, the cost {span}{'' if len(periods) > 1 else min(periods)}."
-    if short := sum(map(_falls_short, solved)):
-        text += f" Of these, {short} {'falls' if short == 1 else 'fall'} short of the requirements."
+    text = (
+        f"In “{cases[0].heading}”, over {which}, the cost {span}{'' if len(periods) > 1 else min(periods)}."
+    )
+    if short := sum(bool(_shortfall(case)) for case in solved):
+        text += f" Of these, {short} {'falls' if short == 1 else 'fall'} short of demand or a target."
     return text

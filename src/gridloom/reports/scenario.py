@@ -69,8 +69,9 @@ def _with_studies(solved: SolvedCase, report: Report, titles: Titles) -> Report:
         range_section(solved),
     )
     given = summary["provenance"]["scenario"].get("design")
+    named = f"“{titles.design}”" if titles.design else given
     lead = [
-        f"The sizes are those of the design {titles.design or given}." if given else "",
+        f"The sizes are those of the design {named}." if given else "",
         report.lead,
         listed_misses(summary.get("missed", ()), report.lead),
         *summary.get("replay", {}).get("warnings", ())[:2],

@@ -106,7 +106,7 @@ def any_schedule(number):
 @pytest.mark.parametrize("number", cases(20, 60))
 def test_tangents_and_chord_of_direct_hold_at_every_load(number):
     case = case_of("microgrid", odd_inputs(number, 2))
-    model, unit = build(case), site_of(case).technologies[0]
+    model, unit = build(case).model, site_of(case).technologies[0]
     direct.add_fuel_tangents(model, site_of(case))
     block = model.equipment
     rows = [row for rows in (block.tangent, block.chord) for key, row in rows.items() if key[:3] == (0, 0, 0)]

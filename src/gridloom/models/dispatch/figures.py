@@ -149,7 +149,7 @@ def _commitment(solved: SolvedCase, groups: Groups) -> Section:
     ranked = units.sort_values("uncovered_loss", ascending=False, kind="stable")
     blocks: list[Block] = [
         text,
-        Roster("Who is on", {name: on[name] for name in longest}, unit="", table="commitment"),
+        Roster("Who is on", {name: on[name] for name in longest}, unit="on or off", table="commitment"),
         Stack("Generators that are on", steady_first(counts), unit="units", table="commitment"),
         Rows("Starts, revenue and losses", ranked, fields, table="assets", note=note),
     ]

@@ -1,1 +1,1 @@
-"""Which fuel cells, solar, batteries and tanks should a campus install?"""
+"""Which solar, batteries, fuel cells and tanks should a site install?"""

@@ -57,7 +57,8 @@ def describe(solved: SolvedCase) -> Report:
     busiest = solved.column("balance", "demand_kw").argmax()
     week = int(down[0] if len(down) else busiest)
     financed = "npv" in solved.metrics
-    headlines = [*(FINANCE_HEADLINES if financed else HEADLINES), SURVIVAL_HEADLINE]
+    headlines = [*(FINANCE_HEADLINES if financed else HEADLINES)]
+    headlines += [SURVIVAL_HEADLINE] * ("survival" in solved.tables)
     lead = " ".join(filter(None, [_lead(solved), lasting(solved)]))
     return Report(lead, headlines, sections, curve="npv" if financed else "saving", week_of=week)
 

@@ -15,7 +15,7 @@ FINANCE_HEADLINES = (
     Metric("payback_years", "Payback", "years"),
     Metric("irr", "Rate of return", "%"),
 )
-SURVIVAL_HEADLINE = Metric("survival_mean_hours", "Lasts in an outage, on average", "hours")
+SURVIVAL_HEADLINE = Metric("survival_mean_hours", "Lasts in an outage, on average", "h")
 TODAY, PLANNED = Key("Today", "#8f99a3"), Key("With the microgrid", "#1f4e79")
 CHARGES = {
     "tou_demand": "Time-of-use demand",
@@ -155,7 +155,7 @@ def peak_day(solved: SolvedCase) -> Section:
             f"Today the highest purchase is {quantity(today[peak], 'kW')}, at {time.label(peak)}. With the "
             f"microgrid, that day's highest is {quantity(bought[day].max(), 'kW')}.",
             Bars(
-                f"How the load of {time.stamps[peak]:%Y-%m-%d} is met",
+                "How that day's load is met",
                 {key: dict(zip(labels, kw[day], strict=True)) for key, kw in parts.items()},
                 ordered=True,
                 unit="kW",

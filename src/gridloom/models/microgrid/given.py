@@ -12,6 +12,7 @@ from gridloom.inputs.dataset.case import Case
 from gridloom.inputs.values.names import suggest
 from gridloom.models.common.wording import amount, listed
 from gridloom.models.microgrid.site import BATTERY, POWER, TANK, Site, site_of
+from gridloom.solving.solution import Solution
 
 ROUNDED = 1e-3  # people round sizes by this share
 Sizes = dict[tuple[str, str, str], float]  # by location, asset and quantity
@@ -69,6 +70,10 @@ def with_design(case: Case, plan: pd.DataFrame) -> Case:
     changed = replace(case, tables=case.tables | {"locations": locations, "segments": segments})
     table = site_of(changed).design_table(design, places)
     return replace(changed, design=table, warnings=[*case.warnings, *warnings])
+
+
+def design_of(case: Case, solution: Solution) -> pd.DataFrame:
+    return site_of(case).design_table(solution.values["design"], case.tables["locations"]["name"].tolist())
 
 
 def _asked(site: Site, places: list[str], plan: pd.DataFrame) -> Sizes:

@@ -114,10 +114,6 @@ def tabulate(case: Case, solution: Solution) -> Tabulation:
     return Tabulation(tables, metrics, warnings)
 
 
-def design_of(case: Case, solution: Solution) -> pd.DataFrame:
-    return site_of(case).design_table(solution.values["design"], case.tables["locations"]["name"].tolist())
-
-
 def _cash_flow(case: Case, site: Site, plan: SiteSchedule, finance: Finance) -> np.ndarray:
     """What the owner pays in each year. The site's prices are the yearly equals of just these payments."""
     values, sizes = site.parameters, plan.design.sum(axis=0)

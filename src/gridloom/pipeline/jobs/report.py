@@ -18,13 +18,12 @@ from gridloom.stages.solve import Attempt
 def report(job: Any, paths: Paths) -> None:
     case, titles = load(Path(job.input.solution), Attempt).case, Titles(*json.loads(job.params.titles))
     tables = read_tables(paths.tables(job.wildcards.scenario), read_json(Path(job.input.manifest))["tables"])
-    digest = write_report(read_json(Path(job.input.summary)), tables, case, titles, paths)
-    write_json(Path(job.output.digest), digest | {"titles": titles})
+    write_report(read_json(Path(job.input.summary)), tables, case, titles, paths)
 
 
-def write_report(summary: dict[str, Any], tables: Tables, case: Case, titles: Titles, paths: Paths) -> Any:
-    """The page and the workbook. Gives the digest."""
+def write_report(summary: dict[str, Any], tables: Tables, case: Case, titles: Titles, paths: Paths) -> None:
+    """The page, the workbook, and the digest for the comparison."""
     html, digest = render_report(summary, tables, case, titles)
     write_text(paths.report(summary["scenario"]), html)
     write_bytes(paths.workbook(summary["scenario"]), scenario_workbook(summary, tables, digest, titles))
-    return digest
+    write_json(paths.digest(summary["scenario"]), digest | {"titles": titles})

@@ -26,6 +26,7 @@ const CONFIG = { displayModeBar: false, responsive: true, doubleClick: false, sh
 const OVER_TIME = ["stack", "steps", "levels", "roster"];
 // Over a longer span, stacked steps are thinner than a pixel and blur into one another.
 const LONGEST_STACK = 45 * DAY;
+const LETTER = 7, SMALLEST_TICK = 16, LEGEND_ROW = 19, NARROW = 480; // in pixels
 
 let span = horizon;
 if (time?.focus !== undefined) {
@@ -82,11 +83,24 @@ function fitToSpan(kind, data, layout) {
   };
 }
 
+// Upright bars share the width that there is: long names wrap, and what would overlap is left to hovering.
+function fitToWidth(layout, width) {
+  const { tickvals, ticktext } = layout.xaxis, room = (width - 80) / tickvals.length;
+  const every = Math.ceil(SMALLEST_TICK / room), kept = (_, place) => place % every === 0;
+  const letters = Math.floor(room / LETTER), line = new RegExp(`\\S.{0,${letters - 1}}(?= |$)|\\S+`, "g");
+  const wrapped = (name) => (letters < 8 ? name : (name.match(line) ?? []).join("<br>"));
+  Object.assign(layout.xaxis, { tickvals: tickvals.filter(kept), ticktext: ticktext.filter(kept).map(wrapped) });
+  if (layout.annotations?.some(({ text }) => text.length * LETTER > room + LETTER)) layout.annotations = [];
+}
+
 async function drawOne(plot) {
   const figure = packed.figures[plot.dataset.figure];
   const state = OVER_TIME.includes(figure.kind) ? `${span}` : "once";
   if (plot.dataset.drawn === state) return Plotly.Plots.resize(plot);
   const { data, layout } = await resolved(figure);
+  if (data[0].orientation === "v") fitToWidth(layout, plot.clientWidth);
+  // On a phone a legend's entries stand one above the other, and would take the chart's own height.
+  if (plot.clientWidth < NARROW && layout.showlegend !== false) layout.height += LEGEND_ROW * Math.max(data.length - 3, 0);
   await Plotly.react(plot, data, layout, CONFIG);
   if (!plot.dataset.drawn) listen(plot, figure);
   plot.dataset.drawn = state;

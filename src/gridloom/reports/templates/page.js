@@ -43,6 +43,21 @@ function showChosen(menu) {
   options.forEach((option, place) => (option.hidden = place !== menu.selectedIndex));
 }
 
+// A browser prints as soon as this returns, so nothing here may wait.
+function layOut(printing) {
+  document.documentElement.classList.toggle("printing", printing);
+  for (const table of document.querySelectorAll(".scroll table")) {
+    table.style.zoom = "";
+    const room = table.parentElement.clientWidth;
+    if (printing && table.offsetWidth > room) table.style.zoom = room / table.offsetWidth;
+  }
+  for (const plot of document.querySelectorAll(".plot[data-drawn]")) {
+    if (plot.offsetParent !== null) Plotly.relayout(plot, { width: printing ? plot.clientWidth : null });
+  }
+}
+
+addEventListener("beforeprint", () => layOut(true));
+addEventListener("afterprint", () => layOut(false));
 for (const button of document.querySelectorAll("th button")) button.onclick = () => sortBy(button.parentElement);
 
 if (packed.figures.length && !window.Plotly) {

@@ -118,7 +118,7 @@ class Highs:
             return Outcome("no_solution")
         # The clock of a linear program runs on over repeated solves.
         self.set_options(time_limit=seconds + (0.0 if self.is_mip else self._highs.getRunTime()))
-        with _Progress(self):
+        with _Watch(self):
             failed = self._highs.run() == highspy.HighsStatus.kError
             if failed and self._highs.getModelStatus() == _Model.kNotset:
                 # HiGHS keeps one pool of threads, whoever made it, and refuses to start with another size.
@@ -177,7 +177,7 @@ class Highs:
         return Outcome("optimal", program.offset_, program.offset_, np.zeros(0), np.zeros(program.num_row_))
 
 
-class _Progress:
+class _Watch:
     """Reports a branch-and-bound search while it runs, and stops it after Ctrl-C or at a known bound."""
 
     def __init__(self, solver: Highs) -> None:

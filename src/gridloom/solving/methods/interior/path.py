@@ -8,7 +8,6 @@ residuals, as in any infeasible method. It saves up to half of the iterations, b
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas
 
 from gridloom.solving.methods.interior.form import StandardForm
 from gridloom.solving.methods.interior.newton import Newton
@@ -186,7 +185,9 @@ def _moved(values: np.ndarray, change: np.ndarray, length: float, least: float |
 
 
 def _absolute_dot(one: np.ndarray, other: np.ndarray) -> float:
-    return float(blas.dasum(one * other))
+    """Not with BLAS's dasum, whose rounding depends on where in memory an array starts."""
+    product = one * other
+    return float(np.abs(product, out=product).sum())
 
 
 def _largest(values: np.ndarray) -> float:
