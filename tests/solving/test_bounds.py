@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 from models.dispatch.fleets import random_fleet
@@ -15,10 +16,12 @@ from gridloom.errors import SolverError
 from gridloom.models.storage import method, trade
 from gridloom.solving.backends.external import claims, pyomo_solvers
 from gridloom.solving.backends.highs import Highs
+from gridloom.solving.compile.model import compile_model
 from gridloom.solving.entry import solution_of, solve_formulation
 from gridloom.solving.methods.auto import solve_program
 from gridloom.solving.methods.interior import proof
 from gridloom.solving.methods.windows.split import Split
+from gridloom.solving.program import Outcome
 from gridloom.solving.run import Run, checked_bound
 
 
@@ -110,3 +113,18 @@ def test_false_bound_of_a_global_solver(monkeypatch):
     with_false_bound(monkeypatch, pyomo_solvers, "solve_model")
     with false_proof():
         solve_formulation(lambda: model, Run("scip"))
+
+
+def test_a_start_that_highs_takes_for_too_cheap_neither_ends_the_search_nor_gives_its_cost(monkeypatch):
+    # Whole x and y with 2x + 3y ≥ 7, at 3x + 4y: (2, 1) costs 10, and the start (4, 0) costs 12.
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var([0, 1], domain=pyo.NonNegativeIntegers)
+    model.need = pyo.Constraint(expr=2 * model.x[0] + 3 * model.x[1] >= 7)
+    model.cost = pyo.Objective(expr=3 * model.x[0] + 4 * model.x[1])
+    start, honest = np.array([4.0, 0.0]), Highs._outcome
+    claims = [Outcome("optimal", 9.5, 9.5, start)]
+    monkeypatch.setattr(Highs, "_outcome", lambda solver: claims.pop() if claims else honest(solver))
+    solver = Highs(compile_model(model), Run())
+    solver.start_from(start)
+    outcome = solver.solve()
+    assert (outcome.status, outcome.objective, outcome.x.tolist()) == ("optimal", 10, [2, 1])

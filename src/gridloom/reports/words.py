@@ -3,7 +3,11 @@
 from typing import NamedTuple
 
 SPOKEN = {"fixed_om": "Fixed O&M", "variable_om": "Variable O&M", "co2": "CO₂", "om": "O&M"}
-SPOKEN |= {"tou_demand": "Time-of-use demand", "flat_demand": "Monthly demand"}
+SPOKEN |= {
+    "tou_demand": "Time-of-use demand",
+    "flat_demand": "Monthly demand",
+    "minimum": "Up to the minimum",
+}
 
 
 class Status(NamedTuple):

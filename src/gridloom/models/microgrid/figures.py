@@ -10,7 +10,6 @@ from gridloom.models.microgrid.figures_owner import (
     SURVIVAL_HEADLINE,
     TODAY,
     cash_flows,
-    charge_name,
     investment,
     lasting,
     monthly_bills,
@@ -38,6 +37,7 @@ from gridloom.reports.blocks import (
 from gridloom.reports.numbers import noise, quantity
 from gridloom.reports.solved_case import SolvedCase
 from gridloom.reports.standard import capacity_bars, cost_bars, marked, steady_first
+from gridloom.reports.words import spoken
 
 HEADLINES = (
     Metric("saving", "Saving", "currency"),
@@ -132,7 +132,7 @@ def _plan(solved: SolvedCase) -> Section:
 def _saving(solved: SolvedCase) -> Section:
     bill, months = solved.tables["bill"], solved.tables["months"].set_index("month")
     bill = bill[bill[["baseline_cost", "cost"]].abs().max(axis=1) > noise()]
-    bill = bill.assign(category=bill["category"].map(charge_name))
+    bill = bill.assign(category=bill["category"].map(spoken))
     total = pd.DataFrame([{"category": "Total", **bill.drop(columns="category").sum()}])
     columns = [
         Field("category", "Category"),

@@ -17,15 +17,6 @@ FINANCE_HEADLINES = (
 )
 SURVIVAL_HEADLINE = Metric("survival_mean_hours", "Lasts in an outage, on average", "h")
 TODAY, PLANNED = Key("Today", "#8f99a3"), Key("With the microgrid", "#1f4e79")
-CHARGES = {
-    "tou_demand": "Time-of-use demand",
-    "flat_demand": "Monthly demand",
-    "minimum": "Up to the minimum",
-}
-
-
-def charge_name(category: str) -> str:
-    return CHARGES.get(category) or spoken(category)
 
 
 def _money(amount: float) -> str:
@@ -82,10 +73,7 @@ def monthly_bills(solved: SolvedCase) -> Section:
     stacks = [
         Bars(
             f"{key.label}, by kind of charge",
-            {
-                Key(charge_name(kind), category_color(k)): table[kind].to_dict()
-                for k, kind in enumerate(kinds)
-            },
+            {Key(spoken(kind), category_color(k)): table[kind].to_dict() for k, kind in enumerate(kinds)},
             ordered=True,
             unit="currency",
             table="monthly_bills",

@@ -32,6 +32,7 @@ class Highs:
         self.run = run
         self.is_mip = bool(program.integer.any())
         self.cost_unit = 1.0  # of the objective, for the progress log
+        self.start_cost: float | None = None  # of a start that the next solve will use
         self._highs = _WithoutBanner()
         self._errors: list[str] = []
         self._highs.cbLogging.subscribe(_log_to(self._errors))
@@ -88,6 +89,11 @@ class Highs:
         start = highspy.HighsSolution()
         start.col_value = x
         self._check(self._highs.setSolution(start), "a starting solution")
+        self.start_cost = self._cost_of(x)
+
+    def _cost_of(self, x: np.ndarray) -> float:
+        program = self._highs.getLp()
+        return float(np.dot(program.col_cost_, x) + program.offset_)
 
     def basis(self) -> tuple[np.ndarray, np.ndarray]:
         """The status of each column and row, as HiGHS numbers them; 0 is "at the lower bound"."""
@@ -112,7 +118,25 @@ class Highs:
         self._check(self._highs.clearSolver(), "to start afresh")
 
     def solve(self, seconds: float = math.inf) -> Outcome:
-        """Solve within the run's time limit, and within `seconds`."""
+        """Solve within the run's time limit, and within `seconds`.
+
+        HiGHS 1.16 can take a start for cheaper than it is, once presolve has dropped some of its columns.
+        Its bound then holds, but it stops too soon and reports a cost that no solution has.
+        """
+        began, outcome = self.run.elapsed, self._solve(seconds)
+        was_started, self.start_cost = self.start_cost is not None, None
+        if not was_started or outcome.x is None:
+            return outcome
+        cost = self._cost_of(outcome.x)
+        if math.isclose(cost, outcome.objective, rel_tol=1e-9, abs_tol=1e-9):
+            return outcome
+        outcome = replace(outcome, objective=cost).judged(self.run)
+        if outcome.status == "optimal" or self.run.stopped:
+            return outcome
+        self.forget_basis()  # and the start
+        return outcome.or_better(self._solve(seconds - (self.run.elapsed - began)), self.run)
+
+    def _solve(self, seconds: float) -> Outcome:
         seconds = min(seconds, self.run.remaining)
         if seconds <= 0:
             return Outcome("no_solution")
@@ -183,12 +207,16 @@ class _Watch:
     def __init__(self, solver: Highs) -> None:
         self.solver = solver
         self.wanted = solver.is_mip
+        self.first: float | None = None
 
     def _report(self, event: Any) -> None:
-        unit, state = self.solver.cost_unit, event.data_out
-        self.solver.run.progress(state.mip_primal_bound * unit, state.mip_dual_bound * unit)
-        run = self.solver.run
-        if run.stopped or run.closed(state.mip_primal_bound * unit, run.proven):
+        unit, state, run = self.solver.cost_unit, event.data_out, self.solver.run
+        cost = state.mip_primal_bound
+        self.first = cost if self.first is None else self.first
+        if self.solver.start_cost is not None and cost == self.first:
+            cost = max(cost, self.solver.start_cost)  # see Highs.solve
+        run.progress(cost * unit, state.mip_dual_bound * unit)
+        if run.stopped or run.closed(cost * unit, run.proven):
             event.interrupt()
 
     def __enter__(self) -> None:
