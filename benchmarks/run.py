@@ -2,9 +2,7 @@
 
     python benchmarks/run.py [NAME ...]
 
-A name is a case, `growth`, `zones`, `offers`, one of `years-*`, `quarter-hours` or `sweep`. Without one,
-all run, which takes
-about two hours.
+`--help` lists the names. Without one, all run, which takes several hours.
 """
 
 import argparse

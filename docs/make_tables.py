@@ -14,7 +14,7 @@ INTRODUCTION = """\
 
 # Input tables
 
-The tables, columns and parameters of each model. [inputs.md](inputs.md) describes the files that hold them,
+The tables, columns and parameters of each model. [Input files](inputs.md) describes the files that hold them,
 and `resources/examples/` has a data set for each model.
 
 - **If blank** is what a blank cell or an absent column stands for. A dash means that there is no value; the
@@ -33,7 +33,7 @@ def page() -> str:
         "`parameters` has the columns `name` and `value`, and a row per parameter. All models accept these:",
         _columns("parameter", STANDARD),
         "### Every model: `series`",
-        f"{_about(SERIES)} [downloads.md](downloads.md) has examples.",
+        f"{_about(SERIES)} [Downloads](downloads.md) has examples.",
         _columns("column", SERIES.columns),
         *(part for model in MODELS.values() for part in _model(model.schema)),
     ]
@@ -42,7 +42,7 @@ def page() -> str:
 
 def _model(schema: Schema) -> Iterator[str]:
     yield f"## {schema.model}"
-    yield f"The equations are in [models/{schema.model}.md](models/{schema.model}.md)."
+    yield f"The equations are on [the model's page](models/{schema.model}.md)."
     if schema.parameters:
         yield f"### {schema.model}: `parameters`"
         yield _columns("parameter", schema.parameters)
