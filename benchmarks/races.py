@@ -39,12 +39,13 @@ FURTHER = {
     "zones-europe-10-year": EUROPE,
     "zones-sdom": {"model": "storage", "inputs": "sdom-zonal", "horizon": {"hours": 720}},
 }
+HIPO = {"solver": "hipo", "run_crossover": "off"}
 SOLVER = {
     "pypsa-ipx": {"options": {"solver": "ipx", "run_crossover": "off"}},
-    "pypsa-hipo": {"options": {"solver": "hipo", "run_crossover": "off"}},
+    "pypsa-hipo": {"options": HIPO},
     "direct": {"method": "direct"},
-    "hipo": {"method": "direct", "options": {"solver": "hipo"}},
-    "hipo-without-binaries": {"options": {"solver": "hipo"}},
+    "hipo": {"method": "direct", "options": HIPO},
+    "hipo-without-binaries": {"options": HIPO},
 }
 SCRIPTS = dict.fromkeys(PYPSA, "with_pypsa") | {
     "sdom": "with_sdom",

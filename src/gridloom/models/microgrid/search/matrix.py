@@ -88,4 +88,6 @@ class Matrix:
 def solve_quietly(program: Program, run: Run, **options: Any) -> Outcome:
     """For the many small solves that would drown the solver's log."""
     scaling = scaling_of(program)
-    return scaling.undo(Highs(scaling.apply(program), run, quiet=True, **options).solve())
+    outcome = scaling.undo(Highs(scaling.apply(program), run, quiet=True, **options).solve())
+    # Planes with very unequal slopes can mislead the scaling.
+    return Highs(program, run, quiet=True, **options).solve() if outcome.error else outcome
