@@ -194,7 +194,11 @@ def compare(folder):
     assert list(remote.comparison()) == cases
     for case in cases:
         ours, theirs = figures(remote.summary(case)), figures(local.summary(case))
-        assert ours == pytest.approx(theirs, rel=1e-9, abs=1e-6), set(ours.items()) ^ set(theirs.items())
+        close = {
+            path: pytest.approx(value, rel=1e-9, abs=1e-6) if isinstance(value, float) else value
+            for path, value in theirs.items()
+        }
+        assert ours == close, set(ours.items()) ^ set(theirs.items())
         assert (remote.results / case / "report.html").exists(), case
     for case, time_written in finished.items():
         for name in (name for name in local.tables(case) if name.endswith(".csv")):

@@ -9,11 +9,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from gridloom.solving.backends.highs import Highs
 from gridloom.solving.methods.interior import proof
 from gridloom.solving.methods.interior.path import CentralPath
-from gridloom.solving.methods.interior.presolve import ROUNDING, presolved
+from gridloom.solving.methods.interior.presolve import presolved
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, solver_log
 
@@ -26,6 +27,8 @@ CERTAINTY = 1e3
 HELD, TIED = 1e10, 1e-6
 # HiGHS's search for dependent equations is slow here, and where it stops depends on the clock.
 NO_DEPENDENT_EQUATIONS = 1 << 10
+# The simplex's time grows faster than the size, so what is independent is solved in parts of about this.
+PART_COLUMNS = 20_000
 
 
 def at_vertex(program: Program, path: CentralPath, best: Outcome, run: Run) -> Outcome:
@@ -71,16 +74,20 @@ def _among_ties(face: Program, path: CentralPath, binding: np.ndarray, run: Run)
     # A capacity that costs nothing may be of any size on the path, so the simplex chooses it.
     tied &= (face.lower < face.upper) & ~(face.design & (face.cost != 0))
     ties = face.restricted(tied, x)
-    # What is left of the residuals must not make the rest infeasible.
-    activity = ties.matrix @ x[tied]
-    residual = activity - np.clip(activity, ties.row_lower, ties.row_upper)
-    residual[abs(residual) < ROUNDING / 10] = 0
-    found = _simplex(
-        replace(ties, row_lower=ties.row_lower + residual, row_upper=ties.row_upper + residual), run
+    # In moves away from x, what is left of the residuals cannot make the rest infeasible.
+    start = x[tied]
+    nearest = np.clip(ties.matrix @ start, ties.row_lower, ties.row_upper)
+    moves = replace(
+        ties,
+        lower=ties.lower - start,
+        upper=ties.upper - start,
+        row_lower=ties.row_lower - nearest,
+        row_upper=ties.row_upper - nearest,
     )
+    found = _simplex(moves, run)
     if found is None:
         return None
-    x[tied] = found
+    x[tied] = np.clip(start + found, ties.lower, ties.upper)
     solver_log.debug("Crossover: %d variables were tied, and rows hold to %.1e", tied.sum(), face.breach(x))
     return x
 
@@ -88,9 +95,31 @@ def _among_ties(face: Program, path: CentralPath, binding: np.ndarray, run: Run)
 def _simplex(program: Program, run: Run) -> np.ndarray | None:
     # HiGHS would find these reductions too, but takes several times as long over them.
     smaller = presolved(program, rounds=1)
-    part = smaller.program if smaller else program
-    x = Highs(part, run, solver="simplex", presolve_rule_off=NO_DEPENDENT_EQUATIONS).solve().x
-    return smaller.values(x) if smaller and x is not None else x
+    rest = smaller.program if smaller else program
+    x = np.zeros(len(rest.cost))
+    for rows, columns in _independent_parts(rest.matrix):
+        part = rest.select(rows, columns)
+        found = Highs(part, run, solver="simplex", presolve_rule_off=NO_DEPENDENT_EQUATIONS).solve().x
+        if found is None:
+            return None
+        x[columns] = found
+    return smaller.values(x) if smaller else x
+
+
+def _independent_parts(matrix: sparse.csr_array) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Masks of rows and columns that share no entry with the others, as years do once the design is held."""
+    height, width = matrix.shape
+    if width <= PART_COLUMNS:
+        yield np.ones(height, dtype=bool), np.ones(width, dtype=bool)
+        return
+    from scipy.sparse.csgraph import connected_components
+
+    starts = np.r_[matrix.indptr, np.full(width, matrix.nnz)]
+    graph = sparse.csr_array((np.ones(matrix.nnz), matrix.indices + height, starts), (height + width,) * 2)
+    count, labels = connected_components(graph, directed=False)
+    parts = (np.bincount(labels[height:], minlength=count).cumsum() // PART_COLUMNS)[labels]
+    for part in np.unique(parts):
+        yield parts[:height] == part, parts[height:] == part
 
 
 def _face(program: Program, path: CentralPath, binding: np.ndarray) -> Program:
