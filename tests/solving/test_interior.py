@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from solving.programs import days, weather
 
 from gridloom.solving.methods import auto
-from gridloom.solving.methods.interior import band, proof
+from gridloom.solving.methods.interior import band, crossover, proof
 from gridloom.solving.methods.interior import barrier as interior
 from gridloom.solving.methods.interior.barrier import solve_on_path
 from gridloom.solving.methods.interior.form import standard_form
@@ -40,6 +40,27 @@ def test_solution_is_a_corner_with_exact_zeros():
     assert not value(program, outcome, "burn").any()
     program = days(20, solar_cost=1000.0)
     assert value(program, solve_on_path(program, Run()), "solar") == 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_corner_is_chosen_in_independent_parts_at_the_first_attempt(monkeypatch, seed):
+    program, counts, split = (
+        weather(seed, steps=180, years=3, solar_cost=1.0),
+        [],
+        crossover._independent_parts,
+    )
+
+    def counted(matrix):
+        parts = list(split(matrix))
+        counts.append(len(parts))
+        return parts
+
+    monkeypatch.setattr(crossover, "PART_COLUMNS", 10)
+    monkeypatch.setattr(crossover, "_independent_parts", counted)
+    outcome = solve_on_path(program, Run())
+    assert len(counts) == 1 < counts[0]
+    assert program.breach(outcome.x) < 1e-9
+    assert outcome.objective == pytest.approx(solve_whole(program, Run()).objective, rel=1e-9)
 
 
 def test_dual_of_a_sum_over_all_steps_is_the_saving_of_one_more_unit():

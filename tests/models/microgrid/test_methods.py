@@ -9,8 +9,11 @@ from models.microgrid.sites import CELL, CHP, ENGINE, HOUSE, PV, inputs
 from support import EXAMPLES, SHARED_CASES, case_of, needs_shared
 
 import gridloom
-from gridloom.models.microgrid.search import periods
+from gridloom.models.microgrid.search import matrix, periods
 from gridloom.models.microgrid.site import site_of
+from gridloom.solving.backends.highs import Highs
+from gridloom.solving.program import Outcome
+from gridloom.solving.run import Run
 
 
 def random_inputs(number):
@@ -110,3 +113,13 @@ def test_campus_year_is_within_two_per_cent():
     ).summary
     assert summary["status"] == "optimal"
     assert summary["audit"]["passed"]
+
+
+def test_small_program_is_solved_unscaled_if_highs_fails_on_the_scaled_one(monkeypatch):
+    rows = matrix.Matrix()
+    x = rows.columns(1, integer=True)
+    rows.pay(x, 3)
+    rows.add(rows.rows(1, 2500, np.inf), x, 1000)
+    failures, honest = [Outcome("no_solution", error="HiGHS failed.")], Highs.solve
+    monkeypatch.setattr(Highs, "solve", lambda solver: failures.pop() if failures else honest(solver))
+    assert matrix.solve_quietly(rows.program(x), Run()).objective == pytest.approx(9)
