@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from models.expansion import plants
-from solving.programs import days, weather
+from solving.programs import days, island, weather
 
 from gridloom.errors import InputError, SolverError
 from gridloom.solving.backends.highs import Highs
@@ -34,6 +34,15 @@ def test_cost_and_prices_do_not_depend_on_the_units(power, money):
     # Fuel covers 2 of each night's 8, which leaves 8 + 6/0.8 of solar and 6 of store.
     assert outcome.objective == pytest.approx((1550 + 6 + 200) * power * money, rel=1e-9, abs=0)
     assert program.rows["cap"].of(outcome.y) == pytest.approx(-1.3 * money, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("residue", [1e-20, 1e-17, 1e-13])
+def test_what_rounding_leaves_of_zero_does_not_set_the_scale(residue):
+    # Ten nights of 8,000 each, burnt at 5, among steps with no demand but for rounding.
+    demand = np.tile([8000.0, residue, residue, residue], 10)
+    outcome = solve_whole(island(demand, np.zeros(40)), Run())
+    assert outcome.status == "optimal"
+    assert outcome.objective == pytest.approx(400_007)
 
 
 def test_whole_numbers_come_with_the_prices_of_their_operation():

@@ -14,6 +14,8 @@ TYPICAL_QUANTITY = 128.0
 TYPICAL_COST = 32.0
 # Where units differ in size by many orders, the simplex fails if the largest costs more than this.
 DEAREST_INTEGER = 2.0**20
+# Beside numbers of 1 or more, smaller ones than this are what rounding leaves of zero, and set no scale.
+RESIDUE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -88,5 +90,6 @@ def _power_of_two(values: np.ndarray) -> np.ndarray:
 
 def _typical(values: np.ndarray) -> float:
     """The lower quartile of the sizes: huge stand-ins for "no limit" must not drown the real data."""
-    sizes = abs(values[np.isfinite(values) & (values != 0)])
+    sizes = abs(values[np.isfinite(values)])
+    sizes = sizes[sizes > RESIDUE * min(sizes.max(initial=0), 1.0)]
     return float(np.quantile(sizes, 0.25, method="lower")) if len(sizes) else 0.0

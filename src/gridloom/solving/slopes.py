@@ -11,7 +11,7 @@ import numpy as np
 
 from gridloom.solving.methods.disjunctions import Solve, with_integers_held, without_lazy
 from gridloom.solving.methods.interior.form import MOST_DESIGN_ENTRIES
-from gridloom.solving.methods.interior.presolve import forcing
+from gridloom.solving.methods.interior.presolve import ROUNDING, forcing
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run
@@ -137,6 +137,9 @@ def least_among_optima(program: Program, solution: Solution, cost: np.ndarray, r
     y = np.concatenate([solution.duals[name].ravel() for name in program.rows])
     linear = with_integers_held(without_lazy(program), x)
     scaling, activity = scaling_of(linear), linear.matrix @ x
+    # Rounding would turn limits of zero into tiny numbers, which mislead the scaling.
+    for limit in (linear.row_lower, linear.row_upper):
+        activity = np.where(abs(activity - limit) * scaling.row <= ROUNDING, limit, activity)
     priced_rows = abs(y) * scaling.cost / scaling.row > PRICED
     priced = abs(linear.cost - y @ linear.matrix) * scaling.cost * scaling.column > PRICED
     face = replace(
