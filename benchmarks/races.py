@@ -20,7 +20,7 @@ RIVALS = {
     "offers-year": ["direct"],
     "storage-brazil-monthly-year": ["sdom", "direct"],
     "storage-california-week": ["sdom", "direct"],
-    "storage-california-year": ["hipo-without-binaries"],
+    "storage-california-year": ["hipo"],
     "storage-trade-year": ["sdom"],
     "part-load-year": ["direct"],
     "microgrid-day": ["direct"],
@@ -44,13 +44,9 @@ SOLVER = {
     "pypsa-ipx": {"options": {"solver": "ipx", "run_crossover": "off"}},
     "pypsa-hipo": {"options": HIPO},
     "direct": {"method": "direct"},
-    "hipo": {"method": "direct", "options": HIPO},
-    "hipo-without-binaries": {"options": HIPO},
+    "hipo": {"options": HIPO},
 }
-SCRIPTS = dict.fromkeys(PYPSA, "with_pypsa") | {
-    "sdom": "with_sdom",
-    "hipo-without-binaries": "without_binaries",
-}
+SCRIPTS = dict.fromkeys(PYPSA, "with_pypsa") | {"sdom": "with_sdom", "hipo": "with_hipo"}
 # For scenarios that set none. A rival is stopped at twice the limit, if it has not stopped itself.
 TIME_LIMIT = 600
 SDOM_GAP = 0.002

@@ -1,4 +1,4 @@
-"""Give HiGHS a `storage` scenario whole, less its charge-or-discharge binaries. The cost is only a bound."""
+"""Give HiGHS a scenario whole, less any charge-or-discharge binaries. The cost is only a bound."""
 
 import json
 import sys
@@ -7,7 +7,6 @@ from gridloom.api import scenario_of
 from gridloom.inputs.dataset.cases import make_case
 from gridloom.inputs.reading import read_dataset
 from gridloom.models import MODELS
-from gridloom.models.storage.formulation import Deployment
 from gridloom.solving.methods.disjunctions import without_lazy
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.run import Run
@@ -17,6 +16,6 @@ scenario = scenario_of(keys.pop("model"), keys.pop("inputs"), keys)
 model = MODELS[scenario.model]
 case = make_case(read_dataset(scenario.inputs, model.schema), model.schema, scenario)
 run = Run(options=scenario.solver.options)
-program = Deployment(case).program(run)
+program = model.load().build(case).program(run)
 outcome = solve_whole(without_lazy(program), run)
 print(json.dumps({"status": outcome.status, "objective": None, "bound": outcome.bound}))
