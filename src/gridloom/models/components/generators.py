@@ -34,14 +34,6 @@ class Plants(Component):
         self.emissions = self.per_step(lambda g, t: rate[g] * amount[g, t])
 
 
-class AsProduced(Plants):
-    """G = profile·X. Nothing can be curtailed, so there is no variable but the capacity."""
-
-    def __init__(self, system: System, table: str, kind: str, given: str = "") -> None:
-        super().__init__(system, table, given)
-        self.produce(self.available, kind)
-
-
 class Generators(Plants):
     """0 ≤ G ≤ profile·X"""
 
