@@ -214,6 +214,7 @@ def test_with_a_last_resort_any_time_limit_gives_a_solution_and_a_bound_that_imp
 
 def test_answer_is_the_same_on_any_number_of_threads(monkeypatch):
     monkeypatch.setattr(band, "PART_ENTRIES", 200)
+    monkeypatch.setattr(crossover, "PART_COLUMNS", 10)
     program = weather(7, steps=120, years=2, solar_cost=100.0, max_fuel=100.0)
     one, two = (solve_on_path(program, Run(threads=threads)) for threads in (1, 2))
     assert np.array_equal(one.x, two.x) and np.array_equal(one.y, two.y)
@@ -222,7 +223,9 @@ def test_answer_is_the_same_on_any_number_of_threads(monkeypatch):
 
 def test_ordinary_steps_take_over_where_long_ones_fail(monkeypatch):
     advance = CentralPath.advance
-    monkeypatch.setattr(CentralPath, "advance", lambda path, long, centre: long or advance(path))
+    monkeypatch.setattr(
+        CentralPath, "advance", lambda path, long, _: (long and path.is_near) or advance(path)
+    )
     outcome = solve_on_path(days(200), Run())
     assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(195))
 

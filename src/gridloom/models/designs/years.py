@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +13,7 @@ from gridloom.models.designs.programs import Solve
 from gridloom.models.designs.sizes import is_by_step, sizes_of
 from gridloom.solving.run import Run
 from gridloom.solving.solution import Slope, Solution
+from gridloom.solving.threads import each
 
 
 def share_no_rows(build: Callable[[Case], System], case: Case) -> bool:
@@ -42,8 +42,7 @@ def solve_years(build: Callable[[Case], System], solve: Solve, case: Case, run: 
         part.threads, part.build_s = run.threads // workers, 0.0
         return solve(case.in_years(year, year + 1), part), part.build_s
 
-    with ThreadPoolExecutor(workers) as pool:
-        years, built_s = zip(*(pool.map if workers > 1 else map)(one, range(count)), strict=True)
+    years, built_s = zip(*each(one, range(count), workers), strict=True)
     run.build_s += sum(built_s) / workers
     failed = sorted((year for year in years if not year.found), key=lambda year: year.status != "infeasible")
     if failed:

@@ -5,7 +5,6 @@
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.lib.stride_tricks import as_strided
 from scipy.linalg import blas, lapack
 
 from gridloom.solving.methods.interior.ordering import EVERYWHERE, Ordering
+from gridloom.solving.threads import each
 
 # With this many columns in the border, W is quicker to compute in dense blocks than column by column.
 WIDE_BORDER = 24
@@ -94,12 +94,10 @@ class BorderedBand:
         return right
 
     def _each_part(self, work: Callable[[slice, np.ndarray, np.ndarray], np.ndarray]) -> list[np.ndarray]:
-        """Of the rows, the columns and the entries of each part of W. NumPy's products release the lock."""
+        """Of the rows, the columns and the entries of each part of W."""
         arguments = [(rows, columns, self.border[rows, : len(columns)]) for rows, columns in self.parts]
-        if self.threads == 1 or self.border.size <= PART_ENTRIES:
-            return [work(*part) for part in arguments]
-        with ThreadPoolExecutor(self.threads) as pool:
-            return list(pool.map(lambda part: work(*part), arguments))
+        threads = self.threads if self.border.size > PART_ENTRIES else 1
+        return list(each(lambda part: work(*part), arguments, threads))
 
     def _triangular(self, right: np.ndarray, transposed: str) -> None:
         lapack.dtbtrs(self.band.T, right, uplo="L", trans=transposed, overwrite_b=1)

@@ -59,6 +59,8 @@ def _solve(program: Program, policies: np.ndarray, run: Run, cost_unit: float) -
         best, path = _follow(program, form, best, run, cost_unit, long_steps)
         if best.settled or proof.gap(best) <= max(run.gap / 100, LATE_GAP) or not run.remaining:
             break
+        if not path or not path.is_near:  # it took no long step
+            break
     if best.x is None and best.status != "infeasible" and program.cost.any():
         # Without costs, the duals say nothing but whether there is a solution at all.
         free = replace(program, cost=0 * program.cost, offset=0.0)

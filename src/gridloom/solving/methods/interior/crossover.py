@@ -17,6 +17,7 @@ from gridloom.solving.methods.interior.path import CentralPath
 from gridloom.solving.methods.interior.presolve import presolved
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, solver_log
+from gridloom.solving.threads import each
 
 # Further than this from its end, the path does not show which limits bind.
 NEAR_GAP = 1e-6
@@ -96,10 +97,13 @@ def _simplex(program: Program, run: Run) -> np.ndarray | None:
     # HiGHS would find these reductions too, but takes several times as long over them.
     smaller = presolved(program, rounds=1)
     rest = smaller.program if smaller else program
-    x = np.zeros(len(rest.cost))
-    for rows, columns in _independent_parts(rest.matrix):
-        part = rest.select(rows, columns)
-        found = Highs(part, run, solver="simplex", presolve_rule_off=NO_DEPENDENT_EQUATIONS).solve().x
+    x, parts = np.zeros(len(rest.cost)), list(_independent_parts(rest.matrix))
+
+    def solve(part: tuple[np.ndarray, np.ndarray]) -> np.ndarray | None:
+        piece, alone = rest.select(*part), replace(run, threads=1)
+        return Highs(piece, alone, solver="simplex", presolve_rule_off=NO_DEPENDENT_EQUATIONS).solve().x
+
+    for (_, columns), found in zip(parts, each(solve, parts, min(run.threads, len(parts))), strict=True):
         if found is None:
             return None
         x[columns] = found
@@ -107,10 +111,10 @@ def _simplex(program: Program, run: Run) -> np.ndarray | None:
 
 
 def _independent_parts(matrix: sparse.csr_array) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Masks of rows and columns that share no entry with the others, as years do once the design is held."""
+    """Rows and columns that share no entry with the others, as years do once the design is held."""
     height, width = matrix.shape
     if width <= PART_COLUMNS:
-        yield np.ones(height, dtype=bool), np.ones(width, dtype=bool)
+        yield np.arange(height), np.arange(width)
         return
     from scipy.sparse.csgraph import connected_components
 
@@ -119,7 +123,7 @@ def _independent_parts(matrix: sparse.csr_array) -> Iterator[tuple[np.ndarray, n
     count, labels = connected_components(graph, directed=False)
     parts = (np.bincount(labels[height:], minlength=count).cumsum() // PART_COLUMNS)[labels]
     for part in np.unique(parts):
-        yield parts[:height] == part, parts[height:] == part
+        yield np.flatnonzero(parts[:height] == part), np.flatnonzero(parts[height:] == part)
 
 
 def _face(program: Program, path: CentralPath, binding: np.ndarray) -> Program:

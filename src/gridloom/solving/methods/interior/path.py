@@ -3,6 +3,7 @@
 Among a year's millions of bounds, a handful block nearly every step. A long step goes past those, and moves
 their slacks or multipliers back to the right side of zero. Later steps remove what that adds to the
 residuals, as in any infeasible method. It saves up to half of the iterations, but is not sure to converge.
+Long steps wait until the iterate is nearly feasible. Taken earlier, they close the gap far from the optimum.
 """
 
 from dataclasses import dataclass
@@ -26,6 +27,8 @@ PASSED, LONGEST = 1e-3, 20.0
 LEAST_MIRRORED = 0.2
 # The target gap stays above this share of what the residuals are worth, so as not to run ahead of them.
 LAG = 0.03
+# Long steps begin once the relative gap and the primal error are below these.
+NEAR_GAP, NEAR_ERROR = 1.0, 1e-2
 # Below these relative gaps, steps are ordinary ones, and the Newton system may need iterative refinement.
 LONG_STEPS_ABOVE, REFINE_BELOW = 1e-7, 1e-3
 # A dual is unique if the optimal ones lie this near to it, in scaled units.
@@ -61,6 +64,7 @@ class CentralPath:
         self.form, self.newton = form, Newton(form, threads)
         self.unbounded = slice(form.layers[0][1].stop if form.layers else 0, None)
         self.far = np.flatnonzero(abs(form.h) > LARGE**2)  # stand-ins for "no limit", mostly
+        self.is_near = False  # enough for long steps
         self._start()
         self._measure()
 
@@ -96,6 +100,8 @@ class CentralPath:
 
     def advance(self, long: bool = False, centre: bool = False) -> None:
         """With `centre`, the step keeps the gap and spends all of its length on becoming feasible."""
+        self.is_near |= self.relative_gap < NEAR_GAP and self.primal_error < NEAR_ERROR
+        long &= self.is_near
         self.long = long and self.relative_gap > LONG_STEPS_ABOVE
         self.ratio = self.z / self.s
         w = _regularisation(self.s)

@@ -11,9 +11,10 @@ from scipy import sparse
 
 from gridloom.solving.backends.highs import Highs
 from gridloom.solving.methods.windows.cuts import Cuts, Separator, joined
-from gridloom.solving.methods.windows.split import Split, each, windows_of
+from gridloom.solving.methods.windows.split import Split, windows_of
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run
+from gridloom.solving.threads import each
 
 LENGTH = 336
 MOST_ROUNDS = 12

@@ -8,9 +8,10 @@ import numpy as np
 
 from gridloom.solving.backends.highs import Highs
 from gridloom.solving.methods.windows.cuts import WHOLE, fractional
-from gridloom.solving.methods.windows.split import Split, each, windows_of
+from gridloom.solving.methods.windows.split import Split, windows_of
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, checked_bound
+from gridloom.solving.threads import each
 
 LENGTH = 48
 # The share of its part of the gap that a window's search may leave. The rest is for the seams.

@@ -6,11 +6,8 @@ program solves every window, at the same total cost. So the windows' lower bound
 however the cost is divided. Dividing it by the relaxation's duals makes that bound a good one.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -22,8 +19,6 @@ REACH = 6
 
 # A price below this is within the solver's tolerance of zero, in scaled units.
 NO_PRICE = 1e-7
-
-Answer = TypeVar("Answer")
 
 
 @dataclass(frozen=True)
@@ -65,18 +60,6 @@ def windows_of(steps: int, length: float) -> list[range]:
     """Consecutive windows of about this length."""
     ends = np.linspace(0, steps, max(round(steps / length), 1) + 1).round().astype(int).tolist()
     return [range(start, stop) for start, stop in pairwise(ends)]
-
-
-def each(work: Callable[[range], Answer], windows: Sequence[range], threads: int) -> Iterator[Answer]:
-    """The answers in the windows' order. HiGHS releases the interpreter's lock, so threads suffice."""
-    if threads == 1:
-        yield from map(work, windows)
-        return
-    pool = ThreadPoolExecutor(threads)
-    try:
-        yield from pool.map(work, windows)
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 class Split:

@@ -24,10 +24,11 @@ from gridloom.solving.methods.windows.ledger import Excerpt, Ledger
 from gridloom.solving.methods.windows.operation import solve_held
 from gridloom.solving.methods.windows.relaxation import cut, with_cuts
 from gridloom.solving.methods.windows.rounding import EFFORTS, rounded
-from gridloom.solving.methods.windows.split import each, windows_of
+from gridloom.solving.methods.windows.split import windows_of
 from gridloom.solving.program import Outcome, Program, Unsuited
 from gridloom.solving.run import Run, checked_bound
 from gridloom.solving.scaling import scaling_of
+from gridloom.solving.threads import each
 
 LENGTH_HOURS, OVERLAP_HOURS = 48, 16
 # A chain of windows starts without prices before it, which loses a little. So chains are few and long.
