@@ -37,7 +37,6 @@ for name in {"zones-sdom-two-days", "zones-sdom-five-days"} & SCENARIOS.keys():
     high = SCENARIOS[name]["optimum"][1]
     SCENARIOS[name]["optimum"] = 4_113_220_725 if "two" in name else [high * (1 - 0.002), high]
 SLOW = [name for name, scenario in SCENARIOS.items() if scenario.get("slow")]
-OPEN_GAPS = {"fault-cheap-engine-year": "The relaxation runs a fraction of the one large engine"}
 
 
 def check_answers(folder, names):
@@ -54,8 +53,6 @@ def check_answers(folder, names):
         assert summary["audit"]["passed"], name
         assert summary["objective"] >= low - 1e-6 * abs(low), name
         assert summary["bound"] <= high + 1e-6 * abs(high), name
-        if name in OPEN_GAPS and summary["status"] == "feasible":
-            pytest.xfail(f"{OPEN_GAPS[name]}, so the gap is {summary['gap']:.1%} at the time limit")
         assert summary["status"] == "optimal", name
         assert summary["objective"] - summary["bound"] <= gap * abs(summary["objective"]), name
         for metric, value in reference.get("expect", {}).items():

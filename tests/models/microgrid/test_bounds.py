@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pyomo.core as pyo
 import pytest
-from models.microgrid.sites import CELL, CHP, HOUSE, PV, cost, inputs, near, solve
+from models.microgrid.sites import CELL, CHP, ENGINE, HOUSE, PV, cost, inputs, near, solve
 from support import SHARED_CASES, case_of, needs_shared
 
 import gridloom
@@ -19,6 +19,7 @@ from gridloom.models.microgrid.search.couplings import Couplings, Trial
 from gridloom.models.microgrid.search.cover import broken_covers
 from gridloom.models.microgrid.search.electric import tangent_loads
 from gridloom.models.microgrid.search.floors import floors
+from gridloom.models.microgrid.search.large_units import LargeUnits
 from gridloom.models.microgrid.site import BATTERY, TANK, site_of
 from gridloom.solving.backends.highs import Highs
 from gridloom.solving.run import Run
@@ -144,6 +145,38 @@ def test_true_schedule_is_within_every_range_and_above_every_plane(number):
     assert period.solve().objective <= operation
 
 
+@pytest.mark.parametrize("number", cases(20, 400))
+def test_true_schedule_fits_the_rows_of_large_units_at_any_counts(number):
+    site, plan, box = any_schedule(number)
+    rng, loads = np.random.default_rng(number), {j: tangent_loads(site.technologies[j], 0.01) for j in (0, 1)}
+    large = LargeUnits(number % 2, rng.integers(0, 3, site.shape[-1]))
+    (period,) = periods.Periods(Couplings(site), box, loads, Run(), large=large).parts
+    period.take(Trial(plan.design, np.zeros(0)))
+    period.hold(period.electric.level[:, 1:], plan.stored)
+    period.hold(period.electric.buy, plan.buy)
+    for j, burner in period.electric.burners.items():
+        period.hold(burner.idle, plan.design[:, [j]] - plan.running[:, j])
+    assert period.solve().objective <= plan.cost(site) - site.design_cost(plan.design) + 1e-6
+
+
+@pytest.mark.parametrize("number", cases(4, 80))
+def test_search_with_large_units_and_direct_bound_each_other(monkeypatch, number):
+    keys, added, honest = {"model": "microgrid", "inputs": odd_inputs(number, 4)}, [], LargeUnits.add_to
+    engine = {"unit_kw": 45, "annual_cost_per_unit": 0.5, "fuel_intercept": 0.8, "fuel_slope": 1}
+    keys["set"] = {f"technologies.engine.{name}": value for name, value in engine.items()}
+    monkeypatch.setattr(LargeUnits, "add_to", lambda *arguments: added.append(honest(*arguments)))
+    for name in ("tree.FEW_CELLS", "driver.FEW_CELLS", "driver.MOST_CELLS"):
+        monkeypatch.setattr(f"gridloom.models.microgrid.search.{name}", 0)
+    scip = {"method": "direct", "gap": 1e-4, "options": {"limits/nodes": 2000}}
+    ours, theirs = (gridloom.solve(**keys, solver=solver).summary for solver in ({"gap": 0.01}, scip))
+    print("ADDED", bool(added), ours["status"], ours["gap"], theirs["status"])
+    if ours["status"] == "infeasible":
+        assert theirs["objective"] is None
+    else:
+        cheapest = min(summary["objective"] for summary in (ours, theirs) if summary["objective"] is not None)
+        assert max(ours["bound"], theirs["bound"] or -np.inf) <= cheapest + 1e-5 * (1 + abs(cheapest))
+
+
 @pytest.mark.parametrize("number", [0, 58, *cases(0, 58)[1:]])
 def test_search_and_direct_bound_each_other_and_the_bare_equations(monkeypatch, number):
     keys = {"model": "microgrid", "inputs": odd_inputs(number, 3)}
@@ -222,3 +255,23 @@ def test_large_engine_that_only_fractions_could_run_does_not_hide_the_better_des
     giant |= {"fuel_intercept": 1, "fuel_slope": 1}
     keys = {"series": {"load": [10] * 120}, "solver": {"gap": 0.01}}
     assert cost(solve([CELL, giant], **keys)) <= 1.01 * cost(solve([CELL], **keys))
+
+
+@pytest.mark.parametrize(("load", "units"), [(6, 1), (16, 2)])
+def test_gap_closes_where_a_whole_engine_must_run_at_part_load(monkeypatch, load, units):
+    """Fractions would burn 0.5·load for running, where whole engines burn 5 each."""
+    monkeypatch.setattr("gridloom.models.microgrid.search.driver.MOST_CELLS", 0)
+    series = {"load": [load] * 120, "purchase_price": 3}
+    summary = solve([ENGINE], series=series, solver={"gap": 0.001}).summary
+    assert (summary["status"], summary["method"]) == ("optimal", "design_search")
+    assert summary["objective"] == near(50 * units + 120 * 0.1 * (5 * units + 3 * load))
+
+
+def test_engine_rests_while_a_battery_carries_the_load(monkeypatch):
+    """It runs every other hour at 10 kW, and the battery holds 5 kWh for the hour between."""
+    monkeypatch.setattr("gridloom.models.microgrid.search.driver.MOST_CELLS", 0)
+    series = {"load": [5] * 120, "purchase_price": 3}
+    summary = solve([ENGINE], series=series, battery_annual_cost_per_kwh=2, solver={"gap": 0.01}).summary
+    least = 50 + 5 * 2 + 60 * 0.1 * (5 + 3 * 10)
+    assert summary["bound"] <= least + 1e-6 <= summary["objective"] + 2e-6
+    assert summary["status"] == "optimal"

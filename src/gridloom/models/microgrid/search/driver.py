@@ -10,13 +10,12 @@ from gridloom.models.microgrid.search.rays import paying_ray
 from gridloom.models.microgrid.search.record import Record
 from gridloom.models.microgrid.search.refine import MOST_CELLS, refine
 from gridloom.models.microgrid.search.sample import sample_of
-from gridloom.models.microgrid.search.tree import Tree
+from gridloom.models.microgrid.search.tree import FEW_CELLS, Tree
 from gridloom.models.microgrid.site import Site
 from gridloom.reports.numbers import gap_percent
 from gridloom.solving.run import Run, log, relative_gap
 from gridloom.solving.solution import Solution
 
-FEW_CELLS = 100  # locations times steps; up to here, refining is the quicker way to try all designs
 # Where nothing burns, a small gap takes little longer, and the saving may be only a few per cent of the cost.
 EXACT_SITE_GAP = 1e-4
 SAMPLE_GAP = 0.01

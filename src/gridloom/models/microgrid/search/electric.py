@@ -51,6 +51,8 @@ class Burner:
 class Electric:
     """`loads` has each burner's tangents. With `most_units`, running units are whole.
 
+    `copies` repeats the corners of each polygon, for a caller that treats the copies differently.
+
     The battery's level has one more entry than there are steps. The caller ties or prices its two ends,
     and adds the bill.
     """
@@ -62,6 +64,7 @@ class Electric:
         design: np.ndarray,
         loads: dict[int, np.ndarray],
         most_units: np.ndarray | None = None,
+        copies: int = 1,
     ) -> None:
         self.matrix, self.site, self.design, self.most_units = matrix, site, design, most_units
         self.shape = site.electric.shape
@@ -69,7 +72,7 @@ class Electric:
         pooled = matrix.rows(len(total), total, total, where=site.grid)
         islands = matrix.rows(self.shape, site.electric, site.electric, where=~site.grid)
         self.balance = np.where(site.grid, pooled, islands)
-        self.burners = {j: self._add_burner(j, points) for j, points in loads.items()}
+        self.burners = {j: self._add_burner(j, points, copies) for j, points in loads.items()}
         self.renewables = {j: self._add_renewable(j) for j in range(site.shape[1]) if j not in loads}
         self._add_battery()
         self._add_utility(pooled)
@@ -82,12 +85,12 @@ class Electric:
         matrix.pay(output, site.hours * unit.om_per_kwh)
         return output
 
-    def _add_burner(self, j: int, loads: np.ndarray) -> Burner:
+    def _add_burner(self, j: int, loads: np.ndarray, copies: int) -> Burner:
         matrix, site, unit = self.matrix, self.site, self.site.technologies[j]
         if self.most_units is not None and gains_from_uneven_loads(site, unit):
             spread, load, fuel = self._add_triangles(unit, loads, self.most_units[:, j])
         else:
-            load, fuel = corners(unit, loads)
+            load, fuel = (np.tile(part, copies) for part in corners(unit, loads))
             spread = matrix.columns((*self.shape, load.shape[-1]))
         idle = matrix.columns(self.shape, integer=self.most_units is not None)
         bought = matrix.rows(self.shape, lower=0)

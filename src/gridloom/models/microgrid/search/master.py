@@ -80,14 +80,17 @@ class Master:
             if found is not None:
                 return found
 
-    def shrunk(self, box: DesignBox, planes: list[Planes], level: float) -> DesignBox:
-        """A smaller box, outside which every design costs more than `level`."""
+    def shrunk(self, box: DesignBox, planes: list[Planes], level: float, every: bool) -> DesignBox:
+        """A smaller box, outside which every design costs more than `level`.
+
+        Unless `every` side is asked for, only those move that shape the tanks' relaxation or a segment.
+        """
         site, lower, upper = self.site, box.lower.copy(), box.upper.copy()
         program = _costing_at_most(*(built := self._matrix(box, planes, whole=False)), level)
         tank = lower.shape[1] + TANK
         shaping = [j for j, unit in enumerate(site.technologies) if unit.recovers or unit.segments] + [tank]
         for at, j in np.argwhere(upper > lower):
-            if j not in shaping:
+            if not every and j not in shaping:
                 continue
             for sign, side in ((1, lower), (-1, upper)):
                 cost = np.zeros(len(program.cost))
@@ -95,7 +98,8 @@ class Master:
                 outcome = self._solve(replace(program, cost=cost), 0.01)
                 if outcome.x is not None and math.isfinite(outcome.bound):
                     least = outcome.bound - 1e-5 * (1 + abs(outcome.bound))
-                    side[at, j] = sign * max(sign * side[at, j], least if j == tank else math.ceil(least))
+                    least = math.ceil(least) if j < len(site.technologies) else least
+                    side[at, j] = sign * max(sign * side[at, j], least)
         return DesignBox(np.minimum(lower, upper) + 0.0, upper + 0.0)
 
     def _matrix(self, box: DesignBox, planes: list[Planes], whole: bool = True) -> tuple[Matrix, np.ndarray]:

@@ -9,6 +9,7 @@ from gridloom.models.microgrid.equipment import Technology
 from gridloom.models.microgrid.schedule import Power, SiteSchedule, complete, from_the_grid
 from gridloom.models.microgrid.search.box import DesignBox
 from gridloom.models.microgrid.search.couplings import Couplings, Trial
+from gridloom.models.microgrid.search.dive import NEARLY, dive
 from gridloom.models.microgrid.search.electric import Electric
 from gridloom.models.microgrid.search.matrix import Matrix, solve_quietly
 from gridloom.models.microgrid.search.periods import Period, Periods, Stopped
@@ -16,7 +17,6 @@ from gridloom.models.microgrid.site import Site
 from gridloom.solving.methods.whole import solve_whole
 from gridloom.solving.run import Run
 
-NEARLY = 1e-6
 CHOOSING_NODES = 20
 
 
@@ -33,6 +33,8 @@ def operate(periods: Periods, trial: Trial, run: Run, choose: bool = False) -> S
             period.hold(electric.level[:, 0], np.maximum(powers[-1].stored[:, -1], 0))
             if period is periods.parts[-1]:
                 period.hold(electric.level[:, -1], first)
+        if periods.large and not choose:
+            dive(period, electric.burners[periods.large.technology].idle)
         x = _with_whole_units(period, design, run.part(run.remaining / (len(periods.parts) - done)), choose)
         if x is None:
             if not run.remaining:

@@ -12,6 +12,7 @@ import numpy as np
 from gridloom.models.microgrid.search.box import DesignBox, natural_sizes, warmest
 from gridloom.models.microgrid.search.couplings import Couplings, Trial, add_bill
 from gridloom.models.microgrid.search.electric import Electric
+from gridloom.models.microgrid.search.large_units import LargeUnits
 from gridloom.models.microgrid.search.matrix import Matrix
 from gridloom.models.microgrid.search.thermal import Thermal
 from gridloom.models.microgrid.site import BATTERY, Site
@@ -79,11 +80,14 @@ class Period:
         limit: np.ndarray,
         loads: dict[int, np.ndarray],
         run: Run,
+        large: LargeUnits | None,
     ) -> None:
         site, matrix = couplings.site, Matrix()
         design, coupled = matrix.columns(box.lower.shape), matrix.columns(couplings.count)
         self.given, part, count = np.r_[design.ravel(), coupled], site.during(span), len(site.grid)
-        self.electric = electric = Electric(matrix, part, design, loads)
+        self.electric = electric = Electric(matrix, part, design, loads, copies=2 if large else 1)
+        if large:
+            large.during(span).add_to(electric, box)
         add_bill(matrix, part, electric.buy, electric.sell, couplings, coupled)
         ends, levels = [span.start, span.stop % count], electric.level[:, [0, -1]]
         if span.stop - span.start == count:
@@ -121,12 +125,16 @@ class Period:
         lower[self.given] = upper[self.given] = trial.flat
         upper[capped] = base + factors * upper[sizes]
         changed = np.flatnonzero((lower != self.program.lower) | (upper != self.program.upper))
-        self._bound(changed, lower[changed], upper[changed])
+        self.bound(changed, lower[changed], upper[changed])
 
     def hold(self, columns: np.ndarray, values: np.ndarray) -> None:
-        self._bound(columns.ravel(), values.ravel(), values.ravel())
+        self.bound(columns, values, values)
 
-    def _bound(self, at: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+    def bounds(self, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.program.lower[at], self.program.upper[at]
+
+    def bound(self, at: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        at, lower, upper = at.ravel(), lower.ravel(), upper.ravel()
         self.program.lower[at], self.program.upper[at] = lower, upper
         self.solver.set_bounds(at, lower / self.scaling.column[at], upper / self.scaling.column[at])
 
@@ -158,15 +166,16 @@ class Periods:
         loads: dict[int, np.ndarray],
         run: Run,
         like: "Periods | None" = None,
+        large: LargeUnits | None = None,
     ) -> None:
-        self.site, self.box = couplings.site, box
+        self.site, self.box, self.large = couplings.site, box, large
         limit = warmest(self.site, box)
         self.parts = []
         for place, span in enumerate(spans_of(self.site)):
             if not run.remaining:
                 raise Stopped
-            self.parts.append(Period(couplings, span, box, limit, loads, run))
-            if like:
+            self.parts.append(Period(couplings, span, box, limit, loads, run, large))
+            if like and like.large is large:
                 self.parts[-1].solver.suggest_basis(*like.parts[place].solver.basis())
 
     def planes(self, trial: Trial) -> Planes:

@@ -10,6 +10,7 @@ from gridloom.models.microgrid.schedule import from_the_grid
 from gridloom.models.microgrid.search.box import DesignBox, natural_sizes
 from gridloom.models.microgrid.search.couplings import Trial
 from gridloom.models.microgrid.search.electric import tangent_loads
+from gridloom.models.microgrid.search.large_units import LargeUnits
 from gridloom.models.microgrid.search.master import Master
 from gridloom.models.microgrid.search.operate import operate, stand_by
 from gridloom.models.microgrid.search.periods import Periods, Planes, Stopped, couplings_of
@@ -21,6 +22,7 @@ FINEST = 2e-4  # finer than this, relative to the cost, the relaxation of a desi
 FINEST_IF_EXACT = 1e-8  # where nothing burns
 MOST_TRIALS = 600  # without a time limit
 SHORT_STRIDE = 0.005
+FEW_CELLS = 100  # locations times steps; up to here, refining is the quicker way to try all designs
 
 
 @dataclass
@@ -49,6 +51,10 @@ class Tree:
         self.periods: Periods | None = None
         self.operated: list[tuple[Trial, float]] = []  # each with its own relaxed cost
         self.wide = False
+        self.large: LargeUnits | None = None
+        # The technologies that were tried as large units. A sample only finds a start, and tries none.
+        self.examined = set(range(site.shape[1]) if whole else ())
+        self.spared = 0.0  # what fractions of the large units saved the relaxation of the best design
         self.trials, self.reserve_s = 0, 0.0
         self.stride = 0.05  # the share of the cost that the next design should promise to save
 
@@ -75,6 +81,7 @@ class Tree:
         """Until the gap is closed, or the relaxation of some single design holds the bound down."""
         while (node := min(self.nodes, key=lambda node: node.bound)).bound < self._goal(node):
             self._explore(node)
+            self._keep_large_units_whole()
 
     def widen(self, seconds: float) -> None:
         """Try every other count of burners that may win: whole running units may suit it better."""
@@ -85,6 +92,7 @@ class Tree:
             free = [node for node in nodes if ((node.box.upper > node.box.lower) * sizes).any()]
             if rising := [node for node in nodes if node.bound < self._goal(node)]:
                 self._explore(min(rising, key=lambda node: node.bound))
+                self._keep_large_units_whole()
             elif free:
                 node = min(free, key=lambda node: node.bound)
                 box, design = node.box, self._lowest_operated(node.box)[0].design
@@ -116,6 +124,27 @@ class Tree:
         )
         return DesignBox(lower, upper), min(self.outside, level)
 
+    def _keep_large_units_whole(self) -> None:
+        """If the relaxation cannot reach the gap, and fractions of the best design's units are why."""
+        schedule, ceiling = self.record.schedule, self._lowest_operated()[1]
+        if self.large or not schedule or self._reachable(ceiling) >= self.record.below_cost(1):
+            return
+        large = LargeUnits.of(self.site, schedule)
+        if not large or large.technology in self.examined or self.site.electric.size <= FEW_CELLS:
+            return
+        self.examined.add(large.technology)
+        trial = Trial(schedule.design, self.couplings.of(schedule))
+        box = DesignBox(trial.design, trial.design)
+        periods = Periods(self.couplings, box, self.loads, self.run, large=large)
+        self.spared = periods.planes(trial).at(trial) - self._periods(box).planes(trial).at(trial)
+        if self.spared > self.precision * abs(self.record.cost) / 2:
+            # The planes still hold, but the relaxed costs that are known no longer limit the bound.
+            self.large, self.periods, self.operated, self.centre = large, periods, [], trial
+            self._operate(trial, periods)
+            for node in self.nodes:
+                if node.bound < (level := self.record.below_cost(0.9)):
+                    self._shrink(node, level)
+
     def _lowest_operated(self, box: DesignBox | None = None) -> tuple[Trial, float]:
         """No bound on the box can pass this relaxed cost."""
         inside = [pair for pair in self.operated if box is None or box.holds(pair[0].design)]
@@ -123,8 +152,10 @@ class Tree:
 
     def _goal(self, node: Node) -> float:
         ceiling = self._lowest_operated(node.box if self.wide else None)[1]
-        reachable = ceiling - 2 * self.precision * abs(ceiling) if ceiling < math.inf else ceiling
-        return min(self.record.below_cost(0.999), reachable)
+        return min(self.record.below_cost(0.999), self._reachable(ceiling))
+
+    def _reachable(self, ceiling: float) -> float:
+        return ceiling - 2 * self.precision * abs(ceiling) if ceiling < math.inf else ceiling
 
     def _explore(self, node: Node) -> None:
         """Raise the node's bound to the goal, or find that its relaxation is too weak and tighten it."""
@@ -170,7 +201,9 @@ class Tree:
                 trial = lowest
             settled = trial is None or trial.flat.tobytes() in tried or room <= enough / 4
             if settled or room <= enough:
-                if best < self.record.cost - enough:
+                # Large units take long to schedule, so a design must promise more than its box may hide.
+                hidden = self._looseness(node.box).sum() if self.large else 0.0
+                if best + hidden < self.record.cost - enough:
                     self._operate(self.centre)
                 if node.bound < self._goal(node) and (settled or best < self._goal(node)):
                     return self._tighten(node)
@@ -178,9 +211,10 @@ class Tree:
                 return None
 
     def _periods(self, box: DesignBox) -> Periods:
-        if self.periods and not self.site.recovering:  # only tanks make the relaxation depend on the box
+        # Only tanks and large units make the relaxation depend on the box.
+        if self.periods and not self.site.recovering and not self.large:
             return self.periods
-        return Periods(self.couplings, box, self.loads, self.run, self.periods)
+        return Periods(self.couplings, box, self.loads, self.run, self.periods, self.large)
 
     def _relaxed(self, planes: Planes, trial: Trial) -> float:
         return (
@@ -189,10 +223,10 @@ class Tree:
             + planes.at(trial)
         )
 
-    def _operate(self, trial: Trial) -> None:
+    def _operate(self, trial: Trial, periods: Periods | None = None) -> None:
         if any((trial.flat == known.flat).all() for known, _ in self.operated):
             return
-        periods = self._periods(DesignBox(trial.design, trial.design))
+        periods = periods or self._periods(DesignBox(trial.design, trial.design))
         planes = periods.planes(trial)
         relaxed = self._relaxed(planes, trial)
         self.operated.append((trial, relaxed))
@@ -204,14 +238,14 @@ class Tree:
 
     def _shrink(self, node: Node, level: float) -> None:
         """The designs that are cut off cost more than `level`, which remains their bound."""
-        node.box = self.master.shrunk(node.box, node.planes, level)
+        node.box = self.master.shrunk(node.box, node.planes, level, every=self.large is not None)
         self.outside = min(self.outside, level)
 
     def _tighten(self, node: Node) -> None:
-        before = looseness(self.site, node.box, self.centre.design).sum()
+        before = self._looseness(node.box).sum()
         if self.record.schedule:
             self._shrink(node, self.record.below_cost(0.9))
-        scores = looseness(self.site, node.box, self.centre.design)
+        scores = self._looseness(node.box)
         if scores.sum() < 0.7 * before:
             return
         if not scores.any():  # the relaxation is as tight as it gets, and its lowest point is found
@@ -219,6 +253,11 @@ class Tree:
             return self.operated.append((Trial(inside, self.centre.couplings), node.bound))
         at, j = (int(index) for index in np.unravel_index(scores.argmax(), scores.shape))
         self._split(node, (at, j), *_cut(self.site, node.box, self.centre.design, at, j))
+
+    def _looseness(self, box: DesignBox) -> np.ndarray:
+        design = np.clip(self.centre.design, box.lower, box.upper)
+        lent = self.large.looseness(self.site, box, design) if self.large else 0
+        return looseness(self.site, box, design) + self.spared * lent
 
     def _split(self, node: Node, at: tuple[int, int], below: float, above: float) -> None:
         self.nodes = [other for other in self.nodes if other is not node]
@@ -230,7 +269,7 @@ class Tree:
 
 def looseness(site: Site, box: DesignBox, design: np.ndarray) -> np.ndarray:
     """Roughly, the cost that the width of each side of the box hides at this design."""
-    scores, design = np.zeros(design.shape), np.clip(design, box.lower, box.upper)
+    scores = np.zeros(design.shape)
     worth = site.hours * (site.heat @ site.heat_price) * design[:, site.recovering].any(axis=1)
     for j, unit in enumerate(site.technologies):
         upper = box.upper[:, j]
@@ -257,9 +296,11 @@ def _cut(site: Site, box: DesignBox, design: np.ndarray, at: int, j: int) -> tup
     """Where the lower part ends and the upper begins."""
     low, high = box.lower[at, j], box.upper[at, j]
     here = min(max(design[at, j], low), high)
-    if j >= len(site.technologies):
+    if j == design.shape[1] + TANK:
         middle = math.sqrt(low * max(here, math.sqrt(low * high)))
         return middle, middle
+    if j >= len(site.technologies):
+        return (middle := here + (high - here) / 3), middle
     if math.isinf(high):
         below = max(2 * here, _largest_limited(site, j), natural_sizes(site)[at, j])
     else:
