@@ -169,7 +169,7 @@ def test_search_with_large_units_and_direct_bound_each_other(monkeypatch, number
         monkeypatch.setattr(f"gridloom.models.microgrid.search.{name}", 0)
     scip = {"method": "direct", "gap": 1e-4, "options": {"limits/nodes": 2000}}
     ours, theirs = (gridloom.solve(**keys, solver=solver).summary for solver in ({"gap": 0.01}, scip))
-    print("ADDED", bool(added), ours["status"], ours["gap"], theirs["status"])
+    assert added or number >= 4  # a few of the later cases close their gap without them
     if ours["status"] == "infeasible":
         assert theirs["objective"] is None
     else:

@@ -82,7 +82,8 @@ class LargeUnits:
     def looseness(self, site: Site, box: DesignBox, design: np.ndarray) -> np.ndarray:
         """For each upper side of the box, the share of the load that it lends to this design's low steps."""
         kw, more = np.zeros(design.shape), np.where(np.isinf(box.upper), 0, box.upper - design)
-        kw[:, :BATTERY] = more[:, :BATTERY] * site.unit_output.mean(axis=1) * (design[:, :BATTERY] > 0)
+        kw[:, :BATTERY] = more[:, :BATTERY] * site.unit_output.mean(axis=1)
+        kw[:, :BATTERY] *= design[:, :BATTERY].any(axis=0)  # what is bought nowhere has no part to lend
         kw[:, self.technology] = 0
         lent = _battery_kw(site, design + more) - _battery_kw(site, design)
         kw[:, BATTERY] = np.minimum(lent, more[:, BATTERY] / site.step_hours)

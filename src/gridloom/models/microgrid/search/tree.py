@@ -22,6 +22,7 @@ FINEST = 2e-4  # finer than this, relative to the cost, the relaxation of a desi
 FINEST_IF_EXACT = 1e-8  # where nothing burns
 MOST_TRIALS = 600  # without a time limit
 SHORT_STRIDE = 0.005
+NEGLIGIBLE = 0.01  # of the precision: a box that hides less is not split
 FEW_CELLS = 100  # locations times steps; up to here, refining is the quicker way to try all designs
 
 
@@ -248,7 +249,8 @@ class Tree:
         scores = self._looseness(node.box)
         if scores.sum() < 0.7 * before:
             return
-        if not scores.any():  # the relaxation is as tight as it gets, and its lowest point is found
+        if scores.sum() <= NEGLIGIBLE * self.precision * abs(self._relaxed(node.planes[-1], self.centre)):
+            # The relaxation is as tight as it gets, and its lowest point is found.
             inside = np.clip(self.centre.design, node.box.lower, node.box.upper)
             return self.operated.append((Trial(inside, self.centre.couplings), node.bound))
         at, j = (int(index) for index in np.unravel_index(scores.argmax(), scores.shape))
