@@ -26,6 +26,7 @@ RIVALS = {
     "microgrid-day": ["direct"],
     "microgrid-year": ["direct"],
     "microgrid-year-half-percent": [],
+    "fault-cheap-engine-year": [],
     "microgrid-campus-year": ["direct"],
     "site-year": ["direct"],
 }
@@ -57,7 +58,7 @@ HEADER = "| case | contender | status | cost | gap | seconds | peak MB | time ra
 
 def scenario_named(name: str, cases: Path) -> dict[str, Any]:
     known = {}
-    for file in ("reference.yaml", "contracts.yaml", "zones.yaml", "site.yaml"):
+    for file in ("reference.yaml", "contracts.yaml", "zones.yaml", "site.yaml", "faults.yaml"):
         known |= yaml.safe_load((cases / file).read_text("utf-8"))["scenarios"]
     keys = {k: v for k, v in (known | FURTHER)[name].items() if k not in ("optimum", "expect", "slow")}
     solver = {"time_limit": TIME_LIMIT, "threads": 2 if name.startswith("zones") else 1} | keys.get(

@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from measure import Measured, measure, peer_python
+from races import HIPO
 
 HEADER = "| work | years | contender | status | cost | seconds | peak MB | time ratio |"
 NAMES = ("years-design", "years-europe", "years-given", "years-ranges")
 AGREEMENT = 1e-6
 # PyPSA gets whichever of these solves the first year sooner.
-SOLVERS = {"simplex": {}, "hipo": {"solver": "hipo", "run_crossover": "off"}}
+SOLVERS = {"simplex": {}, "hipo": HIPO}
 
 Rows = Iterator[tuple[str, bool]]
 
