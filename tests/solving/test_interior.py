@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from solving.programs import days, weather
 
 from gridloom.solving.methods import auto
-from gridloom.solving.methods.interior import band, crossover, proof
+from gridloom.solving.methods.interior import band, proof, vertex
 from gridloom.solving.methods.interior import barrier as interior
 from gridloom.solving.methods.interior.barrier import solve_on_path
 from gridloom.solving.methods.interior.form import standard_form
@@ -17,6 +17,7 @@ from gridloom.solving.methods.interior.newton import Newton
 from gridloom.solving.methods.interior.path import CentralPath
 from gridloom.solving.methods.interior.presolve import presolved
 from gridloom.solving.methods.whole import solve_whole
+from gridloom.solving.program import Outcome
 from gridloom.solving.run import Run
 
 
@@ -42,25 +43,56 @@ def test_solution_is_a_corner_with_exact_zeros():
     assert value(program, solve_on_path(program, Run()), "solar") == 0
 
 
+@pytest.fixture
+def parts(monkeypatch):
+    """The number of parts in each attempt at a vertex, when parts are tiny."""
+    counts, in_parts = [], vertex._in_parts
+
+    def counted(program, labels, run):
+        counts.append(len(np.unique(labels)))
+        return in_parts(program, labels, run)
+
+    monkeypatch.setattr(vertex, "LARGE_COLUMNS", 40)
+    monkeypatch.setattr(vertex, "PART_COLUMNS", 20)
+    monkeypatch.setattr(vertex, "_in_parts", counted)
+    return counts
+
+
 @pytest.mark.parametrize("seed", range(4))
-def test_corner_is_chosen_in_independent_parts_at_the_first_attempt(monkeypatch, seed):
-    program, counts, split = (
-        weather(seed, steps=180, years=3, solar_cost=1.0),
-        [],
-        crossover._independent_parts,
-    )
-
-    def counted(matrix):
-        parts = list(split(matrix))
-        counts.append(len(parts))
-        return parts
-
-    monkeypatch.setattr(crossover, "PART_COLUMNS", 10)
-    monkeypatch.setattr(crossover, "_independent_parts", counted)
+@pytest.mark.parametrize("keys", [{"years": 3}, {}, {"max_fuel": 20.0, "fuel": 0.0}])
+def test_ties_are_settled_in_windows_at_the_first_attempt(parts, seed, keys):
+    program = weather(seed, steps=180, solar_cost=1.0, **keys)
     outcome = solve_on_path(program, Run())
-    assert len(counts) == 1 < counts[0]
+    assert len(parts) == 1 and parts[0] > 3
     assert program.breach(outcome.x) < 1e-9
     assert outcome.objective == pytest.approx(solve_whole(program, Run()).objective, rel=1e-9)
+
+
+def test_windows_share_the_slack_of_a_cap(parts):
+    # Fuel earns money here, so each window would take all that the cap leaves.
+    program = days(100, fuel=-1.0, max_fuel=500.0)
+    start = solve_whole(days(100, max_fuel=0.0), Run()).x
+    operation = program.restricted(~program.design, start)
+    x = vertex.vertex_from(operation, start[~program.design], Run())
+    assert parts[0] > 3 and operation.breach(x) < 1e-9
+    assert 450 < -operation.cost @ x <= 500 + 1e-9
+
+
+def test_capacity_that_costs_nothing_is_not_held_by_windows(parts):
+    program = days(100, store_cost=0.0)
+    outcome = solve_on_path(program, Run())
+    assert value(program, outcome, "size") == pytest.approx(8)
+
+
+def test_a_part_that_presolve_wrongly_refuses_is_solved_without_it(monkeypatch, parts):
+    class Refusing(vertex.Highs):
+        def solve(self):
+            return super().solve() if self._highs.getOptions().presolve == "off" else Outcome("infeasible")
+
+    monkeypatch.setattr(vertex, "Highs", Refusing)
+    program = weather(1, steps=180, solar_cost=1.0)
+    assert not value(program, solve_on_path(program, Run()), "burn").any()
+    assert len(parts) == 1
 
 
 def test_dual_of_a_sum_over_all_steps_is_the_saving_of_one_more_unit():
@@ -212,9 +244,8 @@ def test_with_a_last_resort_any_time_limit_gives_a_solution_and_a_bound_that_imp
     assert outcomes[-1].objective < outcomes[0].objective and outcomes[-1].bound > 0.8 * optimum
 
 
-def test_answer_is_the_same_on_any_number_of_threads(monkeypatch):
+def test_answer_is_the_same_on_any_number_of_threads(monkeypatch, parts):
     monkeypatch.setattr(band, "PART_ENTRIES", 200)
-    monkeypatch.setattr(crossover, "PART_COLUMNS", 10)
     program = weather(7, steps=120, years=2, solar_cost=100.0, max_fuel=100.0)
     one, two = (solve_on_path(program, Run(threads=threads)) for threads in (1, 2))
     assert np.array_equal(one.x, two.x) and np.array_equal(one.y, two.y)

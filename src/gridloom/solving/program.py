@@ -99,8 +99,8 @@ class Program:
         cone: dict[str, Any] = {name: np.where(np.isfinite(side), 0.0, side) for name, side in limits.items()}
         return replace(self.relaxed(), offset=0.0, **cone)
 
-    def select(self, rows: np.ndarray, columns: np.ndarray) -> "Program":
-        """Only these rows and columns, as masks or positions. The others count as zero."""
+    def select(self, rows: np.ndarray | slice, columns: np.ndarray | slice) -> "Program":
+        """Only these rows and columns, as masks, positions or slices. The others count as zero."""
         return Program(
             self.cost[columns],
             self.offset,

@@ -9,15 +9,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
-from gridloom.solving.backends.highs import Highs
 from gridloom.solving.methods.interior import proof
+from gridloom.solving.methods.interior.ordering import extremes
 from gridloom.solving.methods.interior.path import CentralPath
-from gridloom.solving.methods.interior.presolve import presolved
+from gridloom.solving.methods.interior.vertex import vertex, vertex_from
 from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import Run, solver_log
-from gridloom.solving.threads import each
 
 # Further than this from its end, the path does not show which limits bind.
 NEAR_GAP = 1e-6
@@ -26,10 +24,8 @@ CERTAINTY = 1e3
 # The weight of a binding limit in the projection. A random move, so projected, shifts variables in a tie by
 # about 1, and others by about the inverse of this.
 HELD, TIED = 1e10, 1e-6
-# HiGHS's search for dependent equations is slow here, and where it stops depends on the clock.
-NO_DEPENDENT_EQUATIONS = 1 << 10
-# The simplex's time grows faster than the size, so what is independent is solved in parts of about this.
-PART_COLUMNS = 20_000
+# A cost on every flow, in scaled units, so that ties do not end in losses that serve nothing.
+THRIFT = 1e-5
 
 
 def at_vertex(program: Program, path: CentralPath, best: Outcome, run: Run) -> Outcome:
@@ -54,10 +50,10 @@ def _vertices(program: Program, path: CentralPath, best: Outcome, run: Run) -> I
         binding = (abs(path.z) > CERTAINTY * abs(path.s)) & (abs(path.s) < 1e-6)
         face = _face(program, path, binding)
         yield _among_ties(face, path, binding, run)
-        yield _simplex(face, run)
-        yield _simplex(_face(program, path, binding & (abs(path.s) < 1e-10)), run)
+        yield vertex(face, run)
+        yield vertex(_face(program, path, binding & (abs(path.s) < 1e-10)), run)
     if best.x is not None:
-        yield _simplex(program.fixed(program.design, best.x), run)
+        yield vertex(program.fixed(program.design, best.x), run)
 
 
 def _among_ties(face: Program, path: CentralPath, binding: np.ndarray, run: Run) -> np.ndarray | None:
@@ -74,56 +70,20 @@ def _among_ties(face: Program, path: CentralPath, binding: np.ndarray, run: Run)
     tied = abs(newton.solve(probe, np.zeros(len(form.b)), np.zeros(len(w)))[0][form.places]) > TIED
     # A capacity that costs nothing may be of any size on the path, so the simplex chooses it.
     tied &= (face.lower < face.upper) & ~(face.design & (face.cost != 0))
-    ties = face.restricted(tied, x)
-    # In moves away from x, what is left of the residuals cannot make the rest infeasible.
-    start = x[tied]
-    nearest = np.clip(ties.matrix @ start, ties.row_lower, ties.row_upper)
-    moves = replace(
-        ties,
-        lower=ties.lower - start,
-        upper=ties.upper - start,
-        row_lower=ties.row_lower - nearest,
-        row_upper=ties.row_upper - nearest,
-    )
-    found = _simplex(moves, run)
+    frugal = replace(face, cost=face.cost + THRIFT * _flows(face))
+    found = vertex_from(frugal.restricted(tied, x), x[tied], run)
     if found is None:
         return None
-    x[tied] = np.clip(start + found, ties.lower, ties.upper)
+    x[tied] = found
     solver_log.debug("Crossover: %d variables were tied, and rows hold to %.1e", tied.sum(), face.breach(x))
     return x
 
 
-def _simplex(program: Program, run: Run) -> np.ndarray | None:
-    # HiGHS would find these reductions too, but takes several times as long over them.
-    smaller = presolved(program, rounds=1)
-    rest = smaller.program if smaller else program
-    x, parts = np.zeros(len(rest.cost)), list(_independent_parts(rest.matrix))
-
-    def solve(part: tuple[np.ndarray, np.ndarray]) -> np.ndarray | None:
-        piece, alone = rest.select(*part), replace(run, threads=1)
-        return Highs(piece, alone, solver="simplex", presolve_rule_off=NO_DEPENDENT_EQUATIONS).solve().x
-
-    for (_, columns), found in zip(parts, each(solve, parts, min(run.threads, len(parts))), strict=True):
-        if found is None:
-            return None
-        x[columns] = found
-    return smaller.values(x) if smaller else x
-
-
-def _independent_parts(matrix: sparse.csr_array) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Rows and columns that share no entry with the others, as years do once the design is held."""
-    height, width = matrix.shape
-    if width <= PART_COLUMNS:
-        yield np.arange(height), np.arange(width)
-        return
-    from scipy.sparse.csgraph import connected_components
-
-    starts = np.r_[matrix.indptr, np.full(width, matrix.nnz)]
-    graph = sparse.csr_array((np.ones(matrix.nnz), matrix.indices + height, starts), (height + width,) * 2)
-    count, labels = connected_components(graph, directed=False)
-    parts = (np.bincount(labels[height:], minlength=count).cumsum() // PART_COLUMNS)[labels]
-    for part in np.unique(parts):
-        yield np.flatnonzero(parts[:height] == part), np.flatnonzero(parts[height:] == part)
+def _flows(program: Program) -> np.ndarray:
+    """The operating variables other than levels, which are linked both to the step before and to the next."""
+    first, last = extremes(program.matrix, program.step)
+    links = np.bincount(program.matrix[last - first == 1].indices, minlength=len(program.cost))
+    return ~program.design & (program.lower >= 0) & (links < 2)
 
 
 def _face(program: Program, path: CentralPath, binding: np.ndarray) -> Program:
