@@ -1,6 +1,7 @@
 import logging
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -259,6 +260,14 @@ def test_ordinary_steps_take_over_where_long_ones_fail(monkeypatch):
     )
     outcome = solve_on_path(days(200), Run())
     assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(195))
+
+
+def test_a_falling_cost_is_progress_and_a_wandering_one_is_not():
+    records = interior.PathRecords()
+    same = {"gap": 5.0, "relative_gap": 0.05, "primal_error": 1.0, "dual_error": 1.0}
+    costs = [100, 99.5, 98.5, 101, 98.5, 97]
+    beaten = [records.beaten_by(SimpleNamespace(objective=cost, **same)) for cost in costs]
+    assert beaten == [True, False, True, False, False, True]
 
 
 def test_a_stalled_path_falls_back_to_the_whole_model_and_says_so(monkeypatch, caplog):

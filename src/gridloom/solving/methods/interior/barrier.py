@@ -18,12 +18,29 @@ from gridloom.solving.scaling import scaling_of
 MOST_ITERATIONS = 800
 # Iterations without progress that end the path: in general, and once the gap is nearly closed.
 PATIENCE, LATE_PATIENCE, LATE_GAP = 25, 3, 1e-10
-# Until then, only every so many iterates are checked for what they prove.
+# Above this relative gap, a fall in the cost by this share of the gap is progress too.
+FAR_GAP, FALL = 1e-3, 0.2
+# While the gap is open, only every so many iterates are checked for what they prove.
 CHECK_EVERY = 10
 # After this share of a time limit, becoming feasible goes before becoming cheap, for so many iterations.
 FEASIBLE_BY, MOST_CENTRING = 0.5, 20
 # Duals below this, in scaled units, are what the path leaves of zero.
 ZERO_DUAL = 1e-10
+
+
+class PathRecords:
+    """The best that a path has reached, by each measure of its progress."""
+
+    def __init__(self) -> None:
+        self.errors, self.cost = np.full(3, np.inf), math.inf
+
+    def beaten_by(self, path: CentralPath) -> bool:
+        errors = np.array([path.gap, path.primal_error, path.dual_error])
+        better = (errors < 0.8 * self.errors) & (self.errors > (0, proof.TOLERANCE, proof.TOLERANCE / 10))
+        # Long steps keep the errors high for as long as the cost has far to fall.
+        fell = path.relative_gap > FAR_GAP and path.objective < self.cost - FALL * path.gap
+        self.errors, self.cost = np.where(better, errors, self.errors), path.objective if fell else self.cost
+        return fell or bool(better.any())
 
 
 def solve_on_path(program: Program, run: Run) -> Outcome:
@@ -91,7 +108,7 @@ def _follow(
     except np.linalg.LinAlgError:
         return best, None
     hurry = (1 - FEASIBLE_BY) * run.remaining if math.isfinite(run.remaining) else 0.0
-    records, idle, centred = np.full(3, np.inf), 0, 0
+    records, idle, centred = PathRecords(), 0, 0
     for iteration in range(1, MOST_ITERATIONS + 1):
         last, hurried = path.iterate, run.remaining < hurry
         centre = hurried and path.primal_error > proof.TOLERANCE and centred < MOST_CENTRING
@@ -100,13 +117,11 @@ def _follow(
             path.advance(long_steps and not hurried, centre)
         except np.linalg.LinAlgError:
             idle = PATIENCE
-        errors = np.array([path.gap, path.primal_error, path.dual_error])
         solver_log.debug(
             "%4d  cost %.10e  gap %.1e  primal error %.1e  dual error %.1e",
-            *(iteration, path.objective * cost_unit, path.relative_gap, *errors[1:]),
+            *(iteration, path.objective * cost_unit, path.relative_gap, path.primal_error, path.dual_error),
         )
-        better = (errors < 0.8 * records) & (records > (0, proof.TOLERANCE, proof.TOLERANCE / 10))
-        records, idle = np.where(better, errors, records), 0 if better.any() else idle + 1
+        idle = 0 if records.beaten_by(path) else idle + 1
         ended = idle >= PATIENCE or not run.remaining or iteration == MOST_ITERATIONS
         if ended or path.relative_gap < LATE_GAP or iteration % CHECK_EVERY == 0:
             best = _checked(best, program, path, last)
