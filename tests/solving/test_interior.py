@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from solving.programs import days, weather
 
+from gridloom.solving import threads
 from gridloom.solving.methods import auto
 from gridloom.solving.methods.interior import band, proof, vertex
 from gridloom.solving.methods.interior import barrier as interior
@@ -171,11 +172,14 @@ def test_duals_that_price_an_unlimited_variable_below_zero_prove_nothing():
     assert proof.lower_bound(program, 2 * best.y, best.x) == -math.inf
 
 
+@pytest.mark.parametrize("stretch", [37, 10**6])
 @pytest.mark.parametrize("years", [1, 3])
 @pytest.mark.parametrize("wide_border", [0, 100])
-def test_banded_elimination_solves_the_newton_system(monkeypatch, wide_border, years):
+def test_banded_elimination_solves_the_newton_system(monkeypatch, wide_border, years, stretch):
     monkeypatch.setattr(band, "WIDE_BORDER", wide_border)
     monkeypatch.setattr(band, "PANELS_AT_ONCE", 2)
+    monkeypatch.setattr(band, "PART_ENTRIES", 300)
+    monkeypatch.setattr(threads, "STRETCH", stretch)
     program = presolved(weather(2, steps=102 * years, years=years, max_fuel=150.0)).program
     program.upper[::3] = 50  # so that variables have one, two or three bounds
     form, random = standard_form(program, np.zeros(0, dtype=int)), np.random.default_rng(0)
@@ -247,8 +251,9 @@ def test_with_a_last_resort_any_time_limit_gives_a_solution_and_a_bound_that_imp
 
 def test_answer_is_the_same_on_any_number_of_threads(monkeypatch, parts):
     monkeypatch.setattr(band, "PART_ENTRIES", 200)
+    monkeypatch.setattr(threads, "STRETCH", 50)
     program = weather(7, steps=120, years=2, solar_cost=100.0, max_fuel=100.0)
-    one, two = (solve_on_path(program, Run(threads=threads)) for threads in (1, 2))
+    one, two = (solve_on_path(program, Run(threads=count)) for count in (1, 3))
     assert np.array_equal(one.x, two.x) and np.array_equal(one.y, two.y)
     assert one.objective == pytest.approx(solve_whole(program, Run()).objective, rel=1e-9)
 

@@ -2,34 +2,43 @@
 
 [ M   C ]      M = L·Lᵀ,   W = L⁻¹·C,   and the Schur complement is E − Wᵀ·W.
 [ Cᵀ  E ]
+
+M falls into blocks, such as cyclic years. Each is eliminated by itself, on any thread, and gives its own term
+of the Schur complement.
 """
 
-from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from scipy.linalg import blas, lapack
 
+from gridloom.solving.methods.interior import kernels
 from gridloom.solving.methods.interior.ordering import EVERYWHERE, Ordering
-from gridloom.solving.threads import each
+from gridloom.solving.threads import Team
 
-# With this many columns in the border, W is quicker to compute in dense blocks than column by column.
+# With this many columns in the border, W is quicker to compute in dense panels than column by column.
 WIDE_BORDER = 24
 LEAST_PANEL, PANELS_AT_ONCE = 24, 64
 # In place of zeros in C. Entries of W fade along the band, and subnormal numbers are slow.
 FLOOR = 1e-120
 # Threads share W in parts of this size, which are summed in order: the answer is the same on any number.
-PART_ENTRIES = 2_000_000
+PART_ENTRIES = 1_000_000
+# Shorter blocks are kept apart only where that narrows the border.
+LONG_BLOCK = 5_000
+
+Piece = tuple[slice, np.ndarray]  # rows of W, and the columns that are not zero in them
 
 
 class BorderedBand:
-    def __init__(self, ordering: Ordering, homes: np.ndarray, threads: int) -> None:
+    def __init__(self, ordering: Ordering, homes: np.ndarray, team: Team) -> None:
         """`homes` says in which block each column of C is not zero. The blocks share their storage."""
         rows, width = ordering.band_rows, ordering.bandwidth
-        self.rows, self.width, self.size, self.threads = rows, width, len(homes), threads
-        starts = ordering.block_starts if (homes >= 0).any() else ordering.block_starts[[0, -1]]
-        blocks = [
+        self.rows, self.width, self.size, self.team = rows, width, len(homes), team
+        starts = ordering.block_starts
+        if not (homes >= 0).any() and rows < LONG_BLOCK * (len(starts) - 1):
+            starts = starts[[0, -1]]
+        self.blocks = blocks = [
             (slice(*ends), np.r_[np.flatnonzero(homes == EVERYWHERE), np.flatnonzero(homes == block)])
             for block, ends in enumerate(pairwise(starts))
         ]
@@ -43,8 +52,9 @@ class BorderedBand:
             for block, columns in blocks
             for start in range(block.start, block.stop, length)
         ]
-        self.in_panels = border >= WIDE_BORDER
-        self.band = np.empty((rows, width + 1))  # transposed, this is LAPACK's storage of a lower band
+        # Panels keep to one thread, so they must gain more where threads could share the blocks.
+        self.in_panels = border >= WIDE_BORDER * min(len(blocks), 2)
+        self.band = np.empty((rows, width + 1))
         self.entries = np.empty(rows * border + self.size**2)  # of C and then of E's lower triangle
         self.border = self.entries[: rows * border].reshape(
             (rows, border), order="C" if self.in_panels else "F"
@@ -64,60 +74,62 @@ class BorderedBand:
 
     def factor(self) -> bool:
         """In place. False if the band is not positive definite, which leaves the border as it was."""
-        if lapack.dpbtrf(self.band.T, lower=1, overwrite_ab=1)[1]:
+        team, band, border = self.team, self.band, self.border
+        if not all(team.map(lambda block: kernels.factor_band(band[block[0]]), self.blocks)):
             return False
-        if self.in_panels:
-            self._forward_in_panels()
-        elif self.border.size:
-            self._triangular(self.border, "N")
         if not self.size:
             return True
+        if self.in_panels:
+            team.map(lambda block: _forward_in_panels(band[block[0]], border[block[0]]), self.blocks)
+        else:
+            columns = [(rows, j) for rows, columns in self.blocks for j in range(len(columns))]
+            team.map(lambda column: kernels.solve_band(band[column[0]], border[column]), columns)
         schur = np.tril(self.corner) + np.tril(self.corner, -1).T
-        squares = self._each_part(lambda rows, columns, part: part.T @ part)
-        for (_, columns), square in zip(self.parts, squares, strict=True):
-            schur[np.ix_(columns, columns)] -= square
+        squares = team.map(lambda part: kernels.gram(self._of(part)), self.parts)
+        for (_, at), square in zip(self.parts, squares, strict=True):
+            schur[np.ix_(at, at)] -= square
         self.unit = 1 / np.sqrt(np.maximum(abs(schur.diagonal()), 1e-12))
         self.schur = lapack.dgetrf(schur * np.outer(self.unit, self.unit))[:2]
         return True
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         """In place."""
-        top, bottom = right[: self.rows], right[self.rows :]
-        self._triangular(top, "N")
+        team, band, top, bottom = self.team, self.band, right[: self.rows], right[self.rows :]
+
+        def take_border(part: Piece) -> None:
+            top[part[0]] -= kernels.times(self._of(part), bottom[part[1]])
+
+        team.map(lambda block: kernels.solve_band(band[block[0]], top[block[0]]), self.blocks)
         if self.size:
-            sums = self._each_part(lambda rows, columns, part: top[rows] @ part)
-            for (_, columns), total in zip(self.parts, sums, strict=True):
-                bottom[columns] -= total
+            sums = team.map(lambda part: kernels.times(self._of(part).T, top[part[0]]), self.parts)
+            for (_, at), total in zip(self.parts, sums, strict=True):
+                bottom[at] -= total
             bottom[:] = self.unit * lapack.dgetrs(*self.schur, self.unit * bottom)[0]
-            top -= np.concatenate(self._each_part(lambda rows, columns, part: part @ bottom[columns]))
-        self._triangular(top, "T")
+            team.map(take_border, self.parts)
+        team.map(lambda block: kernels.solve_band(band[block[0]], top[block[0]], True), self.blocks)
         return right
 
-    def _each_part(self, work: Callable[[slice, np.ndarray, np.ndarray], np.ndarray]) -> list[np.ndarray]:
-        """Of the rows, the columns and the entries of each part of W."""
-        arguments = [(rows, columns, self.border[rows, : len(columns)]) for rows, columns in self.parts]
-        threads = self.threads if self.border.size > PART_ENTRIES else 1
-        return list(each(lambda part: work(*part), arguments, threads))
+    def _of(self, part: Piece) -> np.ndarray:
+        return self.border[part[0], : len(part[1])]
 
-    def _triangular(self, right: np.ndarray, transposed: str) -> None:
-        lapack.dtbtrs(self.band.T, right, uplo="L", trans=transposed, overwrite_b=1)
 
-    def _forward_in_panels(self) -> None:
-        """In square blocks at least as wide as the band, L is block bidiagonal."""
-        size, width = max(self.width, LEAST_PANEL), self.width
-        # Row i of a panel is column i of L, from the top of its diagonal block to the foot of the next.
-        panels = np.zeros((PANELS_AT_ONCE, size, 2 * size))
-        block, row, entry = panels.strides
-        skewed = as_strided(panels, (PANELS_AT_ONCE, size, width + 1), (block, row + entry, entry))
-        for start in range(0, self.rows, size * PANELS_AT_ONCE):
-            part = self.band[start : start + size * PANELS_AT_ONCE]
-            whole, rest = divmod(len(part), size)
-            skewed[:whole] = part[: whole * size].reshape(whole, size, width + 1)
-            skewed[whole : whole + 1, :rest] = part[whole * size :]
-            for panel, at in zip(panels, range(start, start + len(part), size), strict=False):
-                here, below = self.border[at : at + size], self.border[at + size : at + size + width]
-                count = len(here)
-                blas.dtrsm(1.0, panel[:count, :count].T, here.T, side=1, lower=1, trans_a=1, overwrite_b=1)
-                if len(below):
-                    link = panel[size - width :, size : size + len(below)]
-                    blas.dgemm(-1.0, here[size - width :].T, link.T, 1.0, below.T, trans_b=1, overwrite_c=1)
+def _forward_in_panels(band: np.ndarray, border: np.ndarray) -> None:
+    """In square blocks at least as wide as the band, L is block bidiagonal."""
+    width = band.shape[1] - 1
+    size = max(width, LEAST_PANEL)
+    # Row i of a panel is column i of L, from the top of its diagonal block to the foot of the next.
+    panels = np.zeros((PANELS_AT_ONCE, size, 2 * size))
+    block, row, entry = panels.strides
+    skewed = as_strided(panels, (PANELS_AT_ONCE, size, width + 1), (block, row + entry, entry))
+    for start in range(0, len(band), size * PANELS_AT_ONCE):
+        part = band[start : start + size * PANELS_AT_ONCE]
+        whole, rest = divmod(len(part), size)
+        skewed[:whole] = part[: whole * size].reshape(whole, size, width + 1)
+        skewed[whole : whole + 1, :rest] = part[whole * size :]
+        for panel, at in zip(panels, range(start, start + len(part), size), strict=False):
+            here, below = border[at : at + size], border[at + size : at + size + width]
+            count = len(here)
+            blas.dtrsm(1.0, panel[:count, :count].T, here.T, side=1, lower=1, trans_a=1, overwrite_b=1)
+            if len(below):
+                link = panel[size - width :, size : size + len(below)]
+                blas.dgemm(-1.0, here[size - width :].T, link.T, 1.0, below.T, trans_b=1, overwrite_c=1)

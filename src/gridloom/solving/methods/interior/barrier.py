@@ -65,7 +65,7 @@ def solve_on_path(program: Program, run: Run) -> Outcome:
 
 
 def _solve(program: Program, policies: np.ndarray, run: Run, cost_unit: float) -> Outcome:
-    form = standard_form(program, policies)
+    form = standard_form(program, policies, run.threads)
     solver_log.debug(
         "Interior point: a band of %d rows, %d wide", form.ordering.band_rows, form.ordering.bandwidth
     )
@@ -104,7 +104,7 @@ def _follow(
     if not run.remaining:
         return best, None
     try:
-        path = CentralPath(form, run.threads)
+        path = CentralPath(form)
     except np.linalg.LinAlgError:
         return best, None
     hurry = (1 - FEASIBLE_BY) * run.remaining if math.isfinite(run.remaining) else 0.0

@@ -64,7 +64,7 @@ def _among_ties(face: Program, path: CentralPath, binding: np.ndarray, run: Run)
     x = path.x
     for _ in range(2):
         onto_bounds = np.where(binding, -HELD * form.slacks(x), 0.0)
-        x = x + newton.solve(np.zeros(len(x)), form.b - form.matrix @ x, onto_bounds)[0]
+        x = x + newton.solve(np.zeros(len(x)), form.row_residual(form.b, x), onto_bounds)[0]
     x = np.clip(x[form.places], face.lower, face.upper)
     probe = np.random.default_rng(0).normal(size=len(path.x))
     tied = abs(newton.solve(probe, np.zeros(len(form.b)), np.zeros(len(w)))[0][form.places]) > TIED

@@ -16,9 +16,34 @@ from scipy import sparse
 
 from gridloom.solving.methods.interior.ordering import Ordering, by_time, extremes
 from gridloom.solving.program import Program, Unsuited
+from gridloom.solving.threads import Team, stretches
 
 # A row counts as a bound if it has at most this many design entries, and its variable this many such rows.
 MOST_DESIGN_ENTRIES, MOST_VARIABLE_BOUNDS = 2, 4
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One bound each of the first variables of a stretch."""
+
+    bounds: slice  # in s
+    owners: slice  # in the stretch
+    H: sparse.csc_array
+    Ht: sparse.csr_array
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Consecutive variables of operation, which one thread takes at a time."""
+
+    columns: slice
+    At: sparse.csr_array
+    layers: list[Layer]
+
+    def add_gt_times(self, z: np.ndarray, to: np.ndarray) -> np.ndarray:
+        for layer in self.layers:
+            to[layer.owners] += z[layer.bounds]
+        return to
 
 
 @dataclass(frozen=True)
@@ -27,7 +52,7 @@ class StandardForm:
     offset: float
     matrix: sparse.csr_array  # [A B]: first the rows of the band, in the order of time, and then the border
     b: np.ndarray
-    H: sparse.coo_array
+    H: sparse.csr_array
     h: np.ndarray
     sign: np.ndarray
     # Layer k of s has the k-th bound of each x. Those with most bounds come first, so it is a prefix of x.
@@ -37,18 +62,41 @@ class StandardForm:
     places: np.ndarray  # the form's column for each of the program's
     owners: np.ndarray  # of each bound: a column of the program, or one of its rows, counted after those
     factors: np.ndarray  # of the bounded variable in its owner
+    team: Team
 
     @property
     def operation(self) -> int:
         return len(self.cost) - self.H.shape[1]
 
     @cached_property
-    def transposed(self) -> sparse.csr_array:
-        return self.matrix.T.tocsr()
+    def own(self) -> Layer:
+        """The design's own bounds, which have no entry in G."""
+        return self._layer(self.layers[-1][0].stop if self.layers else 0, len(self.h))
 
     @cached_property
-    def Ht(self) -> sparse.coo_array:
-        return self.H.T
+    def stretches(self) -> list[Stretch]:
+        transposed, found = self.matrix.T.tocsr(), []
+        for k in stretches(self.operation):
+            reaching = [bounds for bounds, columns in self.layers if columns.stop > k.start]
+            layers = [self._layer(at.start + k.start, min(at.start + k.stop, at.stop)) for at in reaching]
+            found.append(Stretch(k, transposed[k], layers))
+        return found
+
+    def _layer(self, start: int, stop: int) -> Layer:
+        entries = self.H[start:stop].tocsc()
+        return Layer(slice(start, stop), slice(stop - start), entries, entries.T)
+
+    @cached_property
+    def Bt(self) -> sparse.csr_array:
+        return self.matrix[:, self.operation :].T.tocsr()
+
+    @cached_property
+    def _row_stretches(self) -> dict[int, sparse.csr_array]:
+        return {k.start: self.matrix[k] for k in stretches(len(self.b))}
+
+    def row_residual(self, b: np.ndarray, x: np.ndarray) -> np.ndarray:
+        rows = self._row_stretches
+        return self.team.vector(lambda k: b[k] - rows[k.start] @ x, len(b))
 
     def add_g_times(self, x: np.ndarray, to: np.ndarray) -> np.ndarray:
         for bounds, columns in self.layers:
@@ -61,19 +109,34 @@ class StandardForm:
         return to
 
     def slacks(self, x: np.ndarray) -> np.ndarray:
-        s = self.add_g_times(x, to=self.H @ -x[self.operation :])
-        s -= self.h
+        s, less, own = np.empty(len(self.h)), -x[self.operation :], self.own
+
+        def fill(stretch: Stretch) -> None:
+            for layer in stretch.layers:
+                moved = layer.H @ less
+                moved += x[stretch.columns][layer.owners]
+                np.subtract(moved, self.h[layer.bounds], out=s[layer.bounds])
+
+        self.team.map(fill, self.stretches)
+        s[own.bounds] = own.H @ less - self.h[own.bounds]
         return s
 
-    def dual_sum(self, y: np.ndarray, z: np.ndarray) -> np.ndarray:
-        """What the multipliers make up of each cost."""
-        total = self.add_gt_times(z, to=self.transposed @ y)
-        total[self.operation :] -= self.Ht @ z
-        return total
+    def dual_residual(self, cost: np.ndarray, y: np.ndarray, z: np.ndarray) -> np.ndarray:
+        """What the multipliers leave of each cost."""
+        left, design, own = np.empty(len(cost)), slice(self.operation, None), self.own
+
+        def fill(stretch: Stretch) -> np.ndarray | int:
+            k = stretch.columns
+            np.subtract(cost[k], stretch.add_gt_times(z, to=stretch.At @ y), out=left[k])
+            return sum(layer.Ht @ z[layer.bounds] for layer in stretch.layers)
+
+        earned = sum(self.team.map(fill, self.stretches), own.Ht @ z[own.bounds])
+        left[design] = cost[design] - (self.Bt @ y - earned)
+        return left
 
     def fitted(self, y: np.ndarray, z: np.ndarray) -> np.ndarray:
         """z, changed so that each operating variable's bounds on one side bear all of its reduced cost."""
-        reduced = self.add_g_times(self.cost - self.transposed @ y, to=np.zeros(len(z)))
+        reduced = self.add_g_times(self.cost - y @ self.matrix, to=np.zeros(len(z)))
         bearing = np.where(reduced * z > 0, z, 0.0)
         total = self.add_gt_times(bearing, to=np.zeros(len(self.cost)))
         total = self.add_g_times(total, to=np.zeros(len(z)))
@@ -87,7 +150,7 @@ class StandardForm:
         return x[self.places], duals
 
 
-def standard_form(program: Program, kept_rows: np.ndarray) -> StandardForm:
+def standard_form(program: Program, kept_rows: np.ndarray, threads: int = 1) -> StandardForm:
     """Of a program without fixed columns or free rows. `kept_rows` do not become bounds."""
     height, width = program.matrix.shape
     design, operation = np.flatnonzero(program.design), np.flatnonzero(~program.design)
@@ -132,7 +195,7 @@ def standard_form(program: Program, kept_rows: np.ndarray) -> StandardForm:
         program.offset,
         sparse.csr_array((matrix.data, places[matrix.indices].astype(np.int32), matrix.indptr), matrix.shape),
         b,
-        entries,
+        entries.tocsr(),
         sides[finite] / factor,
         np.where(finite < len(column), 1.0, -1.0) * np.sign(factor),
         layers,
@@ -141,6 +204,7 @@ def standard_form(program: Program, kept_rows: np.ndarray) -> StandardForm:
         places[:width],
         np.r_[np.arange(width), width + rows[loose], width + limits][source],
         factor,
+        Team(threads),
     )
 
 

@@ -18,7 +18,7 @@ import numpy as np
 from scipy import sparse
 
 from gridloom.solving.methods.interior.band import FLOOR, BorderedBand
-from gridloom.solving.methods.interior.form import StandardForm
+from gridloom.solving.methods.interior.form import StandardForm, Stretch
 from gridloom.solving.methods.interior.ordering import EVERYWHERE, NOWHERE
 
 
@@ -35,27 +35,21 @@ class Assembly:
 
 
 class Newton:
-    def __init__(self, form: StandardForm, threads: int = 1) -> None:
+    def __init__(self, form: StandardForm) -> None:
         self.form, self.height = form, len(form.b)
         operation, design, band_rows = form.operation, form.H.shape[1], form.ordering.band_rows
-        self.A = form.matrix[:, :operation]
-        self.At = form.transposed[:operation]
-        self.own_bounds = slice(form.layers[-1][0].stop if form.layers else 0, None)
-        by_design = form.matrix[:, operation:].tocoo()
-        operated = np.r_[
-            by_design.col[by_design.row < band_rows], form.H.col[form.H.row < self.own_bounds.start]
-        ]
+        At, by_design = form.matrix.T.tocsr()[:operation], form.Bt.T.tocoo()
+        operated = np.r_[by_design.col[by_design.row < band_rows], form.H[: form.own.bounds.start].indices]
         homes = np.where(np.bincount(operated, minlength=design) > 0, EVERYWHERE, NOWHERE)
-        self.normal = normal = BorderedBand(form.ordering, np.r_[form.ordering.homes, homes], threads)
+        self.normal = normal = BorderedBand(form.ordering, np.r_[form.ordering.homes, homes], form.team)
 
-        first, second, factors, columns = _products(self.At, self.At, lower_half=True)
+        first, second, factors, columns = _products(At, At, lower_half=True)
         banded = second < band_rows
         self.band = Assembly(normal.band_places(first, second)[banded], factors[banded], columns[banded])
         self.long_rows = self._in_border(first[~banded], second[~banded], factors[~banded], columns[~banded])
 
-        by_bound = form.H.tocsr()
-        layers = [by_bound[bounds] for bounds, _ in form.layers]
-        self.coupling = [self._in_border(*_products(self.At, layer), shift=(0, 1)) for layer in layers]
+        layers = [form.H[bounds] for bounds, _ in form.layers]
+        self.coupling = [self._in_border(*_products(At, layer), shift=(0, 1)) for layer in layers]
         self.constant = (
             normal.border_places(by_design.row.astype(int), self.height + by_design.col),
             by_design.data,
@@ -64,7 +58,7 @@ class Newton:
         differences = [one[: other.shape[0]] - other for one, other in combinations(layers, 2)]
         self.squares = [
             self._in_border(*_products(rows, -rows, lower_half=True), shift=(1, 1))
-            for rows in (by_bound[self.own_bounds], *differences)
+            for rows in (form.H[form.own.bounds], *differences)
         ]
 
     def _in_border(
@@ -85,7 +79,12 @@ class Newton:
         bounded = len(form.cost) - len(free)
         theta = np.zeros(operation)
         theta[bounded:] = free[: operation - bounded]
-        self.w, self.theta = w, np.reciprocal(form.add_gt_times(w, to=theta), out=theta)
+        self.w, self.theta = w, theta
+
+        def invert(stretch: Stretch) -> None:
+            np.reciprocal(stretch.add_gt_times(w, to=theta[stretch.columns]), out=theta[stretch.columns])
+
+        form.team.map(invert, form.stretches)
 
         normal.entries.fill(FLOOR)
         np.add.at(normal.entries, *self.constant)
@@ -93,7 +92,7 @@ class Newton:
         shares = [theta[columns] * w[bounds] for bounds, columns in form.layers]
         for assembly, share in zip(self.coupling, shares, strict=True):
             assembly.add(share, normal.entries)
-        self.squares[0].add(w[self.own_bounds], normal.entries)
+        self.squares[0].add(w[form.own.bounds], normal.entries)
         for assembly, (one, other) in zip(self.squares[1:], combinations(range(len(shares)), 2), strict=True):
             bounds, columns = form.layers[other]
             assembly.add(shares[one][columns] * w[bounds], normal.entries)
@@ -107,22 +106,33 @@ class Newton:
         raise np.linalg.LinAlgError("the band is not positive definite")
 
     def solve(self, f: np.ndarray, g: np.ndarray, q: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """(dx, du), dy, and G·dx − H·du. Overwrites `q`."""
-        form, w, theta, operation = self.form, self.w, self.theta, self.form.operation
-        move = -f
-        dx = form.add_gt_times(q, to=move[:operation])
-        dx *= theta
-        for bounds, columns in form.layers:
-            q[bounds] -= w[bounds] * dx[columns]
-        solved = self.normal.solve(np.concatenate([g - self.A @ dx, f[operation:] + form.Ht @ q]))
-        dy, move[operation:] = solved[: self.height], solved[self.height :]
-        ds = form.H @ -move[operation:]
-        more = self.At @ dy
-        for bounds, columns in form.layers:
-            more[columns] -= w[bounds] * ds[bounds]
-        more *= theta
-        dx += more
-        return move, dy, form.add_g_times(dx, to=ds)
+        """(dx, du), dy, and G·dx − H·du, which takes the place of `q`."""
+        form, w, theta, own = self.form, self.w, self.theta, self.form.own
+        move, design = np.empty(len(f)), slice(form.operation, None)
+
+        def eliminate(stretch: Stretch) -> np.ndarray | int:
+            k = stretch.columns
+            dx = stretch.add_gt_times(q, to=np.negative(f[k], out=move[k]))
+            dx *= theta[k]
+            return sum(one.Ht @ (q[one.bounds] - w[one.bounds] * dx[one.owners]) for one in stretch.layers)
+
+        def substitute(stretch: Stretch) -> None:
+            dx, more = move[stretch.columns], stretch.At @ dy
+            shifts = [layer.H @ move[design] for layer in stretch.layers]
+            for layer, shift in zip(stretch.layers, shifts, strict=True):
+                more[layer.owners] += w[layer.bounds] * shift
+            more *= theta[stretch.columns]
+            dx += more
+            for layer, shift in zip(stretch.layers, shifts, strict=True):
+                np.subtract(dx[layer.owners], shift, out=q[layer.bounds])
+
+        earned = sum(form.team.map(eliminate, form.stretches), own.Ht @ q[own.bounds])
+        move[design] = 0
+        solved = self.normal.solve(np.concatenate([form.row_residual(g, move), f[design] + earned]))
+        dy, move[design] = solved[: self.height], solved[self.height :]
+        form.team.map(substitute, form.stretches)
+        q[own.bounds] = own.H @ -move[design]
+        return move, dy, q
 
 
 def _products(

@@ -35,7 +35,7 @@ LONG_STEPS_ABOVE, REFINE_BELOW = 1e-7, 1e-3
 UNIQUE = 1e-7
 
 
-@dataclass
+@dataclass(frozen=True)
 class Direction:
     """`s` and `z` are relative changes, ds/s and dz/z. `primal` and `dual` are the lengths to go."""
 
@@ -43,25 +43,15 @@ class Direction:
     y: np.ndarray
     s: np.ndarray
     z: np.ndarray
-    long: bool
-
-    def __post_init__(self) -> None:
-        self.primal, self.dual = self._length(self.s), self._length(self.z)
-
-    def _length(self, change: np.ndarray) -> float:
-        steepest = -float(change.min())
-        if self.long and steepest > 1:
-            blocking, passed = change[change < -1], int(PASSED * len(change))
-            last = -np.partition(blocking, passed)[passed] if len(blocking) > passed else 1.0
-            steepest = max(last, steepest / LONGEST)
-        return 1 / max(steepest, 1.0)
+    primal: float
+    dual: float
 
 
 class CentralPath:
     """The iterate (x, s, y, z), where `x` includes the design, and its residuals."""
 
-    def __init__(self, form: StandardForm, threads: int) -> None:
-        self.form, self.newton = form, Newton(form, threads)
+    def __init__(self, form: StandardForm) -> None:
+        self.form, self.newton, self.team = form, Newton(form), form.team
         self.unbounded = slice(form.layers[0][1].stop if form.layers else 0, None)
         self.far = np.flatnonzero(abs(form.h) > LARGE**2)  # stand-ins for "no limit", mostly
         self.is_near = False  # enough for long steps
@@ -86,91 +76,144 @@ class CentralPath:
         self.s, self.z = form.sign * s, form.sign * np.minimum(z, 100 * np.median(s * z) / s)
 
     def _measure(self) -> None:
-        form = self.form
-        self.row_residual = form.b - form.matrix @ self.x
+        form, s, z = self.form, self.s, self.z
+        self.row_residual = form.row_residual(form.b, self.x)
+        self.dual_residual = form.dual_residual(form.cost, self.y, z)
         self.bound_residual = residual = form.slacks(self.x)
-        residual -= self.s
+        self.products = np.empty(len(s))
+
+        def measure(k: slice) -> float:
+            residual[k] -= s[k]
+            return float(np.multiply(s[k], z[k], out=self.products[k]).sum())
+
+        self.gap = sum(self.team.over(measure, len(s)))
         residual[self.far] *= abs(residual[self.far]) > 1e-14 * abs(form.h[self.far])  # else it is rounding
-        self.dual_residual = form.cost - form.dual_sum(self.y, self.z)
-        self.products = self.s * self.z
-        self.gap, self.objective = float(self.products.sum()), float(form.cost @ self.x) + form.offset
+        self.objective = float(form.cost @ self.x) + form.offset
         self.relative_gap = self.gap / max(abs(self.objective), 1.0)
-        self.primal_error = max(_largest(self.row_residual), _largest(residual))
-        self.dual_error = _largest(self.dual_residual)
+        self.primal_error = max(self._largest(self.row_residual), self._largest(residual))
+        self.dual_error = self._largest(self.dual_residual)
 
     def advance(self, long: bool = False, centre: bool = False) -> None:
         """With `centre`, the step keeps the gap and spends all of its length on becoming feasible."""
         self.is_near |= self.relative_gap < NEAR_GAP and self.primal_error < NEAR_ERROR
         long &= self.is_near
         self.long = long and self.relative_gap > LONG_STEPS_ABOVE
-        self.ratio = self.z / self.s
-        w = _regularisation(self.s)
-        w += self.ratio
-        self.newton.factor(w, _regularisation(self.x[self.unbounded]), _regularisation(self.y))
-        self.ratio *= self.bound_residual
+        vector, (x, y, z), s = self.team.vector, self.iterate, self.s
+        w, self.pull = np.empty(len(s)), np.empty(len(s))
 
-        mu = self.gap / len(self.s)
+        def weigh(k: slice) -> None:
+            ratio = z[k] / s[k]
+            np.add(ratio, _regularisation(s[k]), out=w[k])
+            np.multiply(ratio, self.bound_residual[k], out=self.pull[k])
+
+        self.team.over(weigh, len(s))
+        self.newton.factor(w, _regularisation(x[self.unbounded]), _regularisation(y))
+
+        mu = self.gap / len(s)
         target, change = (mu, mu / self.products - 1) if centre else self._predicted(long)
         step = self._direction(change)
         if min(step.primal, step.dual) < 0.9:
-            change += self._towards_centre(step, target)
+            self._centre(change, step, target)
             corrected = self._direction(change)
             step = corrected if corrected.primal + corrected.dual > step.primal + step.dual else step
         if self.relative_gap < REFINE_BELOW:
             step = self._refined(step)
-        if not (_largest(step.x) < 1e19 and np.isfinite(step.z.sum() + step.y.sum())):
+        if not (self._largest(step.x) < 1e19 and np.isfinite(self._largest(step.z) + step.y.sum())):
             raise np.linalg.LinAlgError("the step is not finite")
 
         unblocked = min(step.primal, step.dual) == 1
         share = min(max(1 - target / mu, STEP_SHARE), LAST_STEP_SHARE) if unblocked else STEP_SHARE
         primal, dual = share * step.primal, share * step.dual
-        self.x, self.s = self.x + primal * step.x, _moved(self.s, step.s, primal, 1 - share)
-        self.y, self.z = self.y + dual * step.y, _moved(self.z, step.z, dual, 1 - share)
+        self.x, self.y = vector(lambda k: x[k] + primal * step.x[k], len(x)), y + dual * step.y
+        self.s = vector(lambda k: _moved(s[k], step.s[k], primal, 1 - share), len(s))
+        self.z = vector(lambda k: _moved(z[k], step.z[k], dual, 1 - share), len(s))
         self._measure()
 
     def _predicted(self, long: bool) -> tuple[float, np.ndarray]:
         """The target for each product s·z, and the relative change that aims at it."""
-        products, affine = self.products, self._direction(np.full(len(self.s), -1.0))
-        reached = self.gap + products @ affine.s * affine.primal + products @ affine.z * affine.dual
-        second_order = np.multiply(affine.s, affine.z, out=affine.s)
-        reached += products @ second_order * affine.primal * affine.dual
-        gap = max((reached / self.gap) ** 3 * self.gap, END_GAP / 3 * max(abs(self.objective), 1.0))
+        products, count = self.products, len(self.s)
+        affine = self._direction(np.broadcast_to(-1.0, count))
+
+        def reached(k: slice) -> float:
+            return float(
+                _moved(_moved(products[k], affine.s[k], affine.primal), affine.z[k], affine.dual).sum()
+            )
+
+        gap = (sum(self.team.over(reached, count)) / self.gap) ** 3 * self.gap
+        gap = max(gap, END_GAP / 3 * max(abs(self.objective), 1.0))
         if long:
-            worth = _absolute_dot(self.z, self.bound_residual) + _absolute_dot(self.x, self.dual_residual)
+            worth = self._worth(self.z, self.bound_residual) + self._worth(self.x, self.dual_residual)
             gap = max(gap, min(LAG * worth, self.gap / 2))
-        change = np.divide(gap / len(products), products, out=affine.z)
-        change -= second_order
-        change -= 1
-        return gap / len(products), change
+        target, change = gap / count, affine.z
+
+        def aim(k: slice) -> None:
+            np.subtract(target / products[k] - affine.s[k] * affine.z[k], 1, out=change[k])
+
+        self.team.over(aim, count)
+        return target, change
 
     def _direction(self, change: np.ndarray) -> Direction:
         """Towards feasibility, and to this relative change in each product s·z."""
-        q = self.z * change
-        q -= self.ratio
+        q = self.team.vector(lambda k: self.z[k] * change[k] - self.pull[k], len(change))
         dx, dy, ds = self.newton.solve(self.dual_residual, self.row_residual, q)
-        ds += self.bound_residual
-        ds /= self.s
-        return Direction(dx, dy, ds, np.subtract(change, ds, out=q), self.long)
+        dz = np.empty(len(ds))
 
-    def _towards_centre(self, step: Direction, target: float) -> np.ndarray:
-        """The relative change that brings the products after a longer step near to the target."""
+        def relative(k: slice) -> tuple[np.ndarray, np.ndarray]:
+            ds[k] += self.bound_residual[k]
+            ds[k] /= self.s[k]
+            return self._blocking(ds[k]), self._blocking(np.subtract(change[k], ds[k], out=dz[k]))
+
+        primal, dual = zip(*self.team.over(relative, len(ds)), strict=True)
+        return Direction(dx, dy, ds, dz, self._length(*primal), self._length(*dual))
+
+    def _blocking(self, change: np.ndarray) -> np.ndarray:
+        """The relative changes that may set a step's length."""
+        steepest = change.min(keepdims=True)
+        return change[change < -1] if self.long and steepest[0] < -1 else steepest
+
+    def _length(self, *blocking: np.ndarray) -> float:
+        change = np.concatenate(blocking)
+        steepest = -float(change.min())
+        if self.long and steepest > 1:
+            change, passed = change[change < -1], int(PASSED * len(self.s))
+            last = -np.partition(change, passed)[passed] if len(change) > passed else 1.0
+            steepest = max(last, steepest / LONGEST)
+        return 1 / max(steepest, 1.0)
+
+    def _centre(self, change: np.ndarray, step: Direction, target: float) -> None:
+        """Add the relative change that brings the products after a longer step near to the target."""
         primal, dual = (min(1.0, 1.5 * length + 0.1) for length in (step.primal, step.dual))
-        trial = _moved(_moved(self.products, step.s, primal), step.z, dual)
-        change = trial.clip(target / SPREAD, target * SPREAD)
-        change -= trial
-        np.maximum(change, -SPREAD * target, out=change)
-        change /= self.products
-        return change
+
+        def correct(k: slice) -> None:
+            trial = _moved(_moved(self.products[k], step.s[k], primal), step.z[k], dual)
+            more = trial.clip(target / SPREAD, target * SPREAD)
+            more -= trial
+            np.maximum(more, -SPREAD * target, out=more)
+            more /= self.products[k]
+            change[k] += more
+
+        self.team.over(correct, len(change))
 
     def _refined(self, step: Direction) -> Direction:
-        rows = self.row_residual - self.form.matrix @ step.x
-        columns = self.dual_residual - self.form.dual_sum(step.y, self.z * step.z)
+        dz = self.team.vector(lambda k: self.z[k] * step.z[k], len(self.z))
+        rows = self.form.row_residual(self.row_residual, step.x)
+        columns = self.form.dual_residual(self.dual_residual, step.y, dz)
         allowed = max(0.1 * self.primal_error, 1e-9), max(0.1 * self.dual_error, 1e-8)
-        if _largest(rows) <= allowed[0] and _largest(columns) <= allowed[1]:
+        if self._largest(rows) <= allowed[0] and self._largest(columns) <= allowed[1]:
             return step
         dx, dy, ds = self.newton.solve(columns, rows, np.zeros(len(self.s)))
         ds /= self.s
-        return Direction(step.x + dx, step.y + dy, step.s + ds, step.z - ds, self.long)
+        ds, dz = step.s + ds, step.z - ds
+        lengths = (self._length(self._blocking(change)) for change in (ds, dz))
+        return Direction(step.x + dx, step.y + dy, ds, dz, *lengths)
+
+    def _worth(self, one: np.ndarray, other: np.ndarray) -> float:
+        """Σ |one·other|. Not with BLAS's dasum, whose rounding depends on where in memory an array starts."""
+        return float(sum(self.team.over(lambda k: abs(one[k] * other[k]).sum(), len(one))))
+
+    def _largest(self, values: np.ndarray) -> float:
+        ends = self.team.over(lambda k: (values[k].max(), -values[k].min()), len(values))
+        return float(np.max(ends, initial=0))
 
     def has_unique_dual(self, row: int) -> bool:
         """Near the end of the path, Dikin's ellipsoid has the extent of the set of optimal duals."""
@@ -188,16 +231,6 @@ def _moved(values: np.ndarray, change: np.ndarray, length: float, least: float |
         moved[passed] = np.clip(-moved[passed], LEAST_MIRRORED, 1)
     moved *= values
     return moved
-
-
-def _absolute_dot(one: np.ndarray, other: np.ndarray) -> float:
-    """Not with BLAS's dasum, whose rounding depends on where in memory an array starts."""
-    product = one * other
-    return float(np.abs(product, out=product).sum())
-
-
-def _largest(values: np.ndarray) -> float:
-    return max(float(values.max(initial=0)), -float(values.min(initial=0)))
 
 
 def _regularisation(values: np.ndarray) -> np.ndarray:

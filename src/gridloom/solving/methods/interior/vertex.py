@@ -1,4 +1,4 @@
-"""A vertex of a large program, from the simplex method on small parts: its time grows faster than the size."""
+"""A vertex of a large program, by the simplex method on small parts: its time grows faster than the size."""
 
 from dataclasses import replace
 
