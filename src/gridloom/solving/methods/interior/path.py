@@ -3,7 +3,6 @@
 Among a year's millions of bounds, a handful block nearly every step. A long step goes past those, and moves
 their slacks or multipliers back to the right side of zero. Later steps remove what that adds to the
 residuals, as in any infeasible method. It saves up to half of the iterations, but is not sure to converge.
-Long steps wait until the iterate is nearly feasible. Taken earlier, they close the gap far from the optimum.
 """
 
 from dataclasses import dataclass
@@ -27,8 +26,8 @@ PASSED, LONGEST = 1e-3, 20.0
 LEAST_MIRRORED = 0.2
 # The target gap stays above this share of what the residuals are worth, so as not to run ahead of them.
 LAG = 0.03
-# Long steps begin once the relative gap and the primal error are below these.
-NEAR_GAP, NEAR_ERROR = 1.0, 1e-2
+# Long steps begin at this relative gap. Taken earlier, they close the gap far from the optimum.
+LONG_STEPS_FROM = 0.5
 # Below these relative gaps, steps are ordinary ones, and the Newton system may need iterative refinement.
 LONG_STEPS_ABOVE, REFINE_BELOW = 1e-7, 1e-3
 # A dual is unique if the optimal ones lie this near to it, in scaled units.
@@ -95,7 +94,7 @@ class CentralPath:
 
     def advance(self, long: bool = False, centre: bool = False) -> None:
         """With `centre`, the step keeps the gap and spends all of its length on becoming feasible."""
-        self.is_near |= self.relative_gap < NEAR_GAP and self.primal_error < NEAR_ERROR
+        self.is_near |= self.relative_gap < LONG_STEPS_FROM
         long &= self.is_near
         self.long = long and self.relative_gap > LONG_STEPS_ABOVE
         vector, (x, y, z), s = self.team.vector, self.iterate, self.s
