@@ -71,8 +71,9 @@ def memory_mb(wildcards, attempt):
 
 
 def memory_to_solve(wildcards, attempt):
-    size = plan.size(wildcards.scenario)
-    return grown(1000 + 0.007 * size.at_once + 0.001 * size.whole, attempt)
+    scenario, size = plan.scenarios[wildcards.scenario], plan.size(wildcards.scenario)
+    lean = scenario.solver.method == "auto" and scenario.model != "microgrid"
+    return grown(1000 + (0.003 if lean else 0.009) * size.at_once + 0.001 * size.whole, attempt)
 
 
 def minutes(wildcards, attempt):
@@ -82,11 +83,12 @@ def minutes(wildcards, attempt):
 
 def minutes_to_solve(wildcards, attempt):
     name = wildcards.scenario
-    size = plan.size(name)
-    if limit := plan.scenarios[name].solver.time_limit:
+    scenario, size = plan.scenarios[name], plan.size(name)
+    if limit := scenario.solver.time_limit:
         # A replay has a time limit of its own. None covers starting up, or storing the solution.
         return ceil(1.2 * limit * (1 + size.replayed) / 60) + 5 * attempt
-    return grown((3 if is_short(name) else 20) + 1e-4 * size.whole, attempt)
+    quick = scenario.solver.method == "auto" and scenario.model not in SEARCHING
+    return grown((3 if is_short(name) else 20) + (2e-5 if quick else 1e-4) * size.whole, attempt)
 
 
 def grown(amount, attempt):
