@@ -66,12 +66,7 @@ def _ends(scenario: dict[str, Any]) -> Rows:
 
     summary = gridloom.solve(**scenario, ranges={"slack": 0.05}).summary
     timing = summary["timing"]
-    own = Measured(
-        timing["build_s"] + timing["solve_s"],
-        timing["peak_memory_mb"],
-        summary["status"],
-        summary["objective"],
-    )
+    own = Measured(timing["build_s"] + timing["solve_s"], 0, summary["status"], summary["objective"])
     yield _row("the optimum, years-us", 1, "Gridloom", own)
     for end in summary["ranges"]["ends"]:
         found = Measured(end["solve_s"] or 0.0, 0, end["status"], end["cost"])
