@@ -12,7 +12,7 @@ from gridloom.errors import SolverError
 from gridloom.solving.backends import external
 from gridloom.solving.backends.external import missing_solver
 from gridloom.solving.entry import solve_external, solve_formulation
-from gridloom.solving.run import Run
+from gridloom.solving.run import Run, solver_log
 
 
 def needs(name):
@@ -135,6 +135,20 @@ def test_search_that_is_cut_short_is_feasible_and_keeps_its_bound(name):
 def test_time_limit_ends_a_search_that_would_take_hours(name):
     solution = solve_external(knapsack(150, 25), Run(name, gap=0, time_limit=0.7, threads=2))
     assert solution.status in ("feasible", "no_solution")
+
+
+@needs("scip")
+@pytest.mark.parametrize("linear", [True, False])
+def test_long_log_neither_stalls_the_solver_nor_reaches_the_terminal(caplog, capfd, linear):
+    model = knapsack(150, 25)
+    if not linear:
+        model.side = pyo.Var(bounds=(0, 2))
+        model.square = pyo.Constraint(expr=model.side**2 >= 1)
+    options = {"display/freq": 1, "display/headerfreq": 1, "limits/nodes": 400}
+    with caplog.at_level(logging.DEBUG, solver_log.name):
+        assert solve_external(model, Run("scip", gap=0, options=options)).status == "feasible"
+    assert len(caplog.text) > 2**16  # more than a pipe holds
+    assert capfd.readouterr() == ("", "")
 
 
 @needs("cbc")

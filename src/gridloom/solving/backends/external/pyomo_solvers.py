@@ -5,12 +5,13 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from io import StringIO
+from tempfile import TemporaryFile
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.tee import capture_output
+from pyomo.common import tee
+from pyomo.common.enums import CaptureOutputMode
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
@@ -54,16 +55,28 @@ ENDINGS: dict[str, Any] = {
 
 @contextmanager
 def solver_output() -> Iterator[None]:
-    """What a solver or Pyomo prints belongs in the solver's log, not on the terminal."""
-    text, pyomo_log = StringIO(), logging.getLogger("pyomo")
-    level = pyomo_log.level
-    pyomo_log.setLevel(logging.CRITICAL)
-    try:
-        with capture_output(text, capture_fd=True):
-            yield
-    finally:
-        pyomo_log.setLevel(level)
-        solver_log.debug("%s", text.getvalue())
+    """What a solver or Pyomo prints belongs in the solver's log, not on the terminal.
+
+    It goes by way of a file. Pyomo's pipes are emptied by a thread, so a solver that holds the interpreter's
+    lock, as SCIP does, would wait for ever once it had filled one.
+    """
+    pyomo_log = logging.getLogger("pyomo")
+    level, mode = pyomo_log.level, tee.OVERRIDE_CAPTURE_OUTPUT
+    with TemporaryFile("a+", buffering=1, encoding="utf-8", errors="replace") as file:
+        pyomo_log.setLevel(logging.CRITICAL)
+        tee.OVERRIDE_CAPTURE_OUTPUT = CaptureOutputMode.DISABLE_FD_CAPTURE
+        try:
+            with (
+                tee.capture_output(file),
+                tee.redirect_fd(1, file.fileno(), synchronize=False),
+                tee.redirect_fd(2, file.fileno(), synchronize=False),
+            ):
+                yield
+        finally:
+            tee.OVERRIDE_CAPTURE_OUTPUT = mode
+            pyomo_log.setLevel(level)
+            file.seek(0)
+            solver_log.debug("%s", file.read())
 
 
 def solve_program(program: Program, run: Run) -> Answer:
