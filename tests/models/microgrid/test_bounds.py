@@ -177,7 +177,8 @@ def test_search_with_large_units_and_direct_bound_each_other(monkeypatch, number
         assert max(ours["bound"], theirs["bound"] or -np.inf) <= cheapest + 1e-5 * (1 + abs(cheapest))
 
 
-@pytest.mark.parametrize("number", [0, 58, *cases(0, 58)[1:]])
+# SCIP's presolve cuts off the optimum of 31 and 152, and all of 58.
+@pytest.mark.parametrize("number", [0, 31, 58, 152, *cases(0, 31)[1:], *cases(0, 58)[32:]])
 def test_search_and_direct_bound_each_other_and_the_bare_equations(monkeypatch, number):
     keys = {"model": "microgrid", "inputs": odd_inputs(number, 3)}
     scip = {"method": "direct", "gap": 1e-4, "options": {"limits/nodes": 2000}}

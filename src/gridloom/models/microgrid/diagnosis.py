@@ -26,6 +26,8 @@ def diagnose(case: Case, status: Status, run: Run) -> list[str]:
 
 
 def _infeasible(case: Case, site: Site, run: Run) -> Iterator[str]:
+    if site.grid.all():
+        return
     too_small = smallest_design(site, None, run) is None
     missing = least_shortage(site, run.part(gap=0.01), whole_running=not too_small)
     if missing is None or not missing.any():

@@ -80,12 +80,7 @@ def _solve(model: Block, site: Site, run: Run) -> Solution:
     linear = not (site.recovering or len(model.equipment.cells) or unlimited)
     if run.name == "highs" and linear and not any("/" in option for option in run.options):
         return solve_formulation(lambda: model, replace(run, method="direct"))
-    run = replace(run, name="scip") if run.name == "highs" else run
-    claimed = solve_external(model, run)
-    if claimed.status == "infeasible" and run.name == "scip":
-        # SCIP's presolve says so of a few feasible cases too.
-        return solve_external(model, replace(run, options=run.options | {"presolving/maxrounds": 0}))
-    return claimed
+    return solve_external(model, replace(run, name="scip") if run.name == "highs" else run)
 
 
 def add_fuel_tangents(model: Block, site: Site) -> None:
