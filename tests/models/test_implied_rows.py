@@ -24,6 +24,8 @@ WIDE = 1e3  # above any flow of these cases
 
 def corners(program, random, count=4):
     bounded = replace(program, upper=np.minimum(program.upper, WIDE))
+    if solve_whole(bounded.relaxed(), Run()).status == "infeasible":
+        pytest.skip("This case has no solution to exclude.")
     found = [
         solve_whole(replace(bounded, cost=random.normal(size=len(program.cost))), Run(gap=0.2)).x
         for _ in range(count)

@@ -12,6 +12,7 @@ from gridloom.errors import InputError, SolverError
 from gridloom.solving.backends.highs import Highs
 from gridloom.solving.compile.model import compile_model
 from gridloom.solving.methods.whole import solve_whole
+from gridloom.solving.program import Outcome
 from gridloom.solving.run import Run
 
 
@@ -70,6 +71,20 @@ def test_a_program_without_an_optimum_has_no_values(program, status):
 def test_stopping_before_any_solution_returns_none(keys):
     outcome = solve_whole(weather(0), Run(**keys))
     assert (outcome.status, outcome.x, outcome.bound) == ("no_solution", None, -np.inf)
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_what_presolve_wrongly_calls_infeasible_is_solved_and_bounded_by_its_relaxation(monkeypatch, whole):
+    honest = Highs.solve
+
+    def refusing(solver, *seconds):
+        wrong = solver._highs.getOptions().presolve != "off"
+        return Outcome("infeasible") if wrong else honest(solver, *seconds)
+
+    monkeypatch.setattr(Highs, "solve", refusing)
+    outcome = solve_whole(units(9) if whole else units(9).relaxed(), Run())
+    assert outcome.status == ("feasible" if whole else "optimal")
+    assert (outcome.objective, outcome.bound) == pytest.approx((18 + (9 if whole else 6.75), 18 + 6.75))
 
 
 def test_when_the_simplex_gives_up_another_algorithm_tries(monkeypatch):

@@ -58,6 +58,7 @@ SELF_DISCHARGE = Column(
     default=0.0,
     at_least=0,
     below=1,
+    usual=Usual(0, 0.25, "Is it in per cent, or the share kept? Solvers can err on such a store."),
 )
 DURATION = Column("duration_hours", "Energy capacity over power.", "hours", above=0)
 CAPS_EVERY_YEAR = Column(

@@ -9,22 +9,42 @@ from gridloom.solving.program import Outcome, Program
 from gridloom.solving.run import PRICING_SHARE, Run, solver_log
 from gridloom.solving.scaling import scaling_of
 
+# A verdict of "infeasible" is checked for so many times as long as it took, and at least for so many seconds.
+DOUBT_TIMES, LEAST_DOUBT_S = 2, 2.0
+
 
 def solve_whole(
     program: Program, run: Run, start: np.ndarray | None = None, nodes: int = 0, seconds: float = np.inf
 ) -> Outcome:
     """`nodes` limits a branch-and-bound search in a way that, unlike time, gives the same answer twice."""
     scaling = scaling_of(program)
-    solver = Highs(scaling.apply(program), run)
+    scaled, began = scaling.apply(program), run.elapsed
+    solver = Highs(scaled, run)
     solver.cost_unit = 1 / scaling.cost
-    if not solver.is_mip:
-        return scaling.undo(_solve_linear(solver, run))
-    if nodes:
-        solver.set_options(mip_max_nodes=nodes)
-    if start is not None:
-        solver.start_from(start / scaling.column)
-    outcome = scaling.undo(solver.solve(min(seconds, run.remaining * (1 - PRICING_SHARE))))
-    return with_prices(program, outcome, run)
+    if solver.is_mip:
+        if nodes:
+            solver.set_options(mip_max_nodes=nodes)
+        if start is not None:
+            solver.start_from(start / scaling.column)
+        outcome = solver.solve(min(seconds, run.remaining * (1 - PRICING_SHARE)))
+    else:
+        outcome = _solve_linear(solver, run)
+    if outcome.status == "infeasible":
+        outcome = _without_presolve(scaled, run, max(DOUBT_TIMES * (run.elapsed - began), LEAST_DOUBT_S))
+    outcome = scaling.undo(outcome)
+    return with_prices(program, outcome, run) if solver.is_mip else outcome
+
+
+def _without_presolve(program: Program, run: Run, seconds: float) -> Outcome:
+    """Presolve calls some feasible programs infeasible, if coefficients are as small as its tolerances."""
+    found = Highs(program, run, presolve="off").solve(seconds)
+    if found.x is None:
+        return Outcome("infeasible")
+    if not program.integer.any():
+        return found
+    # A search errs on such numbers too, so only the relaxation's bound is taken.
+    relaxed = Highs(program.relaxed(), run, presolve="off").solve()
+    return replace(found, bound=relaxed.bound).judged(run)
 
 
 def _solve_linear(solver: Highs, run: Run) -> Outcome:
