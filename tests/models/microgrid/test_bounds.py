@@ -196,6 +196,15 @@ def test_search_and_direct_bound_each_other_and_the_bare_equations(monkeypatch, 
         )
 
 
+@pytest.mark.parametrize(("number", "steps", "least"), [(1164, 2, 46.415278), (1189, 3, 19.51464)])
+def test_solution_above_the_level_searched_gives_no_bound(number, steps, least):
+    """`least` is the cost that direct proves."""
+    keys = {"model": "microgrid", "inputs": odd_inputs(number, steps), "solver": {"gap": 0.002}}
+    summary = gridloom.solve(**keys).summary
+    assert summary["status"] == "optimal"
+    assert summary["bound"] <= least + 1e-5 <= summary["objective"] + 2e-5
+
+
 @pytest.mark.parametrize("method", ["auto", "direct"])
 def test_unit_that_burns_most_at_its_minimum_load_heats_the_tank_by_that_fuel(method):
     """At 5 kW it burns 50, and at 10 only 12.5. So it can warm the tank by 0.004·50·400 = 80 °C."""

@@ -4,6 +4,7 @@ It keeps running units whole, and tends to the exact model as its ranges of temp
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -83,11 +84,11 @@ def _solve(program: Program, level: float, nodes: int, run: Run) -> Outcome:
     outcome = scaling.undo(solver.solve(0.95 * run.remaining))
     if outcome.status == "infeasible":
         return Outcome("no_solution", bound=level)
+    # HiGHS gives the cost of any solution that it happened on above the level as its bound.
+    outcome = replace(outcome, bound=min(outcome.bound, level))
     # With the integers fixed, nothing leaks through a unit that is only nearly off.
     fixed = with_prices(program, outcome, run)
-    return Outcome(
-        outcome.status, fixed.objective, min(outcome.bound, level), None if fixed.y is None else fixed.x
-    )
+    return Outcome(outcome.status, fixed.objective, outcome.bound, None if fixed.y is None else fixed.x)
 
 
 def _fuel_errors(site: Site, power: Power, fuel: np.ndarray) -> np.ndarray:
