@@ -16,7 +16,9 @@ scenarios:
     horizon: {years: 2021-2023}
     design: single
 
+  # `ranges` finds the least and the most of a technology among all plans of nearly the same cost.
   robust:
     title: Planned on all three years
     extends: single
     horizon: {years: 2021-2023}
+    ranges: {slack: 0.05, of: [wind, battery]}

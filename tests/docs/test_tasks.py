@@ -33,6 +33,8 @@ def weather(reader, cases):
         for case in ("single", "robust")
     )
     assert three > one
+    least = table(reader, "robust", "ranges", ["technology", "quantity"])["least"]
+    assert least["wind", "power"] > 1 and least["battery"].max() == pytest.approx(0, abs=1e-3)
 
 
 def fleet(reader, cases):
