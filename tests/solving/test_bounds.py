@@ -57,6 +57,11 @@ def test_more_than_rounding_is_an_error(cost, bound):
         checked_bound(cost, bound)
 
 
+@pytest.mark.parametrize(("bound", "closed"), [(0, True), (-4e-15, True), (-1e-6, False), (-math.inf, False)])
+def test_cost_of_zero_is_proven_by_a_bound_within_rounding(bound, closed):
+    assert Run().closed(0.0, bound) == closed
+
+
 def test_false_bound_of_any_outcome_does_not_become_a_solution():
     program = days(2)
     with false_proof():

@@ -21,6 +21,8 @@ PRICING_SHARE = 0.05
 PATIENCE_S = 300.0
 # What floating point and the solver's tolerances leave of a gap of zero.
 EXACT_GAP = 1e-9
+# The same in money, for a cost of zero, of which no share can be taken.
+EXACT_COST = 1e-12
 # A solution meets its rows only within the solvers' tolerances, and so can cost this share less than a bound.
 BOUND_ROUNDING = 1e-6
 
@@ -39,7 +41,7 @@ def checked_bound(objective: float, bound: float, size: float = 1.0) -> float:
 
 
 def relative_gap(objective: float, bound: float) -> float:
-    if bound >= objective:
+    if bound >= objective - EXACT_COST:
         return 0.0
     if objective == 0 or not math.isfinite(objective - bound):
         return math.inf
