@@ -5,6 +5,7 @@ import logging
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from models.storage import systems
 from support import EXAMPLES
 
 import gridloom
@@ -211,6 +212,23 @@ def test_examples_pass_their_audit_with_the_cost_that_highs_finds(name, model):
     ours, theirs = (gridloom.solve(**keys, solver={"name": n, "gap": 0}).summary for n in ("highs", name))
     assert (theirs["status"], theirs["audit"]["passed"]) == ("optimal", True)
     assert theirs["objective"] == pytest.approx(ours["objective"], rel=1e-6)
+
+
+@solvers("cbc", "scip", "glpk")
+def test_preprocessing_cuts_off_no_optimum(name):
+    """All sun and wind are built, for 570. Gas gives 13 and 5 MWh at 100, and 10 MWh are sold at 30."""
+    sites = [systems.SOLAR | {"min_mw": 2, "max_mw": 30}, systems.WIND | {"min_mw": 0, "max_mw": 9}]
+    series = {
+        "demand_mw": [6, 6, 6, 10, 25],
+        "sun": [2.5, 0.3, 1, 0, 0.3],
+        "breeze": [0, 0, 0, 0, 1],
+        "nuclear_mw": [-4, 2, 2, -4, 0],
+        "hydro_mw": [1, 2, 1, 1, 2],
+        **systems.trade([0, 5, 5, 0, 0], [20, 20, 20, -5, 20], 30),
+    }
+    keys = {"import_mode": "free", "export_mode": "net_load", "solver": {"name": name, "gap": 0}}
+    result = systems.solve(sites, [systems.GAS | {"max_mw": 40}], series=series, **keys)
+    assert systems.cost(result) == pytest.approx(570 + 1800 - 300)
 
 
 @needs("cbc")

@@ -42,7 +42,8 @@ def solve(program: Program, run: Run) -> Answer:
 
 
 def _command(program: Program, run: Run) -> list[str]:
-    options: dict[str, object] = {"ratioGap": gap_to_ask(run), "timeMode": "elapsed"}
+    # Its integer preprocessing can cut off the optimum.
+    options: dict[str, object] = {"ratioGap": gap_to_ask(run), "timeMode": "elapsed", "preprocess": False}
     if math.isfinite(run.time_limit):
         options["seconds"] = max(run.remaining, 0.01)
     if run.threads > 1 and program.integer.any():
