@@ -18,8 +18,6 @@ from gridloom.solving.solution import Solution
 
 # How far a scaled solution may break a limit, relative to the terms involved. The audit has the last word.
 TOLERANCE = 1e-6
-# With these left on, SCIP 10 cuts off the optimum of about one in a hundred odd microgrids.
-NONLINEAR = {"scip": {"presolving/maxrounds": 0, "nlhdlr/quadratic/enabled": False}}
 
 
 def is_linear(model: Any) -> bool:
@@ -109,7 +107,6 @@ def _holds(program: Program, x: np.ndarray) -> bool:
 def solve_nonlinear(model: Any, run: Run) -> Solution:
     if run.name in ("cbc", "glpk"):
         raise SolverError(f"{run.name} solves linear models only, and this one is not. Use scip.")
-    run = replace(run, options=NONLINEAR.get(run.name, {}) | run.options)
     families = list(model.component_objects(pyo.Var, active=True))
     members = [member for family in families for member in family.values()]
     answer = pyomo_solvers.solve_model(model, members, [], run, linear=False)

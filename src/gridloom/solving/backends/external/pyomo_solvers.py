@@ -29,6 +29,8 @@ SETTINGS: dict[str, dict[str, Any]] = {
     "glpk": {"nopresol": "", "nointopt": ""},  # after presolve it does not say why there is no solution
     "gurobi": {"FeasibilityTol": FEASIBILITY},
 }
+# With these left on, SCIP 10 cuts off the optimum of about one in a hundred odd microgrids.
+NONLINEAR_SETTINGS = {"scip": {"presolving/maxrounds": 0, "nlhdlr/quadratic/enabled": False}}
 # Pyomo's newer interfaces, which name their settings alike: for linear models, and for others.
 NEWER = {
     "scip": ("scip_direct", "scip_direct"),
@@ -111,6 +113,8 @@ def solve_model(
     """The answer has the values of `variables`, and any duals of the constraints `priced`."""
     if not run.remaining:
         return Answer("stopped")
+    defaults = SETTINGS.get(run.name, {}) | ({} if linear else NONLINEAR_SETTINGS.get(run.name, {}))
+    run = replace(run, options=defaults | run.options)
     try:
         with solver_output():
             if run.name in NEWER and has_package(run.name):
@@ -134,7 +138,7 @@ def _newer(model: Any, priced: Sequence[Any], run: Run, interface: str) -> tuple
         rel_gap=gap_to_ask(run),
         threads=run.threads,
         time_limit=run.remaining if math.isfinite(run.time_limit) else None,
-        solver_options=SETTINGS.get(run.name, {}) | run.options,
+        solver_options=run.options,
         load_solutions=False,
         raise_exception_on_nonoptimal_result=False,
     )
@@ -157,7 +161,7 @@ def _older(model: Any, priced: Sequence[Any], run: Run) -> tuple[Answer, bool]:
     gap_word, *others = WORDS.get(run.name.removesuffix("_direct"), (None, None, None))
     settings = zip((gap_word, *others), (gap_to_ask(run), seconds, run.threads), strict=True)
     options: dict[str, Any] = {word: value for word, value in settings if word and value is not None}
-    options |= SETTINGS.get(run.name, {}) | run.options
+    options |= run.options
     if priced and run.name != "scip":
         model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     limit = {} if gap_word else {"timelimit": seconds}
