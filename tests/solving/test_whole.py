@@ -73,8 +73,8 @@ def test_stopping_before_any_solution_returns_none(keys):
     assert (outcome.status, outcome.x, outcome.bound) == ("no_solution", None, -np.inf)
 
 
-@pytest.mark.parametrize("whole", [False, True])
-def test_what_presolve_wrongly_calls_infeasible_is_solved_and_bounded_by_its_relaxation(monkeypatch, whole):
+@pytest.fixture
+def refusing_presolve(monkeypatch):
     honest = Highs.solve
 
     def refusing(solver, *seconds):
@@ -82,9 +82,28 @@ def test_what_presolve_wrongly_calls_infeasible_is_solved_and_bounded_by_its_rel
         return Outcome("infeasible") if wrong else honest(solver, *seconds)
 
     monkeypatch.setattr(Highs, "solve", refusing)
+
+
+@pytest.mark.usefixtures("refusing_presolve")
+@pytest.mark.parametrize("whole", [False, True])
+def test_what_presolve_wrongly_calls_infeasible_is_solved_and_bounded_by_its_relaxation(whole):
     outcome = solve_whole(units(9) if whole else units(9).relaxed(), Run())
     assert outcome.status == ("feasible" if whole else "optimal")
     assert (outcome.objective, outcome.bound) == pytest.approx((18 + (9 if whole else 6.75), 18 + 6.75))
+
+
+@pytest.mark.usefixtures("refusing_presolve")
+def test_second_try_reports_no_cost_in_scaled_units():
+    weights = np.random.default_rng(0).integers(10, 99, (3, 20)).tolist()
+    model = pyo.ConcreteModel()
+    model.take = pyo.Var(range(20), within=pyo.Binary)
+    first, second, cost = (pyo.sum_product(row, model.take, index=range(20)) for row in weights)
+    model.first = pyo.Constraint(expr=first >= 500)
+    model.second = pyo.Constraint(expr=second >= 500)
+    model.cost = pyo.Objective(expr=1e9 * cost)
+    run = Run()
+    outcome = solve_whole(compile_model(model), run)
+    assert run.standing.objective >= 0.999 * outcome.objective
 
 
 def test_when_the_simplex_gives_up_another_algorithm_tries(monkeypatch):

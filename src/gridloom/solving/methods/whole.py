@@ -30,7 +30,8 @@ def solve_whole(
     else:
         outcome = _solve_linear(solver, run)
     if outcome.status == "infeasible":
-        outcome = _without_presolve(scaled, run, max(DOUBT_TIMES * (run.elapsed - began), LEAST_DOUBT_S))
+        doubt = max(DOUBT_TIMES * (run.elapsed - began), LEAST_DOUBT_S)
+        outcome = _without_presolve(scaled, run.part(), doubt)
     outcome = scaling.undo(outcome)
     return with_prices(program, outcome, run) if solver.is_mip else outcome
 
